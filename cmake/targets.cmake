@@ -1,0 +1,56 @@
+# Settings that all of the project's own targets share.
+
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_FLAGS_DEBUG "-Og -g1")
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_LINK_DEPENDS_NO_SHARED ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
+
+find_program(DTM_CCACHE ccache)
+if(DTM_CCACHE)
+  # With these settings ccache accepts a precompiled header, and reads it once.
+  set(CMAKE_CXX_COMPILER_LAUNCHER ${CMAKE_COMMAND} -E env
+    CCACHE_SLOPPINESS=pch_defines,time_macros CCACHE_DEPEND=1
+    CCACHE_INODECACHE=1 ${DTM_CCACHE})
+endif()
+
+# deal.II brings two hundred libraries. Load only those that are used, and link
+# with mold where there is one.
+add_link_options(LINKER:--as-needed)
+find_program(DTM_MOLD mold)
+if(DTM_MOLD)
+  add_link_options(-fuse-ld=mold)
+endif()
+
+add_compile_options(-Wall -Wextra -Wno-psabi)
+
+# One precompiled header serves the library, the programs and the tests, so all
+# of them compile with the same flags.
+add_library(dtm_settings INTERFACE)
+target_link_libraries(dtm_settings INTERFACE dtm_deal_ii Eigen3::Eigen)
+target_compile_features(dtm_settings INTERFACE cxx_std_17)
+# Eigen's allocator otherwise depends on -march, which a program may set.
+target_compile_definitions(dtm_settings INTERFACE EIGEN_MAX_ALIGN_BYTES=64)
+target_include_directories(dtm_settings INTERFACE ${PROJECT_SOURCE_DIR}/include)
+
+file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/precompiled.cc CONTENT "")
+add_library(dtm_precompiled OBJECT ${PROJECT_BINARY_DIR}/precompiled.cc)
+target_link_libraries(dtm_precompiled PRIVATE dtm_settings)
+target_precompile_headers(dtm_precompiled PRIVATE
+  ${PROJECT_SOURCE_DIR}/cmake/precompiled.h)
+
+function(dtm_use_precompiled_header target)
+  target_precompile_headers(${target} REUSE_FROM dtm_precompiled)
+  # CMake would compile a program with -fPIE, which the header was not.
+  set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE OFF)
+  target_compile_options(${target} PRIVATE -fPIC)
+endfunction()
+
+function(dtm_product_target target)
+  dtm_use_precompiled_header(${target})
+  set_target_properties(${target} PROPERTIES
+    COMPILE_WARNING_AS_ERROR ${DTM_WARNINGS_AS_ERRORS})
+endfunction()

@@ -1,0 +1,18 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <dtm/driver/settings.h>
+#include <dtm/offline/study.h>
+
+// The .prm entries that every program has, and the options that they fill.
+namespace dtm::internal {
+void declare_shared_entries(Settings &settings);
+
+TrainingOptions training_options(const Settings &settings);
+
+StudyOptions study_options(const Settings &settings);
+
+QueryOptions query_options(const Settings &settings);
+
+LinearSolver linear_solver(const Settings &settings);
+}

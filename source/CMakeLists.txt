@@ -1,0 +1,24 @@
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)
+add_library(dtm SHARED ${sources})
+add_library(dtm::dtm ALIAS dtm)
+dtm_product_target(dtm)
+target_link_libraries(dtm
+  PUBLIC dtm_settings
+  PRIVATE nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS}
+  # Not the target, whose macros would rule out the precompiled header.
+  $<TARGET_FILE:Boost::program_options>)
+target_link_options(dtm PRIVATE LINKER:--no-undefined LINKER:-Bsymbolic-functions)
+target_compile_definitions(dtm PRIVATE
+  DTM_VERSION="${PROJECT_VERSION}" DTM_PYTHON="${DTM_PYTHON}")
+
+# deal.II's headers cost seconds in each translation unit, even precompiled.
+set_target_properties(dtm PROPERTIES
+  UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 5 DEFINE_SYMBOL "")
+
+# The library finds the report's scripts relative to itself.
+file(GLOB scripts CONFIGURE_DEPENDS driver/report/*)
+foreach(script ${scripts})
+  if(NOT IS_DIRECTORY ${script})
+    configure_file(${script} ${PROJECT_BINARY_DIR}/share/dtm/report/ COPYONLY)
+  endif()
+endforeach()

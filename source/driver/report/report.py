@@ -1,0 +1,99 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""Writes the HTML report: report.py SUMMARY.json SCENE.json PAGE.html"""
+
+import json
+import sys
+from pathlib import Path
+
+import charts
+import pictures
+from page import Json, Page, number
+
+
+def add_overview(page: Page, summary: Json) -> None:
+    model = summary["model"]
+    facts = [
+        (f"{summary['dofs']:,}", "unknowns in the full model"),
+        (f"{model['modes']}", "modes in the reduced model"),
+        (f"{model['sampled_cells']} of {summary['cells']:,}", "cells sampled"),
+    ]
+    for row in summary["study"]:
+        if row["default"] and row["modes"] == model["modes"]:
+            facts.append((number(row["error"], ".1e"),
+                          "mean relative error, unseen shapes"))
+    page.facts(facts)
+    box = "; ".join(f"{entry['name']} {entry['lower']:g} to {entry['upper']:g}"
+                    for entry in summary["parameters"])
+    page.text(f"Trained on {model['snapshots']} snapshots. Parameters: {box}.")
+    for warning in model["warnings"]:
+        page.text(f"Warning: {warning}", "warning")
+
+
+def add_scene(page: Page, scene: Json) -> None:
+    mu = ", ".join(f"{value:g}" for value in scene["field"]["mu"])
+    page.heading("The solution")
+    page.picture(pictures.field(scene),
+                 f"The reduced solution at \u03bc = ({mu}).")
+    page.heading("The sampled cells")
+    page.picture(pictures.sampled_cells(scene),
+                 "A query integrates over the coloured cells only. A dot "
+                 "marks each, since many are too small to see.")
+
+
+def add_study(page: Page, summary: Json) -> None:
+    rows = summary["study"]
+    page.heading("Accuracy")
+    page.chart(charts.accuracy(summary),
+               f"Means over {len(summary['test_solves'])} unseen parameters. "
+               "No model can beat the projection onto its basis. The default "
+               "rule is the one that training uses; the others stop at a "
+               "fixed tolerance.")
+    page.heading("The error estimate")
+    page.chart(charts.estimator_sizes(summary),
+               "The estimator's test functions and cells.")
+    page.chart(charts.estimate_against_error(summary),
+               "Each point is one unseen parameter and one basis size, with "
+               "the default rule. The estimate follows the error, but is not "
+               "a bound on it.")
+    page.heading("The study in numbers")
+    page.table(
+        ["N", "rule", "cells", "projection error", "error, all cells",
+         "error", "estimate / dual norm"],
+        [[str(row["modes"]), charts.rule_name(row), str(row["sampled_cells"]),
+          number(row["error_projection"], ".2e"),
+          number(row["error_full_quadrature"], ".2e"),
+          number(row["error"], ".2e"),
+          number(row["estimate_ratio_min"], ".3f") + " to "
+          + number(row["estimate_ratio_max"], ".3f")] for row in rows])
+
+
+def add_queries(page: Page, summary: Json) -> None:
+    results = summary["results"][:20]
+    outputs = list(results[0]["outputs"])
+    page.heading("Queries")
+    page.table(
+        [", ".join(entry["name"] for entry in summary["parameters"]),
+         "status", *outputs, "estimate"],
+        [[", ".join(number(value, "g") for value in result["mu"]),
+          result["status"],
+          *(number(result["outputs"][name], ".7g") for name in outputs),
+          number(result["estimate"], ".2e")] for result in results])
+    if len(results) < len(summary["results"]):
+        page.text("These are the first ones. summary.json has all.")
+
+
+def main(summary_file: str, scene_file: str, page_file: str) -> None:
+    summary = json.loads(Path(summary_file).read_text(encoding="utf-8"))
+    scene = json.loads(Path(scene_file).read_text(encoding="utf-8"))
+    page = Page(summary["title"],
+                f"{summary['program']}, deal.DtM {summary['version']}")
+    add_overview(page, summary)
+    if "field" in scene:
+        add_scene(page, scene)
+    add_queries(page, summary)
+    add_study(page, summary)
+    Path(page_file).write_text(page.html(), encoding="utf-8")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
