@@ -12,6 +12,7 @@ include(cmake/targets.cmake)
 
 add_subdirectory(source)
 add_subdirectory(applications)
+add_subdirectory(benchmarks)
 if(DTM_BUILD_TESTS)
   enable_testing()
   add_subdirectory(tests)

@@ -17,8 +17,10 @@
 #include <deal.II/lac/full_matrix.h>
 #include <deal.II/lac/la_parallel_vector.h>
 #include <deal.II/lac/vector.h>
+
 #include <Eigen/Core>
 #include <immintrin.h>
+
 #include <filesystem>
 #include <optional>
 #include <random>

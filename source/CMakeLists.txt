@@ -16,9 +16,8 @@ set_target_properties(dtm PROPERTIES
   UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 5 DEFINE_SYMBOL "")
 
 # The library finds the report's scripts relative to itself.
-file(GLOB scripts CONFIGURE_DEPENDS driver/report/*)
+file(GLOB scripts CONFIGURE_DEPENDS driver/report/*.py)
 foreach(script ${scripts})
-  if(NOT IS_DIRECTORY ${script})
-    configure_file(${script} ${PROJECT_BINARY_DIR}/share/dtm/report/ COPYONLY)
-  endif()
+  cmake_path(GET script FILENAME name)
+  configure_file(${script} ${PROJECT_BINARY_DIR}/share/dtm/report/${name} COPYONLY)
 endforeach()

@@ -1,0 +1,53 @@
+# Each <layer>/<name>.cc is a test, which must print <name>.output exactly. With
+# <name>.mpirun=<n>.output it also runs on n ranks. Tolerances live in the code,
+# where NaN fails them.
+
+file(GLOB test_sources CONFIGURE_DEPENDS */*.cc)
+foreach(source ${test_sources})
+  cmake_path(GET source STEM name)
+  cmake_path(GET source PARENT_PATH folder)
+  cmake_path(GET folder FILENAME layer)
+
+  set(target test_${layer}_${name})
+  add_executable(${target} ${source})
+  target_include_directories(${target} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+  target_link_libraries(${target} PRIVATE dtm::dtm)
+  if(EXISTS ${PROJECT_SOURCE_DIR}/applications/${layer})
+    target_link_libraries(${target} PRIVATE dtm_${layer})
+  endif()
+  set_target_properties(${target} PROPERTIES
+    RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+  dtm_use_precompiled_header(${target})
+  # The work is in the library, and this halves the time to compile.
+  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
+
+  file(GLOB outputs CONFIGURE_DEPENDS
+    ${folder}/${name}.output ${folder}/${name}.mpirun=*.output)
+  if(NOT outputs)
+    message(SEND_ERROR "The test ${layer}/${name}.cc has no .output file.")
+  endif()
+  foreach(output ${outputs})
+    cmake_path(GET output STEM LAST_ONLY variant)
+    set(command $<TARGET_FILE:${target}>)
+    set(n_ranks 1)
+    if(variant MATCHES "mpirun=([0-9]+)")
+      set(n_ranks ${CMAKE_MATCH_1})
+      list(PREPEND command ${DEAL_II_MPIEXEC} ${DEAL_II_MPIEXEC_NUMPROC_FLAG} ${n_ranks})
+    endif()
+    add_test(NAME ${layer}/${variant}
+      COMMAND ${CMAKE_COMMAND} "-DCOMMAND=${command}" -DEXPECTED=${output}
+        -DDIRECTORY=${CMAKE_CURRENT_BINARY_DIR}/${layer}/${variant}
+        -P ${PROJECT_SOURCE_DIR}/cmake/run_test.cmake)
+    set_tests_properties(${layer}/${variant} PROPERTIES
+      TIMEOUT 1200 PROCESSORS ${n_ranks})
+  endforeach()
+endforeach()
+
+# The programs, run as a user would.
+file(GLOB scripts CONFIGURE_DEPENDS programs/test_*.py)
+foreach(script ${scripts})
+  cmake_path(GET script STEM name)
+  add_test(NAME programs/${name} COMMAND ${DTM_PYTHON} -B ${script})
+  set_tests_properties(programs/${name} PROPERTIES TIMEOUT 3000
+    ENVIRONMENT DTM_PROGRAMS=${PROJECT_BINARY_DIR}/bin)
+endforeach()

@@ -1,70 +1,150 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
 #include "airfoil.h"
-#include "geometry.h"
+
 #include <dtm/physics/diffusion.h>
+
 #include <deal.II/fe/fe_q.h>
 
-namespace airfoil {
-using namespace dealii;
+#include "geometry.h"
 
-namespace {
-double height_fraction(const Point<2> &x) { return (x[1] + half_height) / (2 * half_height); }
+namespace airfoil
+{
+  using namespace dealii;
 
-/** Rises from 0 to 1, fastest at the two jets. */
-double inflow_profile(const double t, const dtm::Parameter &mu) {
-  const auto steps = [&](const double s) { return std::atan(10 * (s - mu[2])) + std::atan(10 * (s - mu[3])); };
-  const double at_bottom = steps(0);
-  return (steps(t) - at_bottom) / (steps(1) - at_bottom);
-}
+  namespace
+  {
+    double
+    height_fraction(const Point<2> &x)
+    {
+      return (x[1] + half_height) / (2 * half_height);
+    }
 
-dtm::ParameterBox parameter_box(const dtm::Settings &settings) {
-  std::vector<dtm::ParameterRange> ranges;
-  for (const auto &[name, entry] : {std::pair("lower_thickness", "Lower thickness"), {"upper_thickness", "Upper thickness"}, {"lower_jet", "Lower jet"}, {"upper_jet", "Upper jet"}}) {
-    const auto bounds = settings.numbers(std::string("Parameters/") + entry);
-    ranges.push_back({name, bounds.at(0), bounds.at(1)});
+    /** Rises from 0 to 1, fastest at the two jets. */
+    double
+    inflow_profile(const double t, const dtm::Parameter &mu)
+    {
+      const auto steps = [&](const double s) {
+        return std::atan(10 * (s - mu[2])) + std::atan(10 * (s - mu[3]));
+      };
+      const double at_bottom = steps(0);
+      return (steps(t) - at_bottom) / (steps(1) - at_bottom);
+    }
+
+    dtm::ParameterBox
+    parameter_box(const dtm::Settings &settings)
+    {
+      std::vector<dtm::ParameterRange> ranges;
+      for (const auto &[name, entry] :
+           {std::pair("lower_thickness", "Lower thickness"),
+            {"upper_thickness", "Upper thickness"},
+            {"lower_jet", "Lower jet"},
+            {"upper_jet", "Upper jet"}})
+        {
+          const auto bounds =
+            settings.numbers(std::string("Parameters/") + entry);
+          ranges.push_back({name, bounds.at(0), bounds.at(1)});
+        }
+      return dtm::ParameterBox(ranges);
+    }
+  } // namespace
+
+  std::string
+  Airfoil::name() const
+  {
+    return "dtm-airfoil";
   }
-  return dtm::ParameterBox(ranges);
-}
-}
 
-std::string Airfoil::name() const { return "dtm-airfoil"; }
+  std::string
+  Airfoil::title() const
+  {
+    return "Potential flow past an airfoil";
+  }
 
-std::string Airfoil::title() const { return "Potential flow past an airfoil"; }
+  void
+  Airfoil::declare(dtm::Settings &settings) const
+  {
+    const Patterns::List range(Patterns::Double(), 2, 2);
+    settings.declare("Parameters/Lower thickness",
+                     "0.09, 0.15",
+                     range,
+                     "The range of the NACA thickness below the chord.");
+    settings.declare("Parameters/Upper thickness",
+                     "0.09, 0.15",
+                     range,
+                     "The same above the chord.");
+    settings.declare("Parameters/Lower jet",
+                     "0.1, 0.3",
+                     range,
+                     "The range of the first jet's place, as a fraction of the "
+                     "inflow's height.");
+    settings.declare("Parameters/Upper jet",
+                     "0.6, 0.8",
+                     range,
+                     "The same for the second jet.");
+    settings.declare("Mesh/Profile cells",
+                     "16",
+                     Patterns::Integer(6, 1000),
+                     "Cells along each side of the airfoil.");
+    settings.declare("Mesh/Wake cells",
+                     "9",
+                     Patterns::Integer(3, 1000),
+                     "Cells from the trailing edge to the outflow.");
+    settings.declare("Mesh/Layers",
+                     "11",
+                     Patterns::Integer(3, 1000),
+                     "Cells from the airfoil to the box.");
+    settings.declare("Mesh/Tip size",
+                     "0.005",
+                     Patterns::Double(1e-5, 0.1),
+                     "The size of the cells at the trailing edge, where the "
+                     "flow is singular.");
+    settings.declare("Element/Degree",
+                     "3",
+                     Patterns::Integer(1, 8),
+                     "Of the Lagrange element.");
+    settings.declare(
+      "Element/Mapping degree",
+      "0",
+      Patterns::Integer(0, 8),
+      "Of the deformed cells. With 0, the element's: isoparametric.");
 
-void Airfoil::declare(dtm::Settings &settings) const {
-  const Patterns::List range(Patterns::Double(), 2, 2);
-  settings.declare("Parameters/Lower thickness", "0.09, 0.15", range, "The range of the NACA thickness below the chord.");
-  settings.declare("Parameters/Upper thickness", "0.09, 0.15", range, "The same above the chord.");
-  settings.declare("Parameters/Lower jet", "0.1, 0.3", range, "The range of the first jet's place, as a fraction of the inflow's height.");
-  settings.declare("Parameters/Upper jet", "0.6, 0.8", range, "The same for the second jet.");
-  settings.declare("Mesh/Profile cells", "16", Patterns::Integer(6, 1000), "Cells along each side of the airfoil.");
-  settings.declare("Mesh/Wake cells", "9", Patterns::Integer(3, 1000), "Cells from the trailing edge to the outflow.");
-  settings.declare("Mesh/Layers", "11", Patterns::Integer(3, 1000), "Cells from the airfoil to the box.");
-  settings.declare("Mesh/Tip size", "0.005", Patterns::Double(1e-5, 0.1), "The size of the cells at the trailing edge, where the flow is singular.");
-  settings.declare("Element/Degree", "3", Patterns::Integer(1, 8), "Of the Lagrange element.");
-  settings.declare("Element/Mapping degree", "0", Patterns::Integer(0, 8), "Of the deformed cells. With 0, the element's: isoparametric.");
+    settings.set("Training/Modes", "10");
+    settings.set(
+      "Queries/Parameters",
+      "0.09, 0.15, 0.1, 0.8; 0.12, 0.12, 0.2, 0.7; 0.15, 0.09, 0.3, 0.6");
+    settings.set("Report/Window", "-0.35, 1.35, -0.45, 0.45");
+  }
 
-  settings.set("Training/Modes", "10");
-  settings.set("Queries/Parameters", "0.09, 0.15, 0.1, 0.8; 0.12, 0.12, 0.2, 0.7; 0.15, 0.09, 0.3, 0.6");
-  settings.set("Report/Window", "-0.35, 1.35, -0.45, 0.45");
-}
+  dtm::Problem<2>
+  Airfoil::make_problem(const dtm::Settings &settings) const
+  {
+    dtm::Problem<2> problem;
+    problem.parameters = parameter_box(settings);
+    problem.shape_map  = shape_map();
+    problem.element =
+      std::make_shared<FE_Q<2>>(settings.count("Element/Degree"));
+    problem.mapping_degree = settings.count("Element/Mapping degree");
+    problem.kernel         = dtm::make_kernel(dtm::diffusion<2>());
+    problem.dirichlet      = {
+           {body, [](const auto &, const auto &, auto) { return 1.; }},
+           {inflow,
+            [](const auto &x, const auto &mu, auto) {
+         return inflow_profile(height_fraction(x), mu);
+       }},
+           {far_field,
+            [](const auto &x, const auto &, auto) { return height_fraction(x); }}};
+    return problem;
+  }
 
-dtm::Problem<2> Airfoil::make_problem(const dtm::Settings &settings) const {
-  dtm::Problem<2> problem;
-  problem.parameters = parameter_box(settings);
-  problem.shape_map = shape_map();
-  problem.element = std::make_shared<FE_Q<2>>(settings.count("Element/Degree"));
-  problem.mapping_degree = settings.count("Element/Mapping degree");
-  problem.kernel = dtm::make_kernel(dtm::diffusion<2>());
-  problem.dirichlet = {
-    {body, [](const auto &, const auto &, auto) { return 1.; }},
-    {inflow, [](const auto &x, const auto &mu, auto) { return inflow_profile(height_fraction(x), mu); }},
-    {far_field, [](const auto &x, const auto &, auto) { return height_fraction(x); }}};
-  return problem;
-}
-
-void Airfoil::make_mesh(const dtm::Settings &settings, Triangulation<2> &triangulation) const {
-  make_c_grid({settings.count("Mesh/Profile cells"), settings.count("Mesh/Wake cells"), settings.count("Mesh/Layers"), settings.number("Mesh/Tip size")}, triangulation);
-}
-}
+  void
+  Airfoil::make_mesh(const dtm::Settings &settings,
+                     Triangulation<2>    &triangulation) const
+  {
+    make_c_grid({settings.count("Mesh/Profile cells"),
+                 settings.count("Mesh/Wake cells"),
+                 settings.count("Mesh/Layers"),
+                 settings.number("Mesh/Tip size")},
+                triangulation);
+  }
+} // namespace airfoil

@@ -2,29 +2,35 @@
 #pragma once
 
 #include <dtm/geometry/shape_map.h>
+
 #include <deal.II/grid/tria.h>
 
 // The chord runs from (0, 0) to (1, 0), in the box (-2, 6) x (-4, 4).
-namespace airfoil {
-constexpr double half_height = 4;
+namespace airfoil
+{
+  constexpr double half_height = 4;
 
-enum Boundary : dealii::types::boundary_id {
-  body,
-  inflow,
-  /** Top, bottom and outflow. */
-  far_field
-};
+  enum Boundary : dealii::types::boundary_id
+  {
+    body,
+    inflow,
+    /** Top, bottom and outflow. */
+    far_field
+  };
 
-struct MeshSizes {
-  unsigned int profile_cells;
-  unsigned int wake_cells;
-  unsigned int layers;
-  double tip_size;
-};
+  struct MeshSizes
+  {
+    unsigned int profile_cells;
+    unsigned int wake_cells;
+    unsigned int layers;
+    double       tip_size;
+  };
 
-/** The reference shape, NACA 0012, with manifolds on its two sides. */
-void make_c_grid(const MeshSizes &sizes, dealii::Triangulation<2> &triangulation);
+  /** The reference shape, NACA 0012, with manifolds on its two sides. */
+  void
+  make_c_grid(const MeshSizes &sizes, dealii::Triangulation<2> &triangulation);
 
-/** Follows the first two parameters. The mesh crosses its regions' edges. */
-std::shared_ptr<const dtm::ShapeMap<2>> shape_map();
-}
+  /** Follows the first two parameters. The mesh crosses its regions' edges. */
+  std::shared_ptr<const dtm::ShapeMap<2>>
+  shape_map();
+} // namespace airfoil

@@ -2,4 +2,8 @@
 
 #include "airfoil.h"
 
-int main(int argc, char **argv) { return dtm::run(airfoil::Airfoil(), argc, argv); }
+int
+main(int argc, char **argv)
+{
+  return dtm::run(airfoil::Airfoil(), argc, argv);
+}

@@ -2,44 +2,67 @@
 
 #include <dtm/algebra/regression.h>
 
-namespace dtm::internal {
-namespace {
-double scaled(const ParameterRange &range, const double x) { return range.upper > range.lower ? (x - range.lower) / (range.upper - range.lower) : 0.; }
-}
+namespace dtm::internal
+{
+  namespace
+  {
+    double
+    scaled(const ParameterRange &range, const double x)
+    {
+      return range.upper > range.lower ?
+               (x - range.lower) / (range.upper - range.lower) :
+               0.;
+    }
+  } // namespace
 
-Regression Regression::fit(const ParameterBox &box, const std::vector<Parameter> &parameters, const MatrixView &values) {
-  const auto n = Index(parameters.size());
-  const Index size = n + 1 + box.size();
-  Matrix centers(box.size(), n);
-  for (Index k = 0; k < n; ++k)
-    for (unsigned int d = 0; d < box.size(); ++d)
-      centers(d, k) = scaled(box[d], parameters[k][d]);
+  Regression
+  Regression::fit(const ParameterBox           &box,
+                  const std::vector<Parameter> &parameters,
+                  const MatrixView             &values)
+  {
+    const auto  n    = Index(parameters.size());
+    const Index size = n + 1 + box.size();
+    Matrix      centers(box.size(), n);
+    for (Index k = 0; k < n; ++k)
+      for (unsigned int d = 0; d < box.size(); ++d)
+        centers(d, k) = scaled(box[d], parameters[k][d]);
 
-  Matrix system = Matrix::Zero(size, size);
-  for (Index k = 0; k < n; ++k) {
-    system.col(k).head(n) = (centers.colwise() - centers.col(k)).colwise().norm().array().cube();
-    system(n, k) = 1;
-    system.col(k).tail(box.size()) = centers.col(k);
+    Matrix system = Matrix::Zero(size, size);
+    for (Index k = 0; k < n; ++k)
+      {
+        system.col(k).head(n) =
+          (centers.colwise() - centers.col(k)).colwise().norm().array().cube();
+        system(n, k)                   = 1;
+        system.col(k).tail(box.size()) = centers.col(k);
+      }
+    system.topRightCorner(n, size - n) =
+      system.bottomLeftCorner(size - n, n).transpose();
+
+    // The pseudo-inverse copes with repeated points, and with too few of them.
+    auto [left, singular_values, right] = svd(std::move(system));
+    for (Index i = 0; i < size; ++i)
+      left.col(i) *= singular_values[i] > 1e-14 * singular_values[0] ?
+                       1 / singular_values[i] :
+                       0.;
+    return {centers,
+            product(product(values, left.topRows(n)), right.transpose())};
   }
-  system.topRightCorner(n, size - n) = system.bottomLeftCorner(size - n, n).transpose();
 
-  // The pseudo-inverse copes with repeated points, and with too few of them.
-  auto [left, singular_values, right] = svd(std::move(system));
-  for (Index i = 0; i < size; ++i)
-    left.col(i) *= singular_values[i] > 1e-14 * singular_values[0] ? 1 / singular_values[i] : 0.;
-  return {centers, product(product(values, left.topRows(n)), right.transpose())};
-}
-
-void Regression::evaluate(const ParameterBox &box, const Parameter &mu, Column &value) const {
-  const Index n = centers.cols();
-  value = weights.col(n);
-  for (unsigned int d = 0; d < box.size(); ++d)
-    value += scaled(box[d], mu[d]) * weights.col(n + 1 + d);
-  for (Index k = 0; k < n; ++k) {
-    double square = 0;
+  void
+  Regression::evaluate(const ParameterBox &box,
+                       const Parameter    &mu,
+                       Column             &value) const
+  {
+    const Index n = centers.cols();
+    value         = weights.col(n);
     for (unsigned int d = 0; d < box.size(); ++d)
-      square += std::pow(scaled(box[d], mu[d]) - centers(d, k), 2);
-    value += square * std::sqrt(square) * weights.col(k);
+      value += scaled(box[d], mu[d]) * weights.col(n + 1 + d);
+    for (Index k = 0; k < n; ++k)
+      {
+        double square = 0;
+        for (unsigned int d = 0; d < box.size(); ++d)
+          square += std::pow(scaled(box[d], mu[d]) - centers(d, k), 2);
+        value += square * std::sqrt(square) * weights.col(k);
+      }
   }
-}
-}
+} // namespace dtm::internal

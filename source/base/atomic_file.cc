@@ -2,51 +2,75 @@
 
 #include <dtm/base/atomic_file.h>
 #include <dtm/base/errors.h>
+
 #include <fcntl.h>
 #include <unistd.h>
+
 #include <fstream>
 
-namespace dtm::internal {
-namespace {
-[[noreturn]] void cannot_write(const std::filesystem::path &path, const std::error_code &error = {errno, std::generic_category()}) {
-  throw ComputationError(concat("Cannot write ", path, ": ", error.message(), ". Check the folder and the free space."));
-}
+namespace dtm::internal
+{
+  namespace
+  {
+    [[noreturn]] void
+    cannot_write(const std::filesystem::path &path,
+                 const std::error_code       &error = {errno,
+                                                       std::generic_category()})
+    {
+      throw ComputationError(concat("Cannot write ",
+                                    path,
+                                    ": ",
+                                    error.message(),
+                                    ". Check the folder and the free space."));
+    }
 
-bool flush_to_disk(const std::filesystem::path &path) {
-  const int descriptor = open(path.c_str(), O_RDONLY | O_CLOEXEC);
-  if (descriptor < 0)
-    return false;
-  const bool flushed = fsync(descriptor) == 0;
-  close(descriptor);
-  return flushed;
-}
-}
+    bool
+    flush_to_disk(const std::filesystem::path &path)
+    {
+      const int descriptor = open(path.c_str(), O_RDONLY | O_CLOEXEC);
+      if (descriptor < 0)
+        return false;
+      const bool flushed = fsync(descriptor) == 0;
+      close(descriptor);
+      return flushed;
+    }
+  } // namespace
 
-void replace_file(const std::filesystem::path &path, const std::function<void(const std::filesystem::path &)> &write) {
-  const std::filesystem::path temporary = concat(path.string(), '.', getpid(), ".tmp");
-  std::error_code error;
-  try {
-    write(temporary);
-    if (!flush_to_disk(temporary))
-      cannot_write(path);
-    std::filesystem::rename(temporary, path, error);
-    if (error)
-      cannot_write(path, error);
-  } catch (...) {
-    std::filesystem::remove(temporary, error);
-    throw;
+  void
+  replace_file(const std::filesystem::path                              &path,
+               const std::function<void(const std::filesystem::path &)> &write)
+  {
+    const std::filesystem::path temporary =
+      concat(path.string(), '.', getpid(), ".tmp");
+    std::error_code error;
+    try
+      {
+        write(temporary);
+        if (!flush_to_disk(temporary))
+          cannot_write(path);
+        std::filesystem::rename(temporary, path, error);
+        if (error)
+          cannot_write(path, error);
+      }
+    catch (...)
+      {
+        std::filesystem::remove(temporary, error);
+        throw;
+      }
   }
-}
 
-void write_file(const std::filesystem::path &path, const std::function<void(std::ostream &)> &write) {
-  replace_file(path, [&](const std::filesystem::path &temporary) {
-    std::ofstream file(temporary, std::ios::binary);
-    file.imbue(std::locale::classic());
-    if (file)
-      write(file);
-    file.close();
-    if (!file)
-      cannot_write(path);
-  });
-}
-}
+  void
+  write_file(const std::filesystem::path               &path,
+             const std::function<void(std::ostream &)> &write)
+  {
+    replace_file(path, [&](const std::filesystem::path &temporary) {
+      std::ofstream file(temporary, std::ios::binary);
+      file.imbue(std::locale::classic());
+      if (file)
+        write(file);
+      file.close();
+      if (!file)
+        cannot_write(path);
+    });
+  }
+} // namespace dtm::internal

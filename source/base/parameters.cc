@@ -3,67 +3,108 @@
 #include <dtm/base/errors.h>
 #include <dtm/base/parameters.h>
 #include <dtm/base/text.h>
+
 #include <cmath>
 #include <set>
 
-namespace dtm {
-using internal::concat;
-using internal::join;
-using internal::require;
+namespace dtm
+{
+  using internal::concat;
+  using internal::join;
+  using internal::require;
 
-ParameterBox::ParameterBox(std::vector<ParameterRange> ranges) : ranges(std::move(ranges)) {
-  std::set<std::string> seen;
-  for (const auto &[name, lower, upper] : this->ranges) {
-    require(!name.empty() && seen.insert(name).second, "The parameter name \"", name, "\" is empty or used twice. Give each parameter its own name.");
-    require(std::isfinite(lower) && std::isfinite(upper) && lower <= upper, concat("The range of ", name, " is ", lower, " to ", upper), ". Give two finite bounds, the lower one first.");
+  ParameterBox::ParameterBox(std::vector<ParameterRange> ranges)
+    : ranges(std::move(ranges))
+  {
+    std::set<std::string> seen;
+    for (const auto &[name, lower, upper] : this->ranges)
+      {
+        require(!name.empty() && seen.insert(name).second,
+                "The parameter name \"",
+                name,
+                "\" is empty or used twice. Give each parameter its own name.");
+        require(std::isfinite(lower) && std::isfinite(upper) && lower <= upper,
+                concat("The range of ", name, " is ", lower, " to ", upper),
+                ". Give two finite bounds, the lower one first.");
+      }
   }
-}
 
-unsigned int ParameterBox::size() const { return ranges.size(); }
+  unsigned int
+  ParameterBox::size() const
+  {
+    return ranges.size();
+  }
 
-const ParameterRange &ParameterBox::operator[](const unsigned int i) const { return ranges.at(i); }
+  const ParameterRange &
+  ParameterBox::operator[](const unsigned int i) const
+  {
+    return ranges.at(i);
+  }
 
-std::vector<std::string> ParameterBox::names() const {
-  std::vector<std::string> result;
-  for (const auto &range : ranges)
-    result.push_back(range.name);
-  return result;
-}
+  std::vector<std::string>
+  ParameterBox::names() const
+  {
+    std::vector<std::string> result;
+    for (const auto &range : ranges)
+      result.push_back(range.name);
+    return result;
+  }
 
-Parameter ParameterBox::center() const {
-  Parameter mu;
-  for (const auto &range : ranges)
-    mu.push_back((range.lower + range.upper) / 2);
-  return mu;
-}
+  Parameter
+  ParameterBox::center() const
+  {
+    Parameter mu;
+    for (const auto &range : ranges)
+      mu.push_back((range.lower + range.upper) / 2);
+    return mu;
+  }
 
-bool ParameterBox::contains(const Parameter &mu) const {
-  if (mu.size() != size())
-    return false;
-  for (unsigned int i = 0; i < size(); ++i)
-    if (!(mu[i] >= ranges[i].lower && mu[i] <= ranges[i].upper))
+  bool
+  ParameterBox::contains(const Parameter &mu) const
+  {
+    if (mu.size() != size())
       return false;
-  return true;
-}
+    for (unsigned int i = 0; i < size(); ++i)
+      if (!(mu[i] >= ranges[i].lower && mu[i] <= ranges[i].upper))
+        return false;
+    return true;
+  }
 
-void ParameterBox::validate(const Parameter &mu) const {
-  if (mu.size() != size())
-    throw InputError(concat("Wrong number of parameters: got ", mu.size(), ", but the problem has ", size(), ranges.empty() ? "." : " (" + join(names()) + ")."));
-  for (unsigned int i = 0; i < size(); ++i)
-    require(std::isfinite(mu[i]), "The parameter ", ranges[i].name, " is ", std::isnan(mu[i]) ? "NaN" : "infinite", ". Give a finite number.");
-}
+  void
+  ParameterBox::validate(const Parameter &mu) const
+  {
+    if (mu.size() != size())
+      throw InputError(
+        concat("Wrong number of parameters: got ",
+               mu.size(),
+               ", but the problem has ",
+               size(),
+               ranges.empty() ? "." : " (" + join(names()) + ")."));
+    for (unsigned int i = 0; i < size(); ++i)
+      require(std::isfinite(mu[i]),
+              "The parameter ",
+              ranges[i].name,
+              " is ",
+              std::isnan(mu[i]) ? "NaN" : "infinite",
+              ". Give a finite number.");
+  }
 
-std::string ParameterBox::describe(const Parameter &mu) const {
-  std::vector<std::string> parts;
-  for (unsigned int i = 0; i < size(); ++i)
-    parts.push_back(concat(ranges[i].name, " = ", mu.at(i)));
-  return parts.empty() ? "the reference shape" : join(parts);
-}
+  std::string
+  ParameterBox::describe(const Parameter &mu) const
+  {
+    std::vector<std::string> parts;
+    for (unsigned int i = 0; i < size(); ++i)
+      parts.push_back(concat(ranges[i].name, " = ", mu.at(i)));
+    return parts.empty() ? "the reference shape" : join(parts);
+  }
 
-std::string ParameterBox::describe() const {
-  std::vector<std::string> parts;
-  for (const auto &range : ranges)
-    parts.push_back(concat(range.name, ' ', range.lower, " to ", range.upper));
-  return join(parts);
-}
-}
+  std::string
+  ParameterBox::describe() const
+  {
+    std::vector<std::string> parts;
+    for (const auto &range : ranges)
+      parts.push_back(
+        concat(range.name, ' ', range.lower, " to ", range.upper));
+    return join(parts);
+  }
+} // namespace dtm

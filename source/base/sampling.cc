@@ -1,75 +1,107 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
 #include <dtm/base/sampling.h>
+
 #include <boost/random/sobol.hpp>
+
 #include <algorithm>
 #include <random>
 
-namespace dtm {
-namespace {
-// The standard fixes the engines' output, but not that of its distributions.
-double unit_interval(const std::uint64_t bits) { return static_cast<double>(bits >> 11U) * 0x1p-53; }
-
-std::vector<Parameter> unit_grid(const ParameterBox &box, const unsigned int n) {
-  std::vector<unsigned int> counts(box.size(), 1);
-  std::size_t total = 1;
-  for (bool grew = true; grew;) {
-    grew = false;
-    for (unsigned int d = 0; d < box.size(); ++d)
-      if (box[d].lower < box[d].upper && total + total / counts[d] <= n) {
-        total += total / counts[d]++;
-        grew = true;
-      }
-  }
-
-  std::vector<Parameter> points(total);
-  for (std::size_t k = 0; k < total; ++k) {
-    std::size_t rest = k;
-    for (const unsigned int count : counts) {
-      points[k].push_back(count == 1 ? 0.5 : double(rest % count) / (count - 1));
-      rest /= count;
+namespace dtm
+{
+  namespace
+  {
+    // The standard fixes the engines' output, but not that of its
+    // distributions.
+    double
+    unit_interval(const std::uint64_t bits)
+    {
+      return static_cast<double>(bits >> 11U) * 0x1p-53;
     }
-  }
-  return points;
-}
 
-std::vector<Parameter> unit_sample(const ParameterBox &box, const Sampling sampling, const unsigned int n, const std::uint64_t seed) {
-  if (sampling == Sampling::grid)
-    return unit_grid(box, n);
+    std::vector<Parameter>
+    unit_grid(const ParameterBox &box, const unsigned int n)
+    {
+      std::vector<unsigned int> counts(box.size(), 1);
+      std::size_t               total = 1;
+      for (bool grew = true; grew;)
+        {
+          grew = false;
+          for (unsigned int d = 0; d < box.size(); ++d)
+            if (box[d].lower < box[d].upper && total + total / counts[d] <= n)
+              {
+                total += total / counts[d]++;
+                grew = true;
+              }
+        }
 
-  std::mt19937_64 engine(seed);
-  std::vector<Parameter> points(n, Parameter(box.size()));
-  if (sampling == Sampling::sobol) {
-    std::vector<std::uint64_t> shift(box.size());
-    std::generate(shift.begin(), shift.end(), std::ref(engine));
-    boost::random::sobol sequence(box.size());
-    // Boost leaves out the origin, without which 2^k points are not a net.
-    for (unsigned int k = 0; k < n; ++k)
+      std::vector<Parameter> points(total);
+      for (std::size_t k = 0; k < total; ++k)
+        {
+          std::size_t rest = k;
+          for (const unsigned int count : counts)
+            {
+              points[k].push_back(
+                count == 1 ? 0.5 : double(rest % count) / (count - 1));
+              rest /= count;
+            }
+        }
+      return points;
+    }
+
+    std::vector<Parameter>
+    unit_sample(const ParameterBox &box,
+                const Sampling      sampling,
+                const unsigned int  n,
+                const std::uint64_t seed)
+    {
+      if (sampling == Sampling::grid)
+        return unit_grid(box, n);
+
+      std::mt19937_64        engine(seed);
+      std::vector<Parameter> points(n, Parameter(box.size()));
+      if (sampling == Sampling::sobol)
+        {
+          std::vector<std::uint64_t> shift(box.size());
+          std::generate(shift.begin(), shift.end(), std::ref(engine));
+          boost::random::sobol sequence(box.size());
+          // Boost leaves out the origin, without which 2^k points are not a
+          // net.
+          for (unsigned int k = 0; k < n; ++k)
+            for (unsigned int d = 0; d < box.size(); ++d)
+              points[k][d] =
+                unit_interval((k == 0 ? 0 : sequence()) ^ shift[d]);
+          return points;
+        }
+
+      for (auto &point : points)
+        for (double &x : point)
+          x = unit_interval(engine());
+      if (sampling == Sampling::latin_hypercube)
+        for (unsigned int d = 0; d < box.size(); ++d)
+          for (unsigned int k = 0; k < n; ++k)
+            {
+              points[k][d] = (k + points[k][d]) / n;
+              std::swap(points[k][d], points[engine() % (k + 1)][d]);
+            }
+      return points;
+    }
+  } // namespace
+
+  std::vector<Parameter>
+  sample(const ParameterBox &box,
+         const Sampling      sampling,
+         const unsigned int  n,
+         const std::uint64_t seed)
+  {
+    if (n == 0 || box.size() == 0)
+      return std::vector<Parameter>(n);
+    auto points = unit_sample(box, sampling, n, seed);
+    for (auto &mu : points)
       for (unsigned int d = 0; d < box.size(); ++d)
-        points[k][d] = unit_interval((k == 0 ? 0 : sequence()) ^ shift[d]);
+        mu[d] = std::clamp((1 - mu[d]) * box[d].lower + mu[d] * box[d].upper,
+                           box[d].lower,
+                           box[d].upper);
     return points;
   }
-
-  for (auto &point : points)
-    for (double &x : point)
-      x = unit_interval(engine());
-  if (sampling == Sampling::latin_hypercube)
-    for (unsigned int d = 0; d < box.size(); ++d)
-      for (unsigned int k = 0; k < n; ++k) {
-        points[k][d] = (k + points[k][d]) / n;
-        std::swap(points[k][d], points[engine() % (k + 1)][d]);
-      }
-  return points;
-}
-}
-
-std::vector<Parameter> sample(const ParameterBox &box, const Sampling sampling, const unsigned int n, const std::uint64_t seed) {
-  if (n == 0 || box.size() == 0)
-    return std::vector<Parameter>(n);
-  auto points = unit_sample(box, sampling, n, seed);
-  for (auto &mu : points)
-    for (unsigned int d = 0; d < box.size(); ++d)
-      mu[d] = std::clamp((1 - mu[d]) * box[d].lower + mu[d] * box[d].upper, box[d].lower, box[d].upper);
-  return points;
-}
-}
+} // namespace dtm

@@ -2,6 +2,11 @@
 
 #include <dtm/base/version.h>
 
-namespace dtm {
-std::string version() { return DTM_VERSION; }
-}
+namespace dtm
+{
+  std::string
+  version()
+  {
+    return DTM_VERSION;
+  }
+} // namespace dtm

@@ -6,74 +6,123 @@
 #include <dtm/offline/full_quadrature.h>
 #include <dtm/online/query_engine.h>
 
-namespace dtm::internal {
-namespace {
-double median(std::vector<double> values) {
-  if (values.empty())
-    return std::numeric_limits<double>::quiet_NaN();
-  std::sort(values.begin(), values.end());
-  return (values[values.size() / 2] + values[(values.size() - 1) / 2]) / 2;
-}
-
-/** The same reduced model, with every cell at weight 1. */
-template <int dim>
-ReducedModel<dim> on_all_cells(FullModel<dim> &full, const ReducedModel<dim> &model) {
-  const FieldBasis &fields = model.field_basis(full);
-  ReducedData data = model.online_model().data;
-  const Matrix basis = fields.basis(fields.rows_of(full.discretization().labels), Eigen::all);
-  data.solve_rule = all_cells(full.discretization(), basis, basis.leftCols(data.n_modes));
-  return {std::make_shared<OnlineModel<dim>>(model.online_model().problem, std::move(data)), nullptr};
-}
-
-template <int dim>
-class TimedPath {
-public:
-  TimedPath(const ReducedModel<dim> &model, const QueryOptions &options) {
-    if (options.path != AssemblyPath::tuned || has_tuned_path(model.online_model().problem))
-      workspace.emplace(model, options);
-  }
-
-  /** Queries for a moment, and at least once. */
-  void run(const std::vector<Parameter> &parameters) {
-    const Stopwatch round;
-    while (workspace && round.seconds() < 0.03) {
-      const Stopwatch query;
-      const QueryResult &result = workspace->solve(parameters[seconds.size() % parameters.size()]);
-      seconds.push_back(query.seconds());
-      if (!result.has_solution())
-        throw ComputationError(result.message);
+namespace dtm::internal
+{
+  namespace
+  {
+    double
+    median(std::vector<double> values)
+    {
+      if (values.empty())
+        return std::numeric_limits<double>::quiet_NaN();
+      std::sort(values.begin(), values.end());
+      return (values[values.size() / 2] + values[(values.size() - 1) / 2]) / 2;
     }
+
+    /** The same reduced model, with every cell at weight 1. */
+    template <int dim>
+    ReducedModel<dim>
+    on_all_cells(FullModel<dim> &full, const ReducedModel<dim> &model)
+    {
+      const FieldBasis &fields = model.field_basis(full);
+      ReducedData       data   = model.online_model().data;
+      const Matrix      basis =
+        fields.basis(fields.rows_of(full.discretization().labels), Eigen::all);
+      data.solve_rule =
+        all_cells(full.discretization(), basis, basis.leftCols(data.n_modes));
+      return {std::make_shared<OnlineModel<dim>>(model.online_model().problem,
+                                                 std::move(data)),
+              nullptr};
+    }
+
+    template <int dim>
+    class TimedPath
+    {
+    public:
+      TimedPath(const ReducedModel<dim> &model, const QueryOptions &options)
+      {
+        if (options.path != AssemblyPath::tuned ||
+            has_tuned_path(model.online_model().problem))
+          workspace.emplace(model, options);
+      }
+
+      /** Queries for a moment, and at least once. */
+      void
+      run(const std::vector<Parameter> &parameters)
+      {
+        const Stopwatch round;
+        while (workspace && round.seconds() < 0.03)
+          {
+            const Stopwatch    query;
+            const QueryResult &result =
+              workspace->solve(parameters[seconds.size() % parameters.size()]);
+            seconds.push_back(query.seconds());
+            if (!result.has_solution())
+              throw ComputationError(result.message);
+          }
+      }
+
+      std::vector<double> seconds;
+
+    private:
+      std::optional<typename ReducedModel<dim>::Workspace> workspace;
+    };
+  } // namespace
+
+  template <int dim>
+  Timings
+  benchmark(FullModel<dim>          &full,
+            const ReducedModel<dim> &model,
+            const InstructionSet     instruction_set,
+            const unsigned int       n_rounds,
+            const Log               &log)
+  {
+    const SingleThread single_thread;
+    const auto         parameters = sample(
+      model.parameters(), Sampling::random, std::max(n_rounds, 200U), 0xbe7c4);
+    const QueryOptions fe_values{
+      AssemblyPath::fe_values, instruction_set, false, false};
+    std::array<TimedPath<dim>, 4> paths{
+      {{on_all_cells(full, model), fe_values},
+       {model, fe_values},
+       {model, {AssemblyPath::tuned, instruction_set, false, false}},
+       {model, {AssemblyPath::tuned, instruction_set, true, true}}}};
+
+    // The first solve does the symbolic work, which is kept.
+    full.solve(model.parameters().center());
+    std::vector<double> full_seconds;
+    Progress            progress(log, "Benchmark", n_rounds);
+    for (unsigned int round = 0; round < n_rounds; ++round, progress.advance())
+      {
+        const Stopwatch stopwatch;
+        full.solve(parameters[round]);
+        full_seconds.push_back(stopwatch.seconds());
+        for (auto &path : paths)
+          path.run(parameters);
+      }
+    return {median(full_seconds),
+            median(paths[0].seconds),
+            median(paths[1].seconds),
+            median(paths[2].seconds),
+            median(paths[3].seconds)};
   }
 
-  std::vector<double> seconds;
-
-private:
-  std::optional<typename ReducedModel<dim>::Workspace> workspace;
-};
-}
-
-template <int dim>
-Timings benchmark(FullModel<dim> &full, const ReducedModel<dim> &model, const InstructionSet instruction_set, const unsigned int n_rounds, const Log &log) {
-  const SingleThread single_thread;
-  const auto parameters = sample(model.parameters(), Sampling::random, std::max(n_rounds, 200U), 0xbe7c4);
-  const QueryOptions fe_values{AssemblyPath::fe_values, instruction_set, false, false};
-  std::array<TimedPath<dim>, 4> paths{{{on_all_cells(full, model), fe_values}, {model, fe_values}, {model, {AssemblyPath::tuned, instruction_set, false, false}}, {model, {AssemblyPath::tuned, instruction_set, true, true}}}};
-
-  // The first solve does the symbolic work, which is kept.
-  full.solve(model.parameters().center());
-  std::vector<double> full_seconds;
-  Progress progress(log, "Benchmark", n_rounds);
-  for (unsigned int round = 0; round < n_rounds; ++round, progress.advance()) {
-    const Stopwatch stopwatch;
-    full.solve(parameters[round]);
-    full_seconds.push_back(stopwatch.seconds());
-    for (auto &path : paths)
-      path.run(parameters);
-  }
-  return {median(full_seconds), median(paths[0].seconds), median(paths[1].seconds), median(paths[2].seconds), median(paths[3].seconds)};
-}
-
-template Timings benchmark(FullModel<1> &, const ReducedModel<1> &, InstructionSet, unsigned int, const Log &);
-template Timings benchmark(FullModel<2> &, const ReducedModel<2> &, InstructionSet, unsigned int, const Log &);
-template Timings benchmark(FullModel<3> &, const ReducedModel<3> &, InstructionSet, unsigned int, const Log &);
-}
+  template Timings
+  benchmark(FullModel<1> &,
+            const ReducedModel<1> &,
+            InstructionSet,
+            unsigned int,
+            const Log &);
+  template Timings
+  benchmark(FullModel<2> &,
+            const ReducedModel<2> &,
+            InstructionSet,
+            unsigned int,
+            const Log &);
+  template Timings
+  benchmark(FullModel<3> &,
+            const ReducedModel<3> &,
+            InstructionSet,
+            unsigned int,
+            const Log &);
+} // namespace dtm::internal

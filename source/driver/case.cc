@@ -4,122 +4,188 @@
 #include <dtm/driver/case.h>
 #include <dtm/driver/shared_entries.h>
 #include <dtm/online/model_file.h>
+
 #include <deal.II/dofs/dof_tools.h>
+
 #include <unistd.h>
 
-namespace dtm::internal {
-template <int dim>
-Case<dim>::Case(const Application<dim> &application, const CommandLine &command_line) : application(application), command_line(command_line), remembered{"Mesh/Refinements"} {
-  declare_shared_entries(settings);
-  const auto shared = settings.entries();
-  application.declare(settings);
-  for (const auto &entry : settings.entries())
-    if (shared.count(entry.first) == 0)
-      remembered.push_back(entry.first);
+namespace dtm::internal
+{
+  template <int dim>
+  Case<dim>::Case(const Application<dim> &application,
+                  const CommandLine      &command_line)
+    : application(application)
+    , command_line(command_line)
+    , remembered{"Mesh/Refinements"}
+  {
+    declare_shared_entries(settings);
+    const auto shared = settings.entries();
+    application.declare(settings);
+    for (const auto &entry : settings.entries())
+      if (shared.count(entry.first) == 0)
+        remembered.push_back(entry.first);
 
-  command_line.apply(settings);
-  const std::string refinements = concat(settings.count("Mesh/Refinements") + command_line.more_refinements);
-  if (reads_model() && !command_line.wants_parameters)
-    restore_from_model();
-  if (command_line.has("refine"))
-    settings.set("Mesh/Refinements", refinements);
-}
+    command_line.apply(settings);
+    const std::string refinements = concat(settings.count("Mesh/Refinements") +
+                                           command_line.more_refinements);
+    if (reads_model() && !command_line.wants_parameters)
+      restore_from_model();
+    if (command_line.has("refine"))
+      settings.set("Mesh/Refinements", refinements);
+  }
 
-template <int dim>
-void Case<dim>::restore_from_model() {
-  const Provenance stored = ModelFile(model_path()).provenance();
-  const auto trainer = stored.signature.find("problem");
-  require(trainer != stored.signature.end() && trainer->second == application.name(), "The model ", model_path(), " belongs to another problem, ", trainer != stored.signature.end() ? trainer->second : "unnamed", ". Use that program, or train a model with ", application.name(), ".");
-  for (const auto &path : remembered)
-    if (const auto note = stored.notes.find(path); note != stored.notes.end())
-      settings.set(path, note->second);
-  command_line.apply(settings);
-}
+  template <int dim>
+  void
+  Case<dim>::restore_from_model()
+  {
+    const Provenance stored  = ModelFile(model_path()).provenance();
+    const auto       trainer = stored.signature.find("problem");
+    require(trainer != stored.signature.end() &&
+              trainer->second == application.name(),
+            "The model ",
+            model_path(),
+            " belongs to another problem, ",
+            trainer != stored.signature.end() ? trainer->second : "unnamed",
+            ". Use that program, or train a model with ",
+            application.name(),
+            ".");
+    for (const auto &path : remembered)
+      if (const auto note = stored.notes.find(path); note != stored.notes.end())
+        settings.set(path, note->second);
+    command_line.apply(settings);
+  }
 
-template <int dim>
-bool Case<dim>::reads_model() const { return task() == "solve" || (task() == "benchmark" && !settings.text("Model file").empty()); }
+  template <int dim>
+  bool
+  Case<dim>::reads_model() const
+  {
+    return task() == "solve" ||
+           (task() == "benchmark" && !settings.text("Model file").empty());
+  }
 
-template <int dim>
-std::filesystem::path Case<dim>::model_path() const {
-  const std::filesystem::path given = settings.text("Model file");
-  return given.empty() ? std::filesystem::path(settings.text("Output directory")) / "model.h5" : given;
-}
+  template <int dim>
+  std::filesystem::path
+  Case<dim>::model_path() const
+  {
+    const std::filesystem::path given = settings.text("Model file");
+    return given.empty() ?
+             std::filesystem::path(settings.text("Output directory")) /
+               "model.h5" :
+             given;
+  }
 
-template <int dim>
-std::filesystem::path Case<dim>::output_path(const std::string &file_name) const {
-  const std::filesystem::path directory = settings.text("Output directory");
-  std::error_code error;
-  std::filesystem::create_directories(directory, error);
-  require(!error && access(directory.c_str(), W_OK) == 0, "Cannot write to the output directory ", directory, ": ", error ? error.message() : "Permission denied", ". Choose another with --output.");
-  return directory / file_name;
-}
+  template <int dim>
+  std::filesystem::path
+  Case<dim>::output_path(const std::string &file_name) const
+  {
+    const std::filesystem::path directory = settings.text("Output directory");
+    std::error_code             error;
+    std::filesystem::create_directories(directory, error);
+    require(!error && access(directory.c_str(), W_OK) == 0,
+            "Cannot write to the output directory ",
+            directory,
+            ": ",
+            error ? error.message() : "Permission denied",
+            ". Choose another with --output.");
+    return directory / file_name;
+  }
 
-template <int dim>
-Problem<dim> Case<dim>::problem() const {
-  Problem<dim> result = application.make_problem(settings);
-  result.name = application.name();
-  return result;
-}
+  template <int dim>
+  Problem<dim>
+  Case<dim>::problem() const
+  {
+    Problem<dim> result = application.make_problem(settings);
+    result.name         = application.name();
+    return result;
+  }
 
-template <int dim>
-FullModel<dim> &Case<dim>::full_model() {
-  if (full)
+  template <int dim>
+  FullModel<dim> &
+  Case<dim>::full_model()
+  {
+    if (full)
+      return *full;
+    const Problem<dim> complete = completed(problem());
+    application.make_mesh(settings, triangulation);
+    const unsigned int refinements = settings.count("Mesh/Refinements");
+    const double       n_cells =
+      std::ldexp(triangulation.n_active_cells(), int(dim * refinements));
+    require(n_cells <= 5e7,
+            refinements,
+            " refinements would give ",
+            n_cells,
+            " cells, and the limit is 50 million. Refine less.");
+    triangulation.refine_global(refinements);
+
+    dof_handler.reinit(triangulation);
+    dof_handler.distribute_dofs(*complete.element);
+    dealii::AffineConstraints<double> constraints;
+    dealii::DoFTools::make_hanging_node_constraints(dof_handler, constraints);
+    typename FullModel<dim>::AdditionalData data;
+    data.linear_solver = linear_solver(settings);
+    full               = std::make_unique<FullModel<dim>>(
+      complete, dof_handler, constraints, data);
     return *full;
-  const Problem<dim> complete = completed(problem());
-  application.make_mesh(settings, triangulation);
-  const unsigned int refinements = settings.count("Mesh/Refinements");
-  const double n_cells = std::ldexp(triangulation.n_active_cells(), int(dim * refinements));
-  require(n_cells <= 5e7, refinements, " refinements would give ", n_cells, " cells, and the limit is 50 million. Refine less.");
-  triangulation.refine_global(refinements);
+  }
 
-  dof_handler.reinit(triangulation);
-  dof_handler.distribute_dofs(*complete.element);
-  dealii::AffineConstraints<double> constraints;
-  dealii::DoFTools::make_hanging_node_constraints(dof_handler, constraints);
-  typename FullModel<dim>::AdditionalData data;
-  data.linear_solver = linear_solver(settings);
-  full = std::make_unique<FullModel<dim>>(complete, dof_handler, constraints, data);
-  return *full;
-}
+  template <int dim>
+  std::vector<Query>
+  Case<dim>::queries()
+  {
+    const ParameterBox box = problem().parameters;
+    std::vector<Query> result;
+    for (const auto &text : split(settings.text("Queries/Parameters"), ';'))
+      if (!text.empty())
+        result.push_back(parse_query(text, box, "The parameter"));
+    if (const std::string file = settings.text("Queries/Parameter file");
+        !file.empty())
+      for (auto &query : parse_parameter_table(
+             read_text_file(file, "parameter table"), box, file, log))
+        result.push_back(std::move(query));
+    if (result.empty())
+      result.push_back({box.center(), ""});
+    require(std::any_of(result.begin(),
+                        result.end(),
+                        [](const Query &query) { return query.fault.empty(); }),
+            result.front().fault);
+    return result;
+  }
 
-template <int dim>
-std::vector<Query> Case<dim>::queries() {
-  const ParameterBox box = problem().parameters;
-  std::vector<Query> result;
-  for (const auto &text : split(settings.text("Queries/Parameters"), ';'))
-    if (!text.empty())
-      result.push_back(parse_query(text, box, "The parameter"));
-  if (const std::string file = settings.text("Queries/Parameter file"); !file.empty())
-    for (auto &query : parse_parameter_table(read_text_file(file, "parameter table"), box, file, log))
-      result.push_back(std::move(query));
-  if (result.empty())
-    result.push_back({box.center(), ""});
-  require(std::any_of(result.begin(), result.end(), [](const Query &query) { return query.fault.empty(); }), result.front().fault);
-  return result;
-}
+  template <int dim>
+  std::vector<dealii::Point<dim>>
+  Case<dim>::probes() const
+  {
+    std::vector<dealii::Point<dim>> points;
+    for (const auto &text : split(settings.text("Queries/Probes"), ';'))
+      if (!text.empty())
+        {
+          const auto coordinates = parse_numbers(text, "The probe " + text);
+          require(coordinates.size() == dim,
+                  "The probe ",
+                  text,
+                  " has ",
+                  coordinates.size(),
+                  " coordinates. Give ",
+                  dim,
+                  ".");
+          std::copy(
+            coordinates.begin(), coordinates.end(), &points.emplace_back()[0]);
+        }
+    return points;
+  }
 
-template <int dim>
-std::vector<dealii::Point<dim>> Case<dim>::probes() const {
-  std::vector<dealii::Point<dim>> points;
-  for (const auto &text : split(settings.text("Queries/Probes"), ';'))
-    if (!text.empty()) {
-      const auto coordinates = parse_numbers(text, "The probe " + text);
-      require(coordinates.size() == dim, "The probe ", text, " has ", coordinates.size(), " coordinates. Give ", dim, ".");
-      std::copy(coordinates.begin(), coordinates.end(), &points.emplace_back()[0]);
-    }
-  return points;
-}
+  template <int dim>
+  TrainingOptions
+  Case<dim>::training() const
+  {
+    TrainingOptions options = training_options(settings);
+    options.log             = log.stream;
+    for (const auto &path : remembered)
+      options.notes[path] = settings.text(path);
+    return options;
+  }
 
-template <int dim>
-TrainingOptions Case<dim>::training() const {
-  TrainingOptions options = training_options(settings);
-  options.log = log.stream;
-  for (const auto &path : remembered)
-    options.notes[path] = settings.text(path);
-  return options;
-}
-
-template class Case<1>;
-template class Case<2>;
-template class Case<3>;
-}
+  template class Case<1>;
+  template class Case<2>;
+  template class Case<3>;
+} // namespace dtm::internal

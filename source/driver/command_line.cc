@@ -3,125 +3,229 @@
 #include <dtm/base/errors.h>
 #include <dtm/base/text.h>
 #include <dtm/driver/command_line.h>
+
 #include <boost/program_options.hpp>
 
-namespace dtm::internal {
-namespace {
-namespace po = boost::program_options;
+namespace dtm::internal
+{
+  namespace
+  {
+    namespace po = boost::program_options;
 
-struct Option {
-  const char *name;
+    struct Option
+    {
+      const char *name;
 
-  /** Null for a switch. */
-  const char *argument;
+      /** Null for a switch. */
+      const char *argument;
 
-  /** The entry that it sets, if any. */
-  const char *entry;
+      /** The entry that it sets, if any. */
+      const char *entry;
 
-  bool repeatable;
-  const char *help;
-};
+      bool        repeatable;
+      const char *help;
+    };
 
-constexpr std::array<Option, 13> known_options{{
-  {"mu", "a,b,...", "Queries/Parameters", true, "a parameter to solve at (repeatable)"},
-  {"mu-file", "F.csv", "Queries/Parameter file", false, "a parameter in each row"},
-  {"probe", "x,y[,z]", "Queries/Probes", true, "report the solution at a point (repeatable)"},
-  {"fields", nullptr, "Queries/Write fields", false, "also write each solution as VTU"},
-  {"model", "F", "Model file", false, "the model to read (default: DIR/model.h5)"},
-  {"output", "DIR", "Output directory", false, "where results go (default: output)"},
-  {"modes", "N", "Training/Modes", false, "the basis size"},
-  {"refine", "K", nullptr, false, "K more uniform refinements"},
-  {"mesh", "F", "Mesh/File", false, "a mesh file, for programs that read one"},
-  {"set", "'Section/Key=value'", nullptr, true, "override any entry (repeatable)"},
-  {"print-parameters", nullptr, nullptr, false, "print a documented .prm file"},
-  {"version", nullptr, nullptr, false, "print the version"},
-  {"help", nullptr, nullptr, false, "print this text"},
-}};
+    constexpr std::array<Option, 13> known_options{{
+      {"mu",
+       "a,b,...",
+       "Queries/Parameters",
+       true,
+       "a parameter to solve at (repeatable)"},
+      {"mu-file",
+       "F.csv",
+       "Queries/Parameter file",
+       false,
+       "a parameter in each row"},
+      {"probe",
+       "x,y[,z]",
+       "Queries/Probes",
+       true,
+       "report the solution at a point (repeatable)"},
+      {"fields",
+       nullptr,
+       "Queries/Write fields",
+       false,
+       "also write each solution as VTU"},
+      {"model",
+       "F",
+       "Model file",
+       false,
+       "the model to read (default: DIR/model.h5)"},
+      {"output",
+       "DIR",
+       "Output directory",
+       false,
+       "where results go (default: output)"},
+      {"modes", "N", "Training/Modes", false, "the basis size"},
+      {"refine", "K", nullptr, false, "K more uniform refinements"},
+      {"mesh",
+       "F",
+       "Mesh/File",
+       false,
+       "a mesh file, for programs that read one"},
+      {"set",
+       "'Section/Key=value'",
+       nullptr,
+       true,
+       "override any entry (repeatable)"},
+      {"print-parameters",
+       nullptr,
+       nullptr,
+       false,
+       "print a documented .prm file"},
+      {"version", nullptr, nullptr, false, "print the version"},
+      {"help", nullptr, nullptr, false, "print this text"},
+    }};
 
-po::options_description describe_options() {
-  po::options_description description("Options", 80);
-  for (const auto &option : known_options)
-    if (option.argument == nullptr)
-      description.add_options()(option.name, option.help);
-    else
-      description.add_options()(option.name, po::value<std::string>()->value_name(option.argument), option.help);
-  return description;
-}
+    po::options_description
+    describe_options()
+    {
+      po::options_description description("Options", 80);
+      for (const auto &option : known_options)
+        if (option.argument == nullptr)
+          description.add_options()(option.name, option.help);
+        else
+          description.add_options()(
+            option.name,
+            po::value<std::string>()->value_name(option.argument),
+            option.help);
+      return description;
+    }
 
-bool is_task(const std::string &word) { return dealii::Patterns::Selection(task_names).match(word); }
-}
+    bool
+    is_task(const std::string &word)
+    {
+      return dealii::Patterns::Selection(task_names).match(word);
+    }
+  } // namespace
 
-CommandLine::CommandLine(const int argc, const char *const *argv) {
-  std::vector<std::string> words;
-  try {
-    // Without short options, a negative number can follow an option.
-    using namespace po::command_line_style;
-    const auto description = describe_options();
-    for (const auto &parsed : po::parse_command_line(argc, argv, description, allow_long | long_allow_adjacent | long_allow_next).options)
-      (parsed.string_key.empty() ? words : options[parsed.string_key]).push_back(parsed.value.empty() ? "true" : parsed.value.front());
-  } catch (const po::error &error) {
-    throw InputError(concat("Bad command line: ", error.what(), ". See --help."));
-  }
-  for (const auto &option : known_options)
-    if (has(option.name))
-      for (const auto &value : options[option.name]) {
-        require(option.repeatable || options[option.name].size() == 1, "--", option.name, " is given twice. Give it once.");
-        require(!trim(value).empty() && value.rfind("--", 0) != 0, "--", option.name, " needs a value. See --help.");
+  CommandLine::CommandLine(const int argc, const char *const *argv)
+  {
+    std::vector<std::string> words;
+    try
+      {
+        // Without short options, a negative number can follow an option.
+        using namespace po::command_line_style;
+        const auto description = describe_options();
+        for (const auto &parsed :
+             po::parse_command_line(argc,
+                                    argv,
+                                    description,
+                                    allow_long | long_allow_adjacent |
+                                      long_allow_next)
+               .options)
+          (parsed.string_key.empty() ? words : options[parsed.string_key])
+            .push_back(parsed.value.empty() ? "true" : parsed.value.front());
+      }
+    catch (const po::error &error)
+      {
+        throw InputError(
+          concat("Bad command line: ", error.what(), ". See --help."));
+      }
+    for (const auto &option : known_options)
+      if (has(option.name))
+        for (const auto &value : options[option.name])
+          {
+            require(option.repeatable || options[option.name].size() == 1,
+                    "--",
+                    option.name,
+                    " is given twice. Give it once.");
+            require(!trim(value).empty() && value.rfind("--", 0) != 0,
+                    "--",
+                    option.name,
+                    " needs a value. See --help.");
+          }
+
+    wants_help =
+      has("help") || std::count(words.begin(), words.end(), "-h") > 0;
+    wants_version    = has("version");
+    wants_parameters = has("print-parameters");
+    if (wants_help)
+      return;
+    if (has("refine"))
+      {
+        require(dealii::Patterns::Integer(0, 30).match(options["refine"][0]),
+                "--refine takes a small whole number, not \"",
+                options["refine"][0],
+                "\".");
+        more_refinements = std::stoul(options["refine"][0]);
       }
 
-  wants_help = has("help") || std::count(words.begin(), words.end(), "-h") > 0;
-  wants_version = has("version");
-  wants_parameters = has("print-parameters");
-  if (wants_help)
-    return;
-  if (has("refine")) {
-    require(dealii::Patterns::Integer(0, 30).match(options["refine"][0]), "--refine takes a small whole number, not \"", options["refine"][0], "\".");
-    more_refinements = std::stoul(options["refine"][0]);
+    for (const auto &word : words)
+      {
+        require(
+          word.rfind('-', 0) != 0, "Unknown option ", word, ". See --help.");
+        if (&word == &words.front() && is_task(word))
+          {
+            task = word;
+            continue;
+          }
+        std::error_code ignored;
+        require(!task.empty() || !file.empty() ||
+                  word.find('.') != std::string::npos ||
+                  std::filesystem::exists(word, ignored),
+                "Unknown task \"",
+                word,
+                "\". The tasks are ",
+                join(split(task_names, '|')),
+                ".");
+        require(file.empty(),
+                "Unexpected argument \"",
+                word,
+                "\". Give a task, then at most one .prm file.");
+        file = word;
+      }
   }
 
-  for (const auto &word : words) {
-    require(word.rfind('-', 0) != 0, "Unknown option ", word, ". See --help.");
-    if (&word == &words.front() && is_task(word)) {
-      task = word;
-      continue;
-    }
-    std::error_code ignored;
-    require(!task.empty() || !file.empty() || word.find('.') != std::string::npos || std::filesystem::exists(word, ignored), "Unknown task \"", word, "\". The tasks are ", join(split(task_names, '|')), ".");
-    require(file.empty(), "Unexpected argument \"", word, "\". Give a task, then at most one .prm file.");
-    file = word;
+  std::string
+  CommandLine::usage(const std::string &program, const std::string &title)
+  {
+    return concat(
+      title,
+      "\n\nUsage: ",
+      program,
+      " TASK [FILE.prm] [options]\n       ",
+      program,
+      " FILE.prm   (the file names the task)\n\n",
+      "Tasks:\n"
+      "  full       full-order solves\n"
+      "  train      the offline stage; writes DIR/model.h5\n"
+      "  solve      reduced solves from a model file\n"
+      "  study      trains, measures errors, and writes DIR/report.html\n"
+      "  benchmark  times the full and reduced paths side by side\n\n",
+      describe_options(),
+      "\nExit status: 0 done, 1 a computation failed, 2 bad input.\n");
   }
-}
 
-std::string CommandLine::usage(const std::string &program, const std::string &title) {
-  return concat(title, "\n\nUsage: ", program, " TASK [FILE.prm] [options]\n       ", program, " FILE.prm   (the file names the task)\n\n",
-    "Tasks:\n"
-    "  full       full-order solves\n"
-    "  train      the offline stage; writes DIR/model.h5\n"
-    "  solve      reduced solves from a model file\n"
-    "  study      trains, measures errors, and writes DIR/report.html\n"
-    "  benchmark  times the full and reduced paths side by side\n\n",
-    describe_options(), "\nExit status: 0 done, 1 a computation failed, 2 bad input.\n");
-}
+  void
+  CommandLine::apply(Settings &settings) const
+  {
+    if (!file.empty())
+      settings.read(file);
+    if (!task.empty())
+      settings.set("Task", task);
+    if (has("mu") || has("mu-file"))
+      {
+        settings.set("Queries/Parameters", "");
+        settings.set("Queries/Parameter file", "");
+      }
+    if (has("set"))
+      for (const auto &assignment : options.at("set"))
+        {
+          const auto equals = assignment.find('=');
+          require(equals != std::string::npos,
+                  "--set ",
+                  assignment,
+                  " has no value. Write 'Section/Key=value'.");
+          settings.set(assignment.substr(0, equals),
+                       assignment.substr(equals + 1));
+        }
 
-void CommandLine::apply(Settings &settings) const {
-  if (!file.empty())
-    settings.read(file);
-  if (!task.empty())
-    settings.set("Task", task);
-  if (has("mu") || has("mu-file")) {
-    settings.set("Queries/Parameters", "");
-    settings.set("Queries/Parameter file", "");
+    require(!has("mesh") || settings.contains("Mesh/File"),
+            "This program makes its own mesh, so it takes no --mesh.");
+    for (const auto &option : known_options)
+      if (option.entry != nullptr && has(option.name))
+        settings.set(option.entry, join(options.at(option.name), "; "));
   }
-  if (has("set"))
-    for (const auto &assignment : options.at("set")) {
-      const auto equals = assignment.find('=');
-      require(equals != std::string::npos, "--set ", assignment, " has no value. Write 'Section/Key=value'.");
-      settings.set(assignment.substr(0, equals), assignment.substr(equals + 1));
-    }
-
-  require(!has("mesh") || settings.contains("Mesh/File"), "This program makes its own mesh, so it takes no --mesh.");
-  for (const auto &option : known_options)
-    if (option.entry != nullptr && has(option.name))
-      settings.set(option.entry, join(options.at(option.name), "; "));
-}
-}
+} // namespace dtm::internal

@@ -2,164 +2,257 @@
 
 #include <dtm/base/text.h>
 #include <dtm/driver/parameter_table.h>
+
 #include <boost/algorithm/string.hpp>
 #include <boost/tokenizer.hpp>
+
 #include <numeric>
 
-namespace dtm::internal {
-namespace {
-using Cells = std::vector<std::string>;
+namespace dtm::internal
+{
+  namespace
+  {
+    using Cells = std::vector<std::string>;
 
-/** The trimmed, unquoted cells, without the empty ones at the end. */
-Cells cells_of(const std::string &line, const char separator) {
-  Cells cells;
-  const boost::escaped_list_separator<char> format("", std::string(1, separator), "\"");
-  for (const auto &cell : boost::tokenizer<boost::escaped_list_separator<char>>(line, format))
-    if (separator != ' ' || !cell.empty())
-      cells.emplace_back(trim(cell));
-  while (!cells.empty() && cells.back().empty())
-    cells.pop_back();
-  return cells;
-}
-
-std::optional<double> number_in(std::string cell) {
-  std::replace(cell.begin(), cell.end(), ',', '.');
-  return parse_number(cell);
-}
-
-std::size_t count_numbers(const Cells &cells) {
-  return std::count_if(cells.begin(), cells.end(), [](const auto &cell) { return number_in(cell).has_value(); });
-}
-
-/** A name without its letter case, spaces and punctuation. */
-std::string plain(const std::string &name) {
-  std::string letters;
-  for (const char c : name)
-    if (std::string_view(" _-#'").find(c) == std::string_view::npos)
-      letters += std::tolower(c, std::locale::classic());
-  return letters;
-}
-
-/** Semicolons and tabs come before commas, which may be decimal ones. */
-char find_separator(const std::vector<std::string> &lines) {
-  for (const char separator : {'\t', ';', '|'})
-    for (const auto &line : lines)
-      if (line.find(separator) != std::string::npos && line[0] != '#')
-        if (const Cells cells = cells_of(line, separator); count_numbers(cells) > 0 && (cells.size() > 1 || separator == ';'))
-          return separator;
-  const bool has_blanks = std::any_of(lines.begin(), lines.end(), [](const auto &line) {
-    if (line.find(' ') == std::string::npos || line.find(", ") != std::string::npos || line.find(" ,") != std::string::npos)
-      return false;
-    const Cells cells = cells_of(line, ' ');
-    return cells.size() > 1 && count_numbers(cells) == cells.size();
-  });
-  return has_blanks ? ' ' : ',';
-}
-
-/** Where each parameter stands in a row, and how long a row may be. */
-struct Layout {
-  std::vector<std::size_t> columns;
-  std::size_t width;
-};
-
-/** The layout of a header that names every parameter. */
-std::optional<Layout> named_layout(const Cells &header, const ParameterBox &box, const std::string &where) {
-  Layout layout{{}, header.size()};
-  bool is_reordered = false;
-  for (unsigned int d = 0; d < box.size(); ++d) {
-    const auto names_it = [&](const std::string &cell) { return plain(cell) == plain(box[d].name); };
-    require(std::count_if(header.begin(), header.end(), names_it) <= 1, where, ": two columns are named ", box[d].name, ". Keep one.");
-    if (const auto cell = std::find_if(header.begin(), header.end(), names_it); cell != header.end()) {
-      layout.columns.push_back(cell - header.begin());
-      is_reordered = is_reordered || layout.columns.back() != d;
+    /** The trimmed, unquoted cells, without the empty ones at the end. */
+    Cells
+    cells_of(const std::string &line, const char separator)
+    {
+      Cells                                     cells;
+      const boost::escaped_list_separator<char> format(
+        "", std::string(1, separator), "\"");
+      for (const auto &cell :
+           boost::tokenizer<boost::escaped_list_separator<char>>(line, format))
+        if (separator != ' ' || !cell.empty())
+          cells.emplace_back(trim(cell));
+      while (!cells.empty() && cells.back().empty())
+        cells.pop_back();
+      return cells;
     }
-  }
-  if (layout.columns.size() == box.size())
-    return layout;
-  require(!is_reordered, where, ": the header names only some of the parameters. Name the columns ", join(box.names()), ".");
-  return std::nullopt;
-}
 
-Query to_query(const Cells &cells, const Layout &layout, const ParameterBox &box) {
-  Query query;
-  const bool fits = cells.size() <= layout.width && std::all_of(layout.columns.begin(), layout.columns.end(), [&](const auto column) { return column < cells.size(); });
-  for (std::size_t i = 0; i < (fits ? box.size() : cells.size()); ++i) {
-    const std::string &cell = cells[fits ? layout.columns[i] : i];
-    const auto number = number_in(cell);
-    query.mu.push_back(number.value_or(std::numeric_limits<double>::quiet_NaN()));
-    if (!number && query.fault.empty())
-      query.fault = concat('"', cell, "\" is not a number.");
-  }
-  try {
-    if (query.fault.empty())
-      box.validate(query.mu);
-    require(fits || !query.fault.empty(), "The row has ", cells.size(), " columns, but the header has ", layout.width, ".");
-  } catch (const InputError &error) {
-    query.fault = error.what();
-  }
-  return query;
-}
-
-Layout positional_layout(const ParameterBox &box) {
-  Layout layout{std::vector<std::size_t>(box.size()), box.size()};
-  std::iota(layout.columns.begin(), layout.columns.end(), 0);
-  return layout;
-}
-}
-
-Query parse_query(const std::string &text, const ParameterBox &box, const std::string &origin) {
-  Query query = to_query(split(text, ','), positional_layout(box), box);
-  if (!query.fault.empty())
-    query.fault = concat(origin, " \"", text, "\": ", query.fault);
-  return query;
-}
-
-std::vector<Query> parse_parameter_table(const std::string &text, const ParameterBox &box, const std::string &file_name, Log &log) {
-  std::vector<std::string> lines;
-  boost::split(lines, text, [](const char c) { return c == '\n'; });
-  const bool names_separator = lines[0].size() == 5 && boost::istarts_with(lines[0], "sep=");
-  const char separator = names_separator ? lines[0][4] : find_separator(lines);
-  const auto where = [&](const std::size_t i) { return concat(file_name, ", line ", i + 1); };
-
-  // The header is the last line of names before the first row of numbers.
-  std::optional<Layout> layout;
-  std::size_t first = names_separator ? 1 : 0;
-  for (std::size_t i = first; i < lines.size(); ++i) {
-    const Cells cells = cells_of(lines[i], separator);
-    const std::size_t n_numbers = count_numbers(cells);
-    if (n_numbers > 0 && (layout || n_numbers == cells.size()))
-      break;
-    if (n_numbers == 0 && !layout && (layout = named_layout(cells, box, where(i))))
-      first = i + 1;
-  }
-  if (!layout)
-    layout = positional_layout(box);
-  else if (layout->width > box.size())
-    log.warn(file_name, ": only the columns ", join(box.names()), " are read.");
-
-  std::vector<Query> queries;
-  bool has_points = false;
-  bool has_commas = false;
-  for (std::size_t i = first; i < lines.size(); ++i) {
-    const Cells cells = cells_of(lines[i], separator);
-    if (cells.empty() || cells[0].rfind('#', 0) == 0)
-      continue;
-    if (queries.empty() && count_numbers(cells) == 0) {
-      log.warn(where(i), " is taken for a heading. The columns are read as ", join(box.names()), ".");
-      continue;
+    std::optional<double>
+    number_in(std::string cell)
+    {
+      std::replace(cell.begin(), cell.end(), ',', '.');
+      return parse_number(cell);
     }
-    Query &query = queries.emplace_back(to_query(cells, *layout, box));
-    if (!query.fault.empty()) {
-      query.fault = where(i) + ": " + query.fault;
-      continue;
+
+    std::size_t
+    count_numbers(const Cells &cells)
+    {
+      return std::count_if(cells.begin(), cells.end(), [](const auto &cell) {
+        return number_in(cell).has_value();
+      });
     }
-    for (const auto column : layout->columns) {
-      has_points = has_points || cells[column].find('.') != std::string::npos;
-      has_commas = has_commas || cells[column].find(',') != std::string::npos;
+
+    /** A name without its letter case, spaces and punctuation. */
+    std::string
+    plain(const std::string &name)
+    {
+      std::string letters;
+      for (const char c : name)
+        if (std::string_view(" _-#'").find(c) == std::string_view::npos)
+          letters += std::tolower(c, std::locale::classic());
+      return letters;
     }
-    require(!has_points || !has_commas, where(i), ": the file has both points and commas in its numbers, so one may group thousands. Use decimal points only.");
+
+    /** Semicolons and tabs come before commas, which may be decimal ones. */
+    char
+    find_separator(const std::vector<std::string> &lines)
+    {
+      for (const char separator : {'\t', ';', '|'})
+        for (const auto &line : lines)
+          if (line.find(separator) != std::string::npos && line[0] != '#')
+            if (const Cells cells = cells_of(line, separator);
+                count_numbers(cells) > 0 &&
+                (cells.size() > 1 || separator == ';'))
+              return separator;
+      const bool has_blanks =
+        std::any_of(lines.begin(), lines.end(), [](const auto &line) {
+          if (line.find(' ') == std::string::npos ||
+              line.find(", ") != std::string::npos ||
+              line.find(" ,") != std::string::npos)
+            return false;
+          const Cells cells = cells_of(line, ' ');
+          return cells.size() > 1 && count_numbers(cells) == cells.size();
+        });
+      return has_blanks ? ' ' : ',';
+    }
+
+    /** Where each parameter stands in a row, and how long a row may be. */
+    struct Layout
+    {
+      std::vector<std::size_t> columns;
+      std::size_t              width;
+    };
+
+    /** The layout of a header that names every parameter. */
+    std::optional<Layout>
+    named_layout(const Cells        &header,
+                 const ParameterBox &box,
+                 const std::string  &where)
+    {
+      Layout layout{{}, header.size()};
+      bool   is_reordered = false;
+      for (unsigned int d = 0; d < box.size(); ++d)
+        {
+          const auto names_it = [&](const std::string &cell) {
+            return plain(cell) == plain(box[d].name);
+          };
+          require(std::count_if(header.begin(), header.end(), names_it) <= 1,
+                  where,
+                  ": two columns are named ",
+                  box[d].name,
+                  ". Keep one.");
+          if (const auto cell =
+                std::find_if(header.begin(), header.end(), names_it);
+              cell != header.end())
+            {
+              layout.columns.push_back(cell - header.begin());
+              is_reordered = is_reordered || layout.columns.back() != d;
+            }
+        }
+      if (layout.columns.size() == box.size())
+        return layout;
+      require(
+        !is_reordered,
+        where,
+        ": the header names only some of the parameters. Name the columns ",
+        join(box.names()),
+        ".");
+      return std::nullopt;
+    }
+
+    Query
+    to_query(const Cells &cells, const Layout &layout, const ParameterBox &box)
+    {
+      Query      query;
+      const bool fits =
+        cells.size() <= layout.width &&
+        std::all_of(layout.columns.begin(),
+                    layout.columns.end(),
+                    [&](const auto column) { return column < cells.size(); });
+      for (std::size_t i = 0; i < (fits ? box.size() : cells.size()); ++i)
+        {
+          const std::string &cell   = cells[fits ? layout.columns[i] : i];
+          const auto         number = number_in(cell);
+          query.mu.push_back(
+            number.value_or(std::numeric_limits<double>::quiet_NaN()));
+          if (!number && query.fault.empty())
+            query.fault = concat('"', cell, "\" is not a number.");
+        }
+      try
+        {
+          if (query.fault.empty())
+            box.validate(query.mu);
+          require(fits || !query.fault.empty(),
+                  "The row has ",
+                  cells.size(),
+                  " columns, but the header has ",
+                  layout.width,
+                  ".");
+        }
+      catch (const InputError &error)
+        {
+          query.fault = error.what();
+        }
+      return query;
+    }
+
+    Layout
+    positional_layout(const ParameterBox &box)
+    {
+      Layout layout{std::vector<std::size_t>(box.size()), box.size()};
+      std::iota(layout.columns.begin(), layout.columns.end(), 0);
+      return layout;
+    }
+  } // namespace
+
+  Query
+  parse_query(const std::string  &text,
+              const ParameterBox &box,
+              const std::string  &origin)
+  {
+    Query query = to_query(split(text, ','), positional_layout(box), box);
+    if (!query.fault.empty())
+      query.fault = concat(origin, " \"", text, "\": ", query.fault);
+    return query;
   }
-  require(!queries.empty(), file_name, " has no row of numbers. Give the values of ", join(box.names()), " in each row.");
-  return queries;
-}
-}
+
+  std::vector<Query>
+  parse_parameter_table(const std::string  &text,
+                        const ParameterBox &box,
+                        const std::string  &file_name,
+                        Log                &log)
+  {
+    std::vector<std::string> lines;
+    boost::split(lines, text, [](const char c) { return c == '\n'; });
+    const bool names_separator =
+      lines[0].size() == 5 && boost::istarts_with(lines[0], "sep=");
+    const char separator =
+      names_separator ? lines[0][4] : find_separator(lines);
+    const auto where = [&](const std::size_t i) {
+      return concat(file_name, ", line ", i + 1);
+    };
+
+    // The header is the last line of names before the first row of numbers.
+    std::optional<Layout> layout;
+    std::size_t           first = names_separator ? 1 : 0;
+    for (std::size_t i = first; i < lines.size(); ++i)
+      {
+        const Cells       cells     = cells_of(lines[i], separator);
+        const std::size_t n_numbers = count_numbers(cells);
+        if (n_numbers > 0 && (layout || n_numbers == cells.size()))
+          break;
+        if (n_numbers == 0 && !layout &&
+            (layout = named_layout(cells, box, where(i))))
+          first = i + 1;
+      }
+    if (!layout)
+      layout = positional_layout(box);
+    else if (layout->width > box.size())
+      log.warn(
+        file_name, ": only the columns ", join(box.names()), " are read.");
+
+    std::vector<Query> queries;
+    bool               has_points = false;
+    bool               has_commas = false;
+    for (std::size_t i = first; i < lines.size(); ++i)
+      {
+        const Cells cells = cells_of(lines[i], separator);
+        if (cells.empty() || cells[0].rfind('#', 0) == 0)
+          continue;
+        if (queries.empty() && count_numbers(cells) == 0)
+          {
+            log.warn(where(i),
+                     " is taken for a heading. The columns are read as ",
+                     join(box.names()),
+                     ".");
+            continue;
+          }
+        Query &query = queries.emplace_back(to_query(cells, *layout, box));
+        if (!query.fault.empty())
+          {
+            query.fault = where(i) + ": " + query.fault;
+            continue;
+          }
+        for (const auto column : layout->columns)
+          {
+            has_points =
+              has_points || cells[column].find('.') != std::string::npos;
+            has_commas =
+              has_commas || cells[column].find(',') != std::string::npos;
+          }
+        require(!has_points || !has_commas,
+                where(i),
+                ": the file has both points and commas in its numbers, so one "
+                "may group thousands. Use decimal points only.");
+      }
+    require(!queries.empty(),
+            file_name,
+            " has no row of numbers. Give the values of ",
+            join(box.names()),
+            " in each row.");
+    return queries;
+  }
+} // namespace dtm::internal

@@ -3,91 +3,149 @@
 #include <dtm/base/errors.h>
 #include <dtm/base/text.h>
 #include <dtm/driver/settings.h>
+
 #include <regex>
 
-namespace dtm {
-using namespace internal;
+namespace dtm
+{
+  using namespace internal;
 
-namespace {
-constexpr const char *list_of_entries = " --print-parameters lists the entries and their values.";
+  namespace
+  {
+    constexpr const char *list_of_entries =
+      " --print-parameters lists the entries and their values.";
 
-/** The exception's message on one line, without deal.II's banner. */
-std::string message_of(const dealii::ExceptionBase &error) {
-  std::ostringstream text;
-  error.print_info(text);
-  std::string message(trim(std::regex_replace(text.str(), std::regex("\\s+"), " ")));
-  return message.empty() || message.back() == '.' ? message : message + '.';
-}
+    /** The exception's message on one line, without deal.II's banner. */
+    std::string
+    message_of(const dealii::ExceptionBase &error)
+    {
+      std::ostringstream text;
+      error.print_info(text);
+      std::string message(
+        trim(std::regex_replace(text.str(), std::regex("\\s+"), " ")));
+      return message.empty() || message.back() == '.' ? message : message + '.';
+    }
 
-/** Calls `action(key)` inside the sections of @p path. */
-template <typename Action>
-void within_sections(dealii::ParameterHandler &handler, const std::string &path, const Action &action) {
-  const auto parts = split(path, '/');
-  for (std::size_t i = 0; i + 1 < parts.size(); ++i)
-    handler.enter_subsection(parts[i]);
-  std::string fault;
-  try {
-    action(parts.back());
-  } catch (const dealii::ExceptionBase &error) {
-    fault = message_of(error);
+    /** Calls `action(key)` inside the sections of @p path. */
+    template <typename Action>
+    void
+    within_sections(dealii::ParameterHandler &handler,
+                    const std::string        &path,
+                    const Action             &action)
+    {
+      const auto parts = split(path, '/');
+      for (std::size_t i = 0; i + 1 < parts.size(); ++i)
+        handler.enter_subsection(parts[i]);
+      std::string fault;
+      try
+        {
+          action(parts.back());
+        }
+      catch (const dealii::ExceptionBase &error)
+        {
+          fault = message_of(error);
+        }
+      for (std::size_t i = 0; i + 1 < parts.size(); ++i)
+        handler.leave_subsection();
+      require(fault.empty(), "Bad value for \"", path, "\". ", fault);
+    }
+  } // namespace
+
+  void
+  Settings::declare(const std::string                   &path,
+                    const std::string                   &value,
+                    const dealii::Patterns::PatternBase &pattern,
+                    const std::string                   &documentation)
+  {
+    if (!contains(path))
+      paths.push_back(path);
+    within_sections(handler, path, [&](const std::string &key) {
+      handler.declare_entry(key, value, pattern, documentation);
+    });
   }
-  for (std::size_t i = 0; i + 1 < parts.size(); ++i)
-    handler.leave_subsection();
-  require(fault.empty(), "Bad value for \"", path, "\". ", fault);
-}
-}
 
-void Settings::declare(const std::string &path, const std::string &value, const dealii::Patterns::PatternBase &pattern, const std::string &documentation) {
-  if (!contains(path))
-    paths.push_back(path);
-  within_sections(handler, path, [&](const std::string &key) { handler.declare_entry(key, value, pattern, documentation); });
-}
-
-bool Settings::contains(const std::string &path) const { return std::find(paths.begin(), paths.end(), join(split(path, '/'), "/")) != paths.end(); }
-
-void Settings::set(const std::string &path, const std::string &value) {
-  require(contains(path), "There is no entry \"", path, "\".", list_of_entries);
-  within_sections(handler, path, [&](const std::string &key) { handler.set(key, std::string(trim(value))); });
-}
-
-void Settings::read(const std::filesystem::path &file) {
-  std::istringstream text(read_text_file(file, "parameter file"));
-  try {
-    handler.parse_input(text, file.string());
-  } catch (const dealii::ExceptionBase &error) {
-    throw InputError(message_of(error) + list_of_entries);
+  bool
+  Settings::contains(const std::string &path) const
+  {
+    return std::find(paths.begin(), paths.end(), join(split(path, '/'), "/")) !=
+           paths.end();
   }
-}
 
-void Settings::print(std::ostream &out, const bool documented) const {
-  using Handler = dealii::ParameterHandler;
-  handler.print_parameters(out, (documented ? Handler::PRM : Handler::ShortPRM) | Handler::KeepDeclarationOrder);
-}
+  void
+  Settings::set(const std::string &path, const std::string &value)
+  {
+    require(
+      contains(path), "There is no entry \"", path, "\".", list_of_entries);
+    within_sections(handler, path, [&](const std::string &key) {
+      handler.set(key, std::string(trim(value)));
+    });
+  }
 
-std::string Settings::text(const std::string &path) const {
-  require(contains(path), "The entry \"", path, "\" was never declared.");
-  auto sections = split(path, '/');
-  const std::string key = sections.back();
-  sections.pop_back();
-  return handler.get(sections, key);
-}
+  void
+  Settings::read(const std::filesystem::path &file)
+  {
+    std::istringstream text(read_text_file(file, "parameter file"));
+    try
+      {
+        handler.parse_input(text, file.string());
+      }
+    catch (const dealii::ExceptionBase &error)
+      {
+        throw InputError(message_of(error) + list_of_entries);
+      }
+  }
 
-double Settings::number(const std::string &path) const {
-  const auto values = numbers(path);
-  require(values.size() == 1, "The entry \"", path, "\" must be one number.");
-  return values[0];
-}
+  void
+  Settings::print(std::ostream &out, const bool documented) const
+  {
+    using Handler = dealii::ParameterHandler;
+    handler.print_parameters(out,
+                             (documented ? Handler::PRM : Handler::ShortPRM) |
+                               Handler::KeepDeclarationOrder);
+  }
 
-unsigned int Settings::count(const std::string &path) const { return static_cast<unsigned int>(number(path)); }
+  std::string
+  Settings::text(const std::string &path) const
+  {
+    require(contains(path), "The entry \"", path, "\" was never declared.");
+    auto              sections = split(path, '/');
+    const std::string key      = sections.back();
+    sections.pop_back();
+    return handler.get(sections, key);
+  }
 
-bool Settings::flag(const std::string &path) const { return text(path) == "true" || text(path) == "yes"; }
+  double
+  Settings::number(const std::string &path) const
+  {
+    const auto values = numbers(path);
+    require(values.size() == 1, "The entry \"", path, "\" must be one number.");
+    return values[0];
+  }
 
-std::vector<double> Settings::numbers(const std::string &path) const { return parse_numbers(text(path), path); }
+  unsigned int
+  Settings::count(const std::string &path) const
+  {
+    return static_cast<unsigned int>(number(path));
+  }
 
-std::map<std::string, std::string> Settings::entries() const {
-  std::map<std::string, std::string> values;
-  for (const auto &path : paths)
-    values[path] = text(path);
-  return values;
-}
-}
+  bool
+  Settings::flag(const std::string &path) const
+  {
+    return text(path) == "true" || text(path) == "yes";
+  }
+
+  std::vector<double>
+  Settings::numbers(const std::string &path) const
+  {
+    return parse_numbers(text(path), path);
+  }
+
+  std::map<std::string, std::string>
+  Settings::entries() const
+  {
+    std::map<std::string, std::string> values;
+    for (const auto &path : paths)
+      values[path] = text(path);
+    return values;
+  }
+} // namespace dtm

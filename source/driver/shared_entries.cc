@@ -4,87 +4,240 @@
 #include <dtm/driver/command_line.h>
 #include <dtm/driver/shared_entries.h>
 
-namespace dtm::internal {
-namespace {
-using namespace dealii::Patterns;
+namespace dtm::internal
+{
+  namespace
+  {
+    using namespace dealii::Patterns;
 
-void declare_stopping_rule(Settings &settings, const std::string &section, const StoppingRule &rule, const std::string &accuracy) {
-  settings.declare(section + "/Accuracy", exact_text(rule.accuracy), Double(0), "Cells are added until this bounds " + accuracy + ".");
-  settings.declare(section + "/Tolerance", exact_text(rule.tolerance), Double(0), "If positive, the paper's rule replaces the accuracy: stop when no entry of the least-squares gradient exceeds this.");
-}
+    void
+    declare_stopping_rule(Settings           &settings,
+                          const std::string  &section,
+                          const StoppingRule &rule,
+                          const std::string  &accuracy)
+    {
+      settings.declare(section + "/Accuracy",
+                       exact_text(rule.accuracy),
+                       Double(0),
+                       "Cells are added until this bounds " + accuracy + ".");
+      settings.declare(
+        section + "/Tolerance",
+        exact_text(rule.tolerance),
+        Double(0),
+        "If positive, the paper's rule replaces the accuracy: stop when no "
+        "entry of the least-squares gradient exceeds this.");
+    }
 
-StoppingRule stopping_rule(const Settings &settings, const std::string &section) { return {settings.number(section + "/Accuracy"), settings.number(section + "/Tolerance")}; }
+    StoppingRule
+    stopping_rule(const Settings &settings, const std::string &section)
+    {
+      return {settings.number(section + "/Accuracy"),
+              settings.number(section + "/Tolerance")};
+    }
 
-void declare_training(Settings &settings) {
-  const TrainingOptions defaults;
-  settings.declare("Training/Snapshots", concat(defaults.n_snapshots), Integer(1, 100000), "The number of full solves.");
-  settings.declare("Training/Sampling", "random", Selection("random|grid|latin hypercube|sobol"), "How their parameters are chosen.");
-  settings.declare("Training/Seed", concat(defaults.seed), Integer(0), "Of every random choice.");
-  settings.declare("Training/Modes", concat(defaults.n_modes), Integer(0), "The basis size N. With 0, the POD tolerance decides.");
-  settings.declare("Training/POD tolerance", exact_text(defaults.pod_tolerance), Double(0, 1), "The fraction of the snapshots' energy that the basis may leave out.");
-  settings.declare("Training/EIM tolerance", exact_text(defaults.eim_tolerance), Double(0, 1), "The same for the Dirichlet data.");
-  settings.declare("Training/Boundary norm", "l2", Selection("l2|extension"), "The norm in which the Dirichlet data is compressed.");
-  declare_stopping_rule(settings, "Quadrature", defaults.quadrature, "the coefficients' error over the projection error");
-  settings.declare("Estimator/Parameters", concat(defaults.n_estimator_parameters), Integer(1, 100000), "The number of reduced solves that train the estimator and the outputs.");
-  settings.declare("Estimator/Space tolerance", exact_text(defaults.estimator_space_tolerance), Double(0, 1), "The fraction of the residuals' energy that the test space may leave out.");
-  declare_stopping_rule(settings, "Estimator", defaults.estimator_quadrature, "the estimate's relative error");
-  settings.declare("Estimator/Signed weights", "false", Bool(), "Whether its cells may have negative weights.");
-  declare_stopping_rule(settings, "Outputs", defaults.output_quadrature, "the outputs' relative quadrature error");
-}
-}
+    void
+    declare_training(Settings &settings)
+    {
+      const TrainingOptions defaults;
+      settings.declare("Training/Snapshots",
+                       concat(defaults.n_snapshots),
+                       Integer(1, 100000),
+                       "The number of full solves.");
+      settings.declare("Training/Sampling",
+                       "random",
+                       Selection("random|grid|latin hypercube|sobol"),
+                       "How their parameters are chosen.");
+      settings.declare("Training/Seed",
+                       concat(defaults.seed),
+                       Integer(0),
+                       "Of every random choice.");
+      settings.declare("Training/Modes",
+                       concat(defaults.n_modes),
+                       Integer(0),
+                       "The basis size N. With 0, the POD tolerance decides.");
+      settings.declare(
+        "Training/POD tolerance",
+        exact_text(defaults.pod_tolerance),
+        Double(0, 1),
+        "The fraction of the snapshots' energy that the basis may leave out.");
+      settings.declare("Training/EIM tolerance",
+                       exact_text(defaults.eim_tolerance),
+                       Double(0, 1),
+                       "The same for the Dirichlet data.");
+      settings.declare("Training/Boundary norm",
+                       "l2",
+                       Selection("l2|extension"),
+                       "The norm in which the Dirichlet data is compressed.");
+      declare_stopping_rule(
+        settings,
+        "Quadrature",
+        defaults.quadrature,
+        "the coefficients' error over the projection error");
+      settings.declare("Estimator/Parameters",
+                       concat(defaults.n_estimator_parameters),
+                       Integer(1, 100000),
+                       "The number of reduced solves that train the estimator "
+                       "and the outputs.");
+      settings.declare("Estimator/Space tolerance",
+                       exact_text(defaults.estimator_space_tolerance),
+                       Double(0, 1),
+                       "The fraction of the residuals' energy that the test "
+                       "space may leave out.");
+      declare_stopping_rule(settings,
+                            "Estimator",
+                            defaults.estimator_quadrature,
+                            "the estimate's relative error");
+      settings.declare("Estimator/Signed weights",
+                       "false",
+                       Bool(),
+                       "Whether its cells may have negative weights.");
+      declare_stopping_rule(settings,
+                            "Outputs",
+                            defaults.output_quadrature,
+                            "the outputs' relative quadrature error");
+    }
+  } // namespace
 
-void declare_shared_entries(Settings &settings) {
-  settings.declare("Task", "none", Selection(concat("none|", task_names)), "What to do, unless the command line says.");
-  settings.declare("Output directory", "output", Anything(), "Where results go.");
-  settings.declare("Model file", "", Anything(), "The model to read. By default, model.h5 in the output directory.");
-  settings.declare("Threads", "0", Integer(0, 4096), "With 0, all cores are used.");
-  settings.declare("Mesh/Refinements", "0", Integer(0, 30), "Uniform refinements of the mesh.");
-  settings.declare("Solver/Linear solver", "direct", Selection("direct|multigrid"), "MUMPS, or a Krylov method with algebraic multigrid for elliptic problems.");
-  declare_training(settings);
+  void
+  declare_shared_entries(Settings &settings)
+  {
+    settings.declare("Task",
+                     "none",
+                     Selection(concat("none|", task_names)),
+                     "What to do, unless the command line says.");
+    settings.declare(
+      "Output directory", "output", Anything(), "Where results go.");
+    settings.declare(
+      "Model file",
+      "",
+      Anything(),
+      "The model to read. By default, model.h5 in the output directory.");
+    settings.declare(
+      "Threads", "0", Integer(0, 4096), "With 0, all cores are used.");
+    settings.declare("Mesh/Refinements",
+                     "0",
+                     Integer(0, 30),
+                     "Uniform refinements of the mesh.");
+    settings.declare("Solver/Linear solver",
+                     "direct",
+                     Selection("direct|multigrid"),
+                     "MUMPS, or a Krylov method with algebraic multigrid for "
+                     "elliptic problems.");
+    declare_training(settings);
 
-  settings.declare("Queries/Parameters", "", Anything(), "Where to solve: values between commas, parameters between semicolons. By default, the centre of the box.");
-  settings.declare("Queries/Parameter file", "", Anything(), "A CSV file with a parameter in each row.");
-  settings.declare("Queries/Probes", "", Anything(), "Points of the deformed domain at which to report the solution, between semicolons.");
-  settings.declare("Queries/Write fields", "false", Bool(), "Whether to write each solution as VTU.");
-  settings.declare("Queries/Path", "automatic", Selection("automatic|tuned|fevalues"), "How the sampled cells are integrated.");
-  settings.declare("Queries/Instruction set", "automatic", Selection("automatic|avx512|avx2|baseline"), "Of the tuned path. By default, the widest that the processor has.");
+    settings.declare("Queries/Parameters",
+                     "",
+                     Anything(),
+                     "Where to solve: values between commas, parameters "
+                     "between semicolons. By default, the centre of the box.");
+    settings.declare("Queries/Parameter file",
+                     "",
+                     Anything(),
+                     "A CSV file with a parameter in each row.");
+    settings.declare("Queries/Probes",
+                     "",
+                     Anything(),
+                     "Points of the deformed domain at which to report the "
+                     "solution, between semicolons.");
+    settings.declare("Queries/Write fields",
+                     "false",
+                     Bool(),
+                     "Whether to write each solution as VTU.");
+    settings.declare("Queries/Path",
+                     "automatic",
+                     Selection("automatic|tuned|fevalues"),
+                     "How the sampled cells are integrated.");
+    settings.declare(
+      "Queries/Instruction set",
+      "automatic",
+      Selection("automatic|avx512|avx2|baseline"),
+      "Of the tuned path. By default, the widest that the processor has.");
 
-  settings.declare("Study/Modes", "1, 2, 3, 4, 5, 6, 8, 10", List(Integer(1)), "The basis sizes to compare.");
-  settings.declare("Study/Tolerances", "1e-6, 1e-10", List(Double(1e-300)), "The paper's quadrature tolerances to show beside the default rule.");
-  settings.declare("Study/Test parameters", "10", Integer(1, 100000), "The number of unseen parameters.");
-  settings.declare("Benchmark/Rounds", "15", Integer(1, 100000), "Each round times every path, with one full solve.");
-  settings.declare("Report/Window", "", List(Double(), 0, 4), "The close-up of the pictures: x from, x to, y from, y to.");
-}
+    settings.declare("Study/Modes",
+                     "1, 2, 3, 4, 5, 6, 8, 10",
+                     List(Integer(1)),
+                     "The basis sizes to compare.");
+    settings.declare(
+      "Study/Tolerances",
+      "1e-6, 1e-10",
+      List(Double(1e-300)),
+      "The paper's quadrature tolerances to show beside the default rule.");
+    settings.declare("Study/Test parameters",
+                     "10",
+                     Integer(1, 100000),
+                     "The number of unseen parameters.");
+    settings.declare("Benchmark/Rounds",
+                     "15",
+                     Integer(1, 100000),
+                     "Each round times every path, with one full solve.");
+    settings.declare(
+      "Report/Window",
+      "",
+      List(Double(), 0, 4),
+      "The close-up of the pictures: x from, x to, y from, y to.");
+  }
 
-TrainingOptions training_options(const Settings &settings) {
-  TrainingOptions options;
-  options.n_snapshots = settings.count("Training/Snapshots");
-  options.sampling = settings.choice<Sampling>("Training/Sampling", {{"random", Sampling::random}, {"grid", Sampling::grid}, {"latin hypercube", Sampling::latin_hypercube}, {"sobol", Sampling::sobol}});
-  options.seed = settings.count("Training/Seed");
-  options.n_modes = settings.count("Training/Modes");
-  options.pod_tolerance = settings.number("Training/POD tolerance");
-  options.eim_tolerance = settings.number("Training/EIM tolerance");
-  options.boundary_norm = settings.text("Training/Boundary norm") == "l2" ? BoundaryNorm::l2 : BoundaryNorm::extension;
-  options.quadrature = stopping_rule(settings, "Quadrature");
-  options.n_estimator_parameters = settings.count("Estimator/Parameters");
-  options.estimator_space_tolerance = settings.number("Estimator/Space tolerance");
-  options.estimator_quadrature = stopping_rule(settings, "Estimator");
-  options.signed_estimator_weights = settings.flag("Estimator/Signed weights");
-  options.output_quadrature = stopping_rule(settings, "Outputs");
-  return options;
-}
+  TrainingOptions
+  training_options(const Settings &settings)
+  {
+    TrainingOptions options;
+    options.n_snapshots = settings.count("Training/Snapshots");
+    options.sampling =
+      settings.choice<Sampling>("Training/Sampling",
+                                {{"random", Sampling::random},
+                                 {"grid", Sampling::grid},
+                                 {"latin hypercube", Sampling::latin_hypercube},
+                                 {"sobol", Sampling::sobol}});
+    options.seed          = settings.count("Training/Seed");
+    options.n_modes       = settings.count("Training/Modes");
+    options.pod_tolerance = settings.number("Training/POD tolerance");
+    options.eim_tolerance = settings.number("Training/EIM tolerance");
+    options.boundary_norm = settings.text("Training/Boundary norm") == "l2" ?
+                              BoundaryNorm::l2 :
+                              BoundaryNorm::extension;
+    options.quadrature    = stopping_rule(settings, "Quadrature");
+    options.n_estimator_parameters = settings.count("Estimator/Parameters");
+    options.estimator_space_tolerance =
+      settings.number("Estimator/Space tolerance");
+    options.estimator_quadrature = stopping_rule(settings, "Estimator");
+    options.signed_estimator_weights =
+      settings.flag("Estimator/Signed weights");
+    options.output_quadrature = stopping_rule(settings, "Outputs");
+    return options;
+  }
 
-StudyOptions study_options(const Settings &settings) {
-  const auto modes = settings.numbers("Study/Modes");
-  return {{modes.begin(), modes.end()}, settings.numbers("Study/Tolerances"), settings.count("Study/Test parameters")};
-}
+  StudyOptions
+  study_options(const Settings &settings)
+  {
+    const auto modes = settings.numbers("Study/Modes");
+    return {{modes.begin(), modes.end()},
+            settings.numbers("Study/Tolerances"),
+            settings.count("Study/Test parameters")};
+  }
 
-QueryOptions query_options(const Settings &settings) {
-  QueryOptions options;
-  options.path = settings.choice<AssemblyPath>("Queries/Path", {{"automatic", AssemblyPath::automatic}, {"tuned", AssemblyPath::tuned}, {"fevalues", AssemblyPath::fe_values}});
-  options.instruction_set = settings.choice<InstructionSet>("Queries/Instruction set", {{"automatic", best_instruction_set()}, {"avx512", InstructionSet::avx512}, {"avx2", InstructionSet::avx2}, {"baseline", InstructionSet::baseline}});
-  return options;
-}
+  QueryOptions
+  query_options(const Settings &settings)
+  {
+    QueryOptions options;
+    options.path =
+      settings.choice<AssemblyPath>("Queries/Path",
+                                    {{"automatic", AssemblyPath::automatic},
+                                     {"tuned", AssemblyPath::tuned},
+                                     {"fevalues", AssemblyPath::fe_values}});
+    options.instruction_set =
+      settings.choice<InstructionSet>("Queries/Instruction set",
+                                      {{"automatic", best_instruction_set()},
+                                       {"avx512", InstructionSet::avx512},
+                                       {"avx2", InstructionSet::avx2},
+                                       {"baseline", InstructionSet::baseline}});
+    return options;
+  }
 
-LinearSolver linear_solver(const Settings &settings) { return settings.text("Solver/Linear solver") == "direct" ? LinearSolver::direct : LinearSolver::multigrid; }
-}
+  LinearSolver
+  linear_solver(const Settings &settings)
+  {
+    return settings.text("Solver/Linear solver") == "direct" ?
+             LinearSolver::direct :
+             LinearSolver::multigrid;
+  }
+} // namespace dtm::internal

@@ -2,99 +2,171 @@
 
 #include <dtm/base/version.h>
 #include <dtm/driver/summary.h>
+
 #include <nlohmann/json.hpp>
 
-namespace dtm::internal {
-namespace {
-// It writes NaN as null, and any other number so that it reads back exactly.
-using Json = nlohmann::ordered_json;
+namespace dtm::internal
+{
+  namespace
+  {
+    // It writes NaN as null, and any other number so that it reads back
+    // exactly.
+    using Json = nlohmann::ordered_json;
 
-Json by_name(const std::vector<std::string> &names, const std::vector<double> &values) {
-  Json object = Json::object();
-  for (std::size_t i = 0; i < names.size(); ++i)
-    object[names[i]] = i < values.size() ? Json(values[i]) : Json();
-  return object;
-}
+    Json
+    by_name(const std::vector<std::string> &names,
+            const std::vector<double>      &values)
+    {
+      Json object = Json::object();
+      for (std::size_t i = 0; i < names.size(); ++i)
+        object[names[i]] = i < values.size() ? Json(values[i]) : Json();
+      return object;
+    }
 
-Json describe(const Answer &answer, const Summary &summary) {
-  const QueryResult &result = answer.result;
-  Json json;
-  json["mu"] = answer.mu;
-  json["status"] = to_string(result.status);
-  if (!result.message.empty())
-    json["message"] = result.message;
-  json["outputs"] = by_name(summary.output_names, result.outputs);
-  json["probes"] = Json::array();
-  for (const auto &values : answer.probes)
-    json["probes"].push_back(values.empty() ? Json() : Json(values));
-  json["estimate"] = result.estimate;
-  json["seconds"] = result.seconds;
-  json["iterations"] = result.iterations;
-  if (summary.model && result.has_solution())
-    json["coefficients"] = std::vector<double>(result.coefficients.begin(), result.coefficients.begin() + summary.model->modes);
-  if (!answer.field_file.empty())
-    json["field"] = answer.field_file;
-  return json;
-}
+    Json
+    describe(const Answer &answer, const Summary &summary)
+    {
+      const QueryResult &result = answer.result;
+      Json               json;
+      json["mu"]     = answer.mu;
+      json["status"] = to_string(result.status);
+      if (!result.message.empty())
+        json["message"] = result.message;
+      json["outputs"] = by_name(summary.output_names, result.outputs);
+      json["probes"]  = Json::array();
+      for (const auto &values : answer.probes)
+        json["probes"].push_back(values.empty() ? Json() : Json(values));
+      json["estimate"]   = result.estimate;
+      json["seconds"]    = result.seconds;
+      json["iterations"] = result.iterations;
+      if (summary.model && result.has_solution())
+        json["coefficients"] = std::vector<double>(result.coefficients.begin(),
+                                                   result.coefficients.begin() +
+                                                     summary.model->modes);
+      if (!answer.field_file.empty())
+        json["field"] = answer.field_file;
+      return json;
+    }
 
-Json describe(const ModelInfo &info) {
-  return {{"modes", info.modes}, {"eim_terms", info.eim_terms}, {"sampled_cells", info.sampled_cells}, {"output_cells", info.output_cells}, {"estimator_modes", info.estimator_modes}, {"estimator_cells", info.estimator_cells}, {"snapshots", info.snapshots}, {"full_solves", info.full_solves}, {"warnings", info.warnings}};
-}
+    Json
+    describe(const ModelInfo &info)
+    {
+      return {{"modes", info.modes},
+              {"eim_terms", info.eim_terms},
+              {"sampled_cells", info.sampled_cells},
+              {"output_cells", info.output_cells},
+              {"estimator_modes", info.estimator_modes},
+              {"estimator_cells", info.estimator_cells},
+              {"snapshots", info.snapshots},
+              {"full_solves", info.full_solves},
+              {"warnings", info.warnings}};
+    }
 
-Json describe(const StudyRow &row, const Summary &summary) {
-  double least = StudyRow::missing;
-  double most = StudyRow::missing;
-  for (std::size_t k = 0; k < row.estimates.size(); ++k) {
-    least = std::fmin(least, row.estimates[k] / row.dual_norms[k]);
-    most = std::fmax(most, row.estimates[k] / row.dual_norms[k]);
+    Json
+    describe(const StudyRow &row, const Summary &summary)
+    {
+      double least = StudyRow::missing;
+      double most  = StudyRow::missing;
+      for (std::size_t k = 0; k < row.estimates.size(); ++k)
+        {
+          least = std::fmin(least, row.estimates[k] / row.dual_norms[k]);
+          most  = std::fmax(most, row.estimates[k] / row.dual_norms[k]);
+        }
+      return {
+        {"modes", row.modes},
+        {"tolerance", row.tolerance},
+        {"default", row.is_default},
+        {"sampled_cells", row.sampled_cells},
+        {"error_projection", row.error_projection},
+        {"error_full_quadrature", row.error_full_quadrature},
+        {"error", row.error},
+        {"estimate_ratio_min", least},
+        {"estimate_ratio_max", most},
+        {"estimator_modes", row.estimator_modes},
+        {"estimator_cells", row.estimator_cells},
+        {"output_cells", row.output_cells},
+        {"output_errors", by_name(summary.output_names, row.output_errors)},
+        {"errors", row.errors},
+        {"estimates", row.estimates},
+        {"dual_norms", row.dual_norms}};
+    }
+
+    Json
+    all_but_results(const Summary &summary)
+    {
+      Json json{{"program", summary.program},
+                {"title", summary.title},
+                {"version", version()},
+                {"task", summary.task},
+                {"cells", summary.n_cells},
+                {"dofs", summary.n_dofs},
+                {"parameters", Json::array()},
+                {"probe_points", summary.probes}};
+      for (unsigned int d = 0; d < summary.box.size(); ++d)
+        json["parameters"].push_back({{"name", summary.box[d].name},
+                                      {"lower", summary.box[d].lower},
+                                      {"upper", summary.box[d].upper}});
+      if (summary.model)
+        {
+          json["model"]           = describe(*summary.model);
+          json["instruction_set"] = to_string(summary.instruction_set);
+        }
+      if (summary.training_seconds)
+        json["training_seconds"] = *summary.training_seconds;
+      for (const auto &row : summary.study)
+        json["study"].push_back(describe(row, summary));
+      for (std::size_t k = 0; k < summary.test_parameters.size(); ++k)
+        json["test_solves"].push_back(
+          {{"mu", summary.test_parameters[k]},
+           {"outputs",
+            by_name(summary.output_names, summary.test_outputs[k])}});
+      if (const auto &t = summary.timings)
+        json["benchmark"] = {{"full_solve", t->full_solve},
+                             {"full_quadrature", t->full_quadrature},
+                             {"fevalues", t->fevalues},
+                             {"tuned", t->tuned},
+                             {"tuned_with_estimate", t->tuned_with_estimate}};
+      return json;
+    }
+
+    std::string
+    dump(const Json &json)
+    {
+      return json.dump(-1, ' ', false, Json::error_handler_t::replace);
+    }
+
+    /** One entry on each line, made only when its turn comes. */
+    template <typename Entry>
+    void
+    write_list(std::ostream &out, const std::size_t n, const Entry &entry)
+    {
+      out << '[';
+      for (std::size_t k = 0; k < n; ++k)
+        out << (k > 0 ? ",\n    " : "\n    ") << dump(entry(k));
+      out << (n > 0 ? "\n  ]" : "]");
+    }
+  } // namespace
+
+  void
+  write_json(const Summary &summary, std::ostream &out)
+  {
+    const Json head = all_but_results(summary);
+    out << "{\n";
+    for (const auto &item : head.items())
+      {
+        out << "  " << dump(item.key()) << ": ";
+        if (item.value().is_array())
+          write_list(out, item.value().size(), [&](const std::size_t k) {
+            return item.value()[k];
+          });
+        else
+          out << dump(item.value());
+        out << ",\n";
+      }
+    out << "  \"results\": ";
+    write_list(out, summary.answers.size(), [&](const std::size_t k) {
+      return describe(summary.answers[k], summary);
+    });
+    out << "\n}\n";
   }
-  return {{"modes", row.modes}, {"tolerance", row.tolerance}, {"default", row.is_default}, {"sampled_cells", row.sampled_cells}, {"error_projection", row.error_projection}, {"error_full_quadrature", row.error_full_quadrature}, {"error", row.error}, {"estimate_ratio_min", least}, {"estimate_ratio_max", most}, {"estimator_modes", row.estimator_modes}, {"estimator_cells", row.estimator_cells}, {"output_cells", row.output_cells}, {"output_errors", by_name(summary.output_names, row.output_errors)}, {"errors", row.errors}, {"estimates", row.estimates}, {"dual_norms", row.dual_norms}};
-}
-
-Json all_but_results(const Summary &summary) {
-  Json json{{"program", summary.program}, {"title", summary.title}, {"version", version()}, {"task", summary.task}, {"cells", summary.n_cells}, {"dofs", summary.n_dofs}, {"parameters", Json::array()}, {"probe_points", summary.probes}};
-  for (unsigned int d = 0; d < summary.box.size(); ++d)
-    json["parameters"].push_back({{"name", summary.box[d].name}, {"lower", summary.box[d].lower}, {"upper", summary.box[d].upper}});
-  if (summary.model) {
-    json["model"] = describe(*summary.model);
-    json["instruction_set"] = to_string(summary.instruction_set);
-  }
-  if (summary.training_seconds)
-    json["training_seconds"] = *summary.training_seconds;
-  for (const auto &row : summary.study)
-    json["study"].push_back(describe(row, summary));
-  for (std::size_t k = 0; k < summary.test_parameters.size(); ++k)
-    json["test_solves"].push_back({{"mu", summary.test_parameters[k]}, {"outputs", by_name(summary.output_names, summary.test_outputs[k])}});
-  if (const auto &t = summary.timings)
-    json["benchmark"] = {{"full_solve", t->full_solve}, {"full_quadrature", t->full_quadrature}, {"fevalues", t->fevalues}, {"tuned", t->tuned}, {"tuned_with_estimate", t->tuned_with_estimate}};
-  return json;
-}
-
-std::string dump(const Json &json) { return json.dump(-1, ' ', false, Json::error_handler_t::replace); }
-
-/** One entry on each line, made only when its turn comes. */
-template <typename Entry>
-void write_list(std::ostream &out, const std::size_t n, const Entry &entry) {
-  out << '[';
-  for (std::size_t k = 0; k < n; ++k)
-    out << (k > 0 ? ",\n    " : "\n    ") << dump(entry(k));
-  out << (n > 0 ? "\n  ]" : "]");
-}
-}
-
-void write_json(const Summary &summary, std::ostream &out) {
-  const Json head = all_but_results(summary);
-  out << "{\n";
-  for (const auto &item : head.items()) {
-    out << "  " << dump(item.key()) << ": ";
-    if (item.value().is_array())
-      write_list(out, item.value().size(), [&](const std::size_t k) { return item.value()[k]; });
-    else
-      out << dump(item.value());
-    out << ",\n";
-  }
-  out << "  \"results\": ";
-  write_list(out, summary.answers.size(), [&](const std::size_t k) { return describe(summary.answers[k], summary); });
-  out << "\n}\n";
-}
-}
+} // namespace dtm::internal

@@ -2,118 +2,191 @@
 
 #include <dtm/base/text.h>
 #include <dtm/driver/summary.h>
+
 #include <iomanip>
 
-namespace dtm::internal {
-namespace {
-using Row = std::vector<std::string>;
+namespace dtm::internal
+{
+  namespace
+  {
+    using Row = std::vector<std::string>;
 
-constexpr std::size_t most_lines = 20;
+    constexpr std::size_t most_lines = 20;
 
-std::string digits(const double value, const int n) { return std::isnan(value) ? "-" : concat(std::setprecision(n), value); }
+    std::string
+    digits(const double value, const int n)
+    {
+      return std::isnan(value) ? "-" : concat(std::setprecision(n), value);
+    }
 
-std::string scientific(const double value) { return std::isnan(value) ? "-" : concat(std::scientific, std::setprecision(2), value); }
+    std::string
+    scientific(const double value)
+    {
+      return std::isnan(value) ?
+               "-" :
+               concat(std::scientific, std::setprecision(2), value);
+    }
 
-std::string duration(const double seconds) {
-  if (seconds < 1e-3)
-    return digits(1e6 * seconds, 3) + " us";
-  return seconds < 1 ? digits(1e3 * seconds, 3) + " ms" : digits(seconds, 3) + " s";
-}
+    std::string
+    duration(const double seconds)
+    {
+      if (seconds < 1e-3)
+        return digits(1e6 * seconds, 3) + " us";
+      return seconds < 1 ? digits(1e3 * seconds, 3) + " ms" :
+                           digits(seconds, 3) + " s";
+    }
 
-std::string listed(const std::vector<double> &values) {
-  Row parts;
-  for (const double value : values)
-    parts.push_back(digits(value, 7));
-  return parts.empty() ? "-" : join(parts);
-}
+    std::string
+    listed(const std::vector<double> &values)
+    {
+      Row parts;
+      for (const double value : values)
+        parts.push_back(digits(value, 7));
+      return parts.empty() ? "-" : join(parts);
+    }
 
-void print(const std::vector<Row> &rows, std::ostream &out) {
-  std::vector<std::size_t> widths(rows.front().size());
-  for (const Row &row : rows)
-    for (std::size_t i = 0; i < row.size(); ++i)
-      widths[i] = std::max(widths[i], row[i].size());
-  out << '\n';
-  for (const Row &row : rows)
-    for (std::size_t i = 0; i < row.size(); ++i)
-      out << row[i] << (i + 1 < row.size() ? std::string(widths[i] + 2 - row[i].size(), ' ') : "\n");
-}
+    void
+    print(const std::vector<Row> &rows, std::ostream &out)
+    {
+      std::vector<std::size_t> widths(rows.front().size());
+      for (const Row &row : rows)
+        for (std::size_t i = 0; i < row.size(); ++i)
+          widths[i] = std::max(widths[i], row[i].size());
+      out << '\n';
+      for (const Row &row : rows)
+        for (std::size_t i = 0; i < row.size(); ++i)
+          out << row[i]
+              << (i + 1 < row.size() ?
+                    std::string(widths[i] + 2 - row[i].size(), ' ') :
+                    "\n");
+    }
 
-void print_answers(const Summary &summary, std::ostream &out) {
-  std::vector<Row> rows{{"mu", "status"}};
-  rows[0].insert(rows[0].end(), summary.output_names.begin(), summary.output_names.end());
-  for (const auto &point : summary.probes)
-    rows[0].push_back("at (" + listed(point) + ")");
-  if (summary.model)
-    rows[0].emplace_back("estimate");
-  rows[0].emplace_back("time");
+    void
+    print_answers(const Summary &summary, std::ostream &out)
+    {
+      std::vector<Row> rows{{"mu", "status"}};
+      rows[0].insert(rows[0].end(),
+                     summary.output_names.begin(),
+                     summary.output_names.end());
+      for (const auto &point : summary.probes)
+        rows[0].push_back("at (" + listed(point) + ")");
+      if (summary.model)
+        rows[0].emplace_back("estimate");
+      rows[0].emplace_back("time");
 
-  for (std::size_t k = 0; k < std::min(most_lines, summary.answers.size()); ++k) {
-    const auto &[mu, result, probes, file] = summary.answers[k];
-    Row &row = rows.emplace_back(Row{listed(mu), to_string(result.status)});
-    for (std::size_t i = 0; i < summary.output_names.size(); ++i)
-      row.push_back(result.has_solution() ? digits(result.outputs[i], 8) : "-");
-    for (std::size_t i = 0; i < summary.probes.size(); ++i)
-      row.push_back(i < probes.size() ? listed(probes[i]) : "-");
-    if (summary.model)
-      row.push_back(scientific(result.estimate));
-    row.push_back(result.has_solution() ? duration(result.seconds) : "-");
+      for (std::size_t k = 0; k < std::min(most_lines, summary.answers.size());
+           ++k)
+        {
+          const auto &[mu, result, probes, file] = summary.answers[k];
+          Row &row =
+            rows.emplace_back(Row{listed(mu), to_string(result.status)});
+          for (std::size_t i = 0; i < summary.output_names.size(); ++i)
+            row.push_back(result.has_solution() ? digits(result.outputs[i], 8) :
+                                                  "-");
+          for (std::size_t i = 0; i < summary.probes.size(); ++i)
+            row.push_back(i < probes.size() ? listed(probes[i]) : "-");
+          if (summary.model)
+            row.push_back(scientific(result.estimate));
+          row.push_back(result.has_solution() ? duration(result.seconds) : "-");
+        }
+      print(rows, out);
+      if (summary.answers.size() > most_lines)
+        out << "... and " << summary.answers.size() - most_lines
+            << " more in the result file.\n";
+    }
+
+    void
+    print_study(const Summary &summary, std::ostream &out)
+    {
+      std::vector<Row> rows{{"N",
+                             "rule",
+                             "cells",
+                             "projection",
+                             "all cells",
+                             "error",
+                             "estimator modes",
+                             "estimator cells"}};
+      for (const auto &row : summary.study)
+        rows.push_back({concat(row.modes),
+                        row.is_default ? "default" : concat(row.tolerance),
+                        concat(row.sampled_cells),
+                        scientific(row.error_projection),
+                        scientific(row.error_full_quadrature),
+                        scientific(row.error),
+                        concat(row.estimator_modes),
+                        concat(row.estimator_cells)});
+      print(rows, out);
+    }
+
+    void
+    print_timings(const Summary &summary, std::ostream &out)
+    {
+      const Timings   &t = *summary.timings;
+      std::vector<Row> rows{{"path", "one thread", "times faster"}};
+      for (const auto &[name, seconds] :
+           {std::pair<std::string, double>("full solve", t.full_solve),
+            {"reduced, all cells", t.full_quadrature},
+            {"sampled cells, FEValues", t.fevalues},
+            {"tuned (" + to_string(summary.instruction_set) + ")", t.tuned},
+            {"tuned, with estimate and outputs", t.tuned_with_estimate}})
+        if (!std::isnan(seconds))
+          rows.push_back(
+            {name,
+             duration(seconds),
+             concat(std::fixed, std::setprecision(1), t.full_solve / seconds)});
+      print(rows, out);
+    }
+  } // namespace
+
+  void
+  print_tables(const Summary &summary, std::ostream &out)
+  {
+    out << "Mesh: " << summary.n_cells << " cells, " << summary.n_dofs
+        << " unknowns\n";
+    if (const auto &model = summary.model)
+      out << "Model: " << model->modes << " modes, " << model->eim_terms
+          << " boundary terms, " << model->sampled_cells << " sampled cells ("
+          << model->estimator_cells << " for the estimate, "
+          << model->output_cells << " for the outputs)\n";
+    if (summary.training_seconds)
+      out << "Time: " << duration(*summary.training_seconds) << '\n';
+    if (!summary.study.empty())
+      print_study(summary, out);
+    print_answers(summary, out);
+    if (summary.timings)
+      print_timings(summary, out);
   }
-  print(rows, out);
-  if (summary.answers.size() > most_lines)
-    out << "... and " << summary.answers.size() - most_lines << " more in the result file.\n";
-}
 
-void print_study(const Summary &summary, std::ostream &out) {
-  std::vector<Row> rows{{"N", "rule", "cells", "projection", "all cells", "error", "estimator modes", "estimator cells"}};
-  for (const auto &row : summary.study)
-    rows.push_back({concat(row.modes), row.is_default ? "default" : concat(row.tolerance), concat(row.sampled_cells), scientific(row.error_projection), scientific(row.error_full_quadrature), scientific(row.error), concat(row.estimator_modes), concat(row.estimator_cells)});
-  print(rows, out);
-}
-
-void print_timings(const Summary &summary, std::ostream &out) {
-  const Timings &t = *summary.timings;
-  std::vector<Row> rows{{"path", "one thread", "times faster"}};
-  for (const auto &[name, seconds] : {std::pair<std::string, double>("full solve", t.full_solve), {"reduced, all cells", t.full_quadrature}, {"sampled cells, FEValues", t.fevalues}, {"tuned (" + to_string(summary.instruction_set) + ")", t.tuned}, {"tuned, with estimate and outputs", t.tuned_with_estimate}})
-    if (!std::isnan(seconds))
-      rows.push_back({name, duration(seconds), concat(std::fixed, std::setprecision(1), t.full_solve / seconds)});
-  print(rows, out);
-}
-}
-
-void print_tables(const Summary &summary, std::ostream &out) {
-  out << "Mesh: " << summary.n_cells << " cells, " << summary.n_dofs << " unknowns\n";
-  if (const auto &model = summary.model)
-    out << "Model: " << model->modes << " modes, " << model->eim_terms << " boundary terms, " << model->sampled_cells << " sampled cells (" << model->estimator_cells << " for the estimate, " << model->output_cells << " for the outputs)\n";
-  if (summary.training_seconds)
-    out << "Time: " << duration(*summary.training_seconds) << '\n';
-  if (!summary.study.empty())
-    print_study(summary, out);
-  print_answers(summary, out);
-  if (summary.timings)
-    print_timings(summary, out);
-}
-
-int report_faults(const Summary &summary, std::ostream &out) {
-  int exit_status = 0;
-  // Counted apart, so that many warnings cannot hide an error.
-  std::array<std::size_t, 2> counts{};
-  const auto tell = [&](const int status, const std::size_t k, const std::string &message) {
-    exit_status = std::max(exit_status, status);
-    if (++counts[status > 0 ? 1 : 0] <= most_lines)
-      out << (status > 0 ? "Error" : "Warning") << " in query " << k + 1 << ": " << message << '\n';
-  };
-  for (std::size_t k = 0; k < summary.answers.size(); ++k) {
-    const auto &[mu, result, probes, file] = summary.answers[k];
-    if (result.status == Status::invalid)
-      tell(2, k, result.message);
-    else if (result.status != Status::ok)
-      tell(result.has_solution() ? 0 : 1, k, result.message);
-    for (std::size_t i = 0; i < probes.size(); ++i)
-      if (probes[i].empty())
-        tell(2, k, "The probe (" + listed(summary.probes[i]) + ") lies outside the deformed domain. Move it inside.");
+  int
+  report_faults(const Summary &summary, std::ostream &out)
+  {
+    int exit_status = 0;
+    // Counted apart, so that many warnings cannot hide an error.
+    std::array<std::size_t, 2> counts{};
+    const auto                 tell =
+      [&](const int status, const std::size_t k, const std::string &message) {
+        exit_status = std::max(exit_status, status);
+        if (++counts[status > 0 ? 1 : 0] <= most_lines)
+          out << (status > 0 ? "Error" : "Warning") << " in query " << k + 1
+              << ": " << message << '\n';
+      };
+    for (std::size_t k = 0; k < summary.answers.size(); ++k)
+      {
+        const auto &[mu, result, probes, file] = summary.answers[k];
+        if (result.status == Status::invalid)
+          tell(2, k, result.message);
+        else if (result.status != Status::ok)
+          tell(result.has_solution() ? 0 : 1, k, result.message);
+        for (std::size_t i = 0; i < probes.size(); ++i)
+          if (probes[i].empty())
+            tell(2,
+                 k,
+                 "The probe (" + listed(summary.probes[i]) +
+                   ") lies outside the deformed domain. Move it inside.");
+      }
+    if (std::max(counts[0], counts[1]) > most_lines)
+      out << "In all, " << counts[1] << " errors and " << counts[0]
+          << " warnings. The result file has each.\n";
+    return exit_status;
   }
-  if (std::max(counts[0], counts[1]) > most_lines)
-    out << "In all, " << counts[1] << " errors and " << counts[0] << " warnings. The result file has each.\n";
-  return exit_status;
-}
-}
+} // namespace dtm::internal

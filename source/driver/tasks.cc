@@ -9,105 +9,165 @@
 #include <dtm/model/discretization.h>
 #include <dtm/offline/train.h>
 
-namespace dtm::internal {
-namespace {
-/** Finds the faults of the input that would otherwise show after the work. */
-template <int dim>
-void check_input(Case<dim> &current) {
-  const std::string task = current.task();
-  require(task != "none", "No task was given. Name one of ", join(split(task_names, '|')), " on the command line, or as \"Task\" in the .prm file. See --help.");
-  if (current.command_line.has("model") && !current.reads_model())
-    current.log.warn("--model has no effect on the task ", task, ".");
-  if (current.command_line.has("modes") && task == "full")
-    current.log.warn("--modes has no effect on the task full.");
-  const auto window = current.settings.numbers("Report/Window");
-  require(window.empty() || (window.size() == 4 && window[0] < window[1] && window[2] < window[3]), "Report/Window must be empty, or x from, x to, y from, y to.");
-  const InstructionSet chosen = query_options(current.settings).instruction_set;
-  require(chosen <= best_instruction_set(), "This processor lacks ", to_string(chosen), ". Set Queries/Instruction set to automatic.");
-}
+namespace dtm::internal
+{
+  namespace
+  {
+    /** Finds the faults of the input that would otherwise show after the work.
+     */
+    template <int dim>
+    void
+    check_input(Case<dim> &current)
+    {
+      const std::string task = current.task();
+      require(
+        task != "none",
+        "No task was given. Name one of ",
+        join(split(task_names, '|')),
+        " on the command line, or as \"Task\" in the .prm file. See --help.");
+      if (current.command_line.has("model") && !current.reads_model())
+        current.log.warn("--model has no effect on the task ", task, ".");
+      if (current.command_line.has("modes") && task == "full")
+        current.log.warn("--modes has no effect on the task full.");
+      const auto window = current.settings.numbers("Report/Window");
+      require(window.empty() || (window.size() == 4 && window[0] < window[1] &&
+                                 window[2] < window[3]),
+              "Report/Window must be empty, or x from, x to, y from, y to.");
+      const InstructionSet chosen =
+        query_options(current.settings).instruction_set;
+      require(chosen <= best_instruction_set(),
+              "This processor lacks ",
+              to_string(chosen),
+              ". Set Queries/Instruction set to automatic.");
+    }
 
-template <int dim>
-ReducedModel<dim> load_model(Case<dim> &current) {
-  auto model = ReducedModel<dim>::load(current.model_path(), current.problem(), wants_fields(current) || current.task() == "benchmark");
-  const unsigned int n_modes = model.info().modes;
-  require(!current.command_line.has("modes") || current.settings.count("Training/Modes") == n_modes, "The model has ", n_modes, " modes, and its quadrature holds for that size only. Leave out --modes, or train again.");
-  return model;
-}
+    template <int dim>
+    ReducedModel<dim>
+    load_model(Case<dim> &current)
+    {
+      auto               model   = ReducedModel<dim>::load(current.model_path(),
+                                           current.problem(),
+                                           wants_fields(current) ||
+                                             current.task() == "benchmark");
+      const unsigned int n_modes = model.info().modes;
+      require(!current.command_line.has("modes") ||
+                current.settings.count("Training/Modes") == n_modes,
+              "The model has ",
+              n_modes,
+              " modes, and its quadrature holds for that size only. Leave out "
+              "--modes, or train again.");
+      return model;
+    }
 
-template <int dim>
-ReducedModel<dim> train_model(Case<dim> &current, Summary &summary) {
-  auto &full = current.full_model();
-  const Stopwatch stopwatch;
-  std::optional<ReducedModel<dim>> model;
-  if (current.task() == "study") {
-    auto found = study(full, current.training(), study_options(current.settings));
-    model = std::move(found.model);
-    summary.study = std::move(found.rows);
-    summary.test_parameters = std::move(found.test_parameters);
-    summary.test_outputs = std::move(found.test_outputs);
-  } else
-    model = train(full, current.training());
-  summary.training_seconds = stopwatch.seconds();
-  // A benchmark's model is a by-product, and must not replace a trained one.
-  if (current.task() != "benchmark")
-    model->save(current.output_path("model.h5"));
-  return *model;
-}
+    template <int dim>
+    ReducedModel<dim>
+    train_model(Case<dim> &current, Summary &summary)
+    {
+      auto                            &full = current.full_model();
+      const Stopwatch                  stopwatch;
+      std::optional<ReducedModel<dim>> model;
+      if (current.task() == "study")
+        {
+          auto found =
+            study(full, current.training(), study_options(current.settings));
+          model                   = std::move(found.model);
+          summary.study           = std::move(found.rows);
+          summary.test_parameters = std::move(found.test_parameters);
+          summary.test_outputs    = std::move(found.test_outputs);
+        }
+      else
+        model = train(full, current.training());
+      summary.training_seconds = stopwatch.seconds();
+      // A benchmark's model is a by-product, and must not replace a trained
+      // one.
+      if (current.task() != "benchmark")
+        model->save(current.output_path("model.h5"));
+      return *model;
+    }
 
-template <int dim>
-Summary empty_summary(const Case<dim> &current) {
-  const auto problem = completed(current.problem());
-  Summary summary;
-  summary.program = current.application.name();
-  summary.title = current.application.title();
-  summary.task = current.task();
-  summary.box = problem.parameters;
-  summary.output_names = output_names(problem);
-  summary.instruction_set = query_options(current.settings).instruction_set;
-  for (const auto &point : current.probes())
-    summary.probes.emplace_back(&point[0], &point[0] + dim);
-  return summary;
-}
-}
+    template <int dim>
+    Summary
+    empty_summary(const Case<dim> &current)
+    {
+      const auto problem = completed(current.problem());
+      Summary    summary;
+      summary.program         = current.application.name();
+      summary.title           = current.application.title();
+      summary.task            = current.task();
+      summary.box             = problem.parameters;
+      summary.output_names    = output_names(problem);
+      summary.instruction_set = query_options(current.settings).instruction_set;
+      for (const auto &point : current.probes())
+        summary.probes.emplace_back(&point[0], &point[0] + dim);
+      return summary;
+    }
+  } // namespace
 
-template <int dim>
-int run_task(Case<dim> &current) {
-  check_input(current);
-  const std::string task = current.task();
-  Summary summary = empty_summary(current);
-  const auto queries = current.queries();
-  const auto result_file = current.output_path("summary.json");
+  template <int dim>
+  int
+  run_task(Case<dim> &current)
+  {
+    check_input(current);
+    const std::string task        = current.task();
+    Summary           summary     = empty_summary(current);
+    const auto        queries     = current.queries();
+    const auto        result_file = current.output_path("summary.json");
 
-  std::optional<ReducedModel<dim>> model;
-  if (task == "full") {
-    const auto &dof_handler = current.full_model().discretization().dof_handler;
-    summary.n_cells = dof_handler.get_triangulation().n_global_active_cells();
-    summary.n_dofs = dof_handler.n_dofs();
-    summary.answers = full_answers(current, queries);
-  } else {
-    model = current.reads_model() ? load_model(current) : train_model(current, summary);
-    summary.model = model->info();
-    summary.box = model->parameters();
-    summary.n_cells = summary.model->cells;
-    summary.n_dofs = summary.model->dofs;
-    summary.answers = reduced_answers(current, *model, queries);
+    std::optional<ReducedModel<dim>> model;
+    if (task == "full")
+      {
+        const auto &dof_handler =
+          current.full_model().discretization().dof_handler;
+        summary.n_cells =
+          dof_handler.get_triangulation().n_global_active_cells();
+        summary.n_dofs  = dof_handler.n_dofs();
+        summary.answers = full_answers(current, queries);
+      }
+    else
+      {
+        model           = current.reads_model() ? load_model(current) :
+                                                  train_model(current, summary);
+        summary.model   = model->info();
+        summary.box     = model->parameters();
+        summary.n_cells = summary.model->cells;
+        summary.n_dofs  = summary.model->dofs;
+        summary.answers = reduced_answers(current, *model, queries);
+      }
+    if (task == "benchmark")
+      summary.timings = benchmark(current.full_model(),
+                                  *model,
+                                  summary.instruction_set,
+                                  current.settings.count("Benchmark/Rounds"),
+                                  current.log);
+
+    write_file(result_file,
+               [&](std::ostream &out) { write_json(summary, out); });
+    write_file(current.output_path("used-" + task + ".prm"),
+               [&](std::ostream &out) { current.settings.print(out, false); });
+    print_tables(summary, std::cout);
+    std::cout << "\nResults: " << result_file.string() << std::endl;
+    if (task == "study")
+      {
+        const auto shown =
+          std::find_if(summary.answers.begin(),
+                       summary.answers.end(),
+                       [](const Answer &answer) {
+                         return answer.result.status == Status::ok;
+                       });
+        write_report(current,
+                     *model,
+                     shown != summary.answers.end() ? shown->mu :
+                                                      summary.box.center());
+        std::cout << "Report: " << current.output_path("report.html").string()
+                  << std::endl;
+      }
+    return report_faults(summary, std::cerr);
   }
-  if (task == "benchmark")
-    summary.timings = benchmark(current.full_model(), *model, summary.instruction_set, current.settings.count("Benchmark/Rounds"), current.log);
 
-  write_file(result_file, [&](std::ostream &out) { write_json(summary, out); });
-  write_file(current.output_path("used-" + task + ".prm"), [&](std::ostream &out) { current.settings.print(out, false); });
-  print_tables(summary, std::cout);
-  std::cout << "\nResults: " << result_file.string() << std::endl;
-  if (task == "study") {
-    const auto shown = std::find_if(summary.answers.begin(), summary.answers.end(), [](const Answer &answer) { return answer.result.status == Status::ok; });
-    write_report(current, *model, shown != summary.answers.end() ? shown->mu : summary.box.center());
-    std::cout << "Report: " << current.output_path("report.html").string() << std::endl;
-  }
-  return report_faults(summary, std::cerr);
-}
-
-template int run_task(Case<1> &);
-template int run_task(Case<2> &);
-template int run_task(Case<3> &);
-}
+  template int
+  run_task(Case<1> &);
+  template int
+  run_task(Case<2> &);
+  template int
+  run_task(Case<3> &);
+} // namespace dtm::internal

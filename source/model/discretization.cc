@@ -2,177 +2,281 @@
 
 #include <dtm/base/errors.h>
 #include <dtm/model/discretization.h>
+
 #include <deal.II/base/work_stream.h>
+
 #include <mutex>
 #include <numeric>
 
-namespace dtm::internal {
-using namespace dealii;
+namespace dtm::internal
+{
+  using namespace dealii;
 
-namespace {
-template <int dim>
-Problem<dim> completed_for(Problem<dim> problem, const DoFHandler<dim> &dof_handler) {
-  require(dof_handler.has_active_dofs(), "The DoFHandler has no dofs. Call distribute_dofs() first.");
-  require(dof_handler.get_fe_collection().size() == 1, "The DoFHandler has several elements. Use one element, on one kind of cell.");
-  if (!problem.element)
-    problem.element = dof_handler.get_fe().clone();
-  require(problem.element->get_name() == dof_handler.get_fe().get_name(), "The problem's element is ", problem.element->get_name(), ", but the DoFHandler's is ", dof_handler.get_fe().get_name(), ". Use the same.");
-  return completed(std::move(problem));
-}
+  namespace
+  {
+    template <int dim>
+    Problem<dim>
+    completed_for(Problem<dim> problem, const DoFHandler<dim> &dof_handler)
+    {
+      require(dof_handler.has_active_dofs(),
+              "The DoFHandler has no dofs. Call distribute_dofs() first.");
+      require(dof_handler.get_fe_collection().size() == 1,
+              "The DoFHandler has several elements. Use one element, on one "
+              "kind of cell.");
+      if (!problem.element)
+        problem.element = dof_handler.get_fe().clone();
+      require(problem.element->get_name() == dof_handler.get_fe().get_name(),
+              "The problem's element is ",
+              problem.element->get_name(),
+              ", but the DoFHandler's is ",
+              dof_handler.get_fe().get_name(),
+              ". Use the same.");
+      return completed(std::move(problem));
+    }
 
-template <int dim>
-DeformedMesh<dim> deformed_mesh(const Problem<dim> &problem, const Triangulation<dim> &triangulation, const Mapping<dim> *reference_mapping) {
-  const auto element = node_element<dim>(problem.element->reference_cell(), problem.mapping_degree);
-  return {triangulation, *element, std::make_shared<MovingNodes<dim>>(mesh_nodes(triangulation, *element, reference_mapping), problem.shape_map), problem.quadrature};
-}
+    template <int dim>
+    DeformedMesh<dim>
+    deformed_mesh(const Problem<dim>       &problem,
+                  const Triangulation<dim> &triangulation,
+                  const Mapping<dim>       *reference_mapping)
+    {
+      const auto element = node_element<dim>(problem.element->reference_cell(),
+                                             problem.mapping_degree);
+      return {triangulation,
+              *element,
+              std::make_shared<MovingNodes<dim>>(
+                mesh_nodes(triangulation, *element, reference_mapping),
+                problem.shape_map),
+              problem.quadrature};
+    }
 
-/** SplitMix64's finaliser. Boost's hash changes between its versions. */
-std::uint64_t mix(std::uint64_t hash, const std::uint64_t value) {
-  hash += value + 0x9e3779b97f4a7c15U;
-  hash = (hash ^ (hash >> 30U)) * 0xbf58476d1ce4e5b9U;
-  hash = (hash ^ (hash >> 27U)) * 0x94d049bb133111ebU;
-  return hash ^ (hash >> 31U);
-}
-}
+    /** SplitMix64's finaliser. Boost's hash changes between its versions. */
+    std::uint64_t
+    mix(std::uint64_t hash, const std::uint64_t value)
+    {
+      hash += value + 0x9e3779b97f4a7c15U;
+      hash = (hash ^ (hash >> 30U)) * 0xbf58476d1ce4e5b9U;
+      hash = (hash ^ (hash >> 27U)) * 0x94d049bb133111ebU;
+      return hash ^ (hash >> 31U);
+    }
+  } // namespace
 
-template <int dim>
-Discretization<dim>::Discretization(const Problem<dim> &problem_, const DoFHandler<dim> &dof_handler, const AffineConstraints<double> &constraints, const Mapping<dim> *reference_mapping, const LinearSolver solver)
-  : problem(completed_for(problem_, dof_handler)), dof_handler(dof_handler), mesh(deformed_mesh(problem, dof_handler.get_triangulation(), reference_mapping)), space(dof_handler, mesh.cells(), constraints), dirichlet(find_dirichlet_dofs(problem, mesh, space)), dirichlet_data(problem, dirichlet.points), solver(solver) {
-  space.prescribe(dirichlet.dofs);
-  for (unsigned int k = 0; k < mesh.n_owned_cells(); ++k)
-    labels.push_back(CellLabel::of<dim>(mesh.cells()[k]));
-  move_to_reference();
-}
-
-template <int dim>
-void Discretization<dim>::check(const std::optional<Inversion> &inversion, const std::string &where, const std::string &advice) const {
-  const auto message = space.communicator().first_message(inversion ? inversion->describe(dim, labels[inversion->cell].index, where) : "");
-  if (!message.empty())
-    throw InvertedCellError(message + ' ' + advice);
-}
-
-template <int dim>
-void Discretization<dim>::move(const Parameter &mu) {
-  problem.parameters.validate(mu);
-  if (has_shape && mu == parameter)
-    return;
-  has_shape = false;
-  parameter = mu;
-  check(mesh.move(mu), problem.parameters.describe(mu), "The parameter box is " + problem.parameters.describe() + ".");
-  has_shape = true;
-}
-
-template <int dim>
-void Discretization<dim>::move_to_reference() {
-  has_shape = false;
-  parameter = problem.parameters.center();
-  check(mesh.move_to_reference(), "the reference shape", "Mend the mesh.");
-}
-
-template <int dim>
-Column Discretization<dim>::dirichlet_values(const Parameter &mu) const {
-  Column values(dirichlet.dofs.size());
-  std::vector<Point<dim>> positions;
-  dirichlet_data.evaluate(mu, positions, values);
-  if (!std::isfinite(space.communicator().sum(values.sum())))
-    throw ComputationError("The Dirichlet data is NaN or infinite at " + problem.parameters.describe(mu) + ".");
-  return values;
-}
-
-template <int dim>
-void Discretization<dim>::impose(const ColumnView &dirichlet_values, Eigen::Ref<Column> u) const {
-  u(dirichlet.dofs) = dirichlet_values;
-  space.distribute(u);
-}
-
-template <int dim>
-std::unique_ptr<SparseSystem> Discretization<dim>::make_system(const bool constrained, const bool symmetric) const {
-  return std::make_unique<SparseSystem>(dof_handler, space, SparseSystem::AdditionalData{constrained, symmetric, solver});
-}
-
-template <int dim>
-void Discretization<dim>::for_each_cell(const CellKernel<dim> &kernel, const ColumnView &u, const std::function<void(const CellCursor<dim> &, CellData &)> &compute, const std::function<void(unsigned int, const CellData &)> &collect) const {
-  const Matrix cell_wise = space.to_cells(u);
-  std::vector<unsigned int> cells(labels.size());
-  std::iota(cells.begin(), cells.end(), 0);
-
-  // WorkStream would abort the program on a kernel's exception.
-  std::exception_ptr failure;
-  std::once_flag first_failure;
-  using Work = std::pair<unsigned int, CellData>;
-  WorkStream::run(cells.cbegin(), cells.cend(),
-    [&](const std::vector<unsigned int>::const_iterator &k, CellCursor<dim> &cursor, Work &work) {
-      work.first = *k;
-      std::copy_n(&cell_wise(Index(*k) * space.dofs_per_cell(), 0), space.dofs_per_cell(), work.second.u.begin());
-      try {
-        cursor.go_to(mesh.cells()[*k], labels[*k], parameter);
-        compute(cursor, work.second);
-      } catch (...) {
-        std::call_once(first_failure, [&] { failure = std::current_exception(); });
-      }
-    },
-    [&](const Work &work) { collect(work.first, work.second); },
-    CellCursor<dim>(mesh.mapping(), dof_handler, problem, kernel), Work(0, CellData(problem, kernel)), 2 * MultithreadInfo::n_threads(), 32);
-  if (failure)
-    std::rethrow_exception(failure);
-}
-
-template <int dim>
-Column Discretization<dim>::assemble(const CellKernel<dim> &kernel, const ColumnView &u, SparseSystem *jacobian) const {
-  if (jacobian != nullptr)
-    jacobian->clear();
-  Matrix residuals(space.dofs_per_cell(), labels.size());
-  for_each_cell(kernel, u,
-    [&](const auto &cursor, CellData &data) { cursor.compute_residual(data, jacobian != nullptr); },
-    [&](const unsigned int k, const CellData &data) {
-      std::copy(data.residual.begin(), data.residual.end(), residuals.col(k).begin());
-      if (jacobian != nullptr)
-        jacobian->add(k, data.jacobian);
-    });
-  if (jacobian != nullptr)
-    jacobian->finish();
-  return space.sum_cells(residuals.reshaped());
-}
-
-template <int dim>
-std::vector<double> Discretization<dim>::outputs(const ColumnView &u) const {
-  std::vector<double> sums(problem.kernel->output_names().size());
-  if (!sums.empty())
-    for_each_cell(*problem.kernel, u,
-      [](const auto &cursor, CellData &data) { cursor.compute_outputs(data); },
-      [&](unsigned int, const CellData &data) {
-        for (std::size_t i = 0; i < sums.size(); ++i)
-          sums[i] += data.outputs[i];
-      });
-  space.communicator().sum(sums.data(), sums.size());
-  return sums;
-}
-
-template <int dim>
-std::uint64_t Discretization<dim>::mesh_hash() const {
-  const NodeSet &nodes = mesh.node_set();
-  const auto extents = space.communicator().concatenate(std::vector{nodes.points.size() > 0 ? nodes.points.cwiseAbs().maxCoeff() : 0.});
-  // Rounding hides the last digits, which differ from machine to machine.
-  const int exponent = 22 - std::ilogb(1.1 * *std::max_element(extents.begin(), extents.end()));
-  const unsigned int n_nodes = mesh.node_element().n_dofs_per_cell();
-
-  std::uint64_t sum = 0;
-  for (unsigned int k = 0; k < labels.size(); ++k) {
-    std::uint64_t hash = labels[k].material_id;
-    for (const unsigned int part : labels[k].id)
-      hash = mix(hash, part);
-    for (const unsigned int id : labels[k].boundary_ids)
-      hash = mix(hash, id);
-    for (unsigned int i = 0; i < n_nodes; ++i)
-      for (const double x : nodes.points.col(nodes.slots[k * n_nodes + i]))
-        hash = mix(hash, std::llround(std::ldexp(x, exponent) + 0.1));
-    sum += hash;
+  template <int dim>
+  Discretization<dim>::Discretization(
+    const Problem<dim>              &problem_,
+    const DoFHandler<dim>           &dof_handler,
+    const AffineConstraints<double> &constraints,
+    const Mapping<dim>              *reference_mapping,
+    const LinearSolver               solver)
+    : problem(completed_for(problem_, dof_handler))
+    , dof_handler(dof_handler)
+    , mesh(deformed_mesh(problem,
+                         dof_handler.get_triangulation(),
+                         reference_mapping))
+    , space(dof_handler, mesh.cells(), constraints)
+    , dirichlet(find_dirichlet_dofs(problem, mesh, space))
+    , dirichlet_data(problem, dirichlet.points)
+    , solver(solver)
+  {
+    space.prescribe(dirichlet.dofs);
+    for (unsigned int k = 0; k < mesh.n_owned_cells(); ++k)
+      labels.push_back(CellLabel::of<dim>(mesh.cells()[k]));
+    move_to_reference();
   }
-  const auto sums = space.communicator().concatenate(std::vector{sum});
-  return std::accumulate(sums.begin(), sums.end(), std::uint64_t(0));
-}
 
-template class Discretization<1>;
-template class Discretization<2>;
-template class Discretization<3>;
-}
+  template <int dim>
+  void
+  Discretization<dim>::check(const std::optional<Inversion> &inversion,
+                             const std::string              &where,
+                             const std::string              &advice) const
+  {
+    const auto message = space.communicator().first_message(
+      inversion ?
+        inversion->describe(dim, labels[inversion->cell].index, where) :
+        "");
+    if (!message.empty())
+      throw InvertedCellError(message + ' ' + advice);
+  }
+
+  template <int dim>
+  void
+  Discretization<dim>::move(const Parameter &mu)
+  {
+    problem.parameters.validate(mu);
+    if (has_shape && mu == parameter)
+      return;
+    has_shape = false;
+    parameter = mu;
+    check(mesh.move(mu),
+          problem.parameters.describe(mu),
+          "The parameter box is " + problem.parameters.describe() + ".");
+    has_shape = true;
+  }
+
+  template <int dim>
+  void
+  Discretization<dim>::move_to_reference()
+  {
+    has_shape = false;
+    parameter = problem.parameters.center();
+    check(mesh.move_to_reference(), "the reference shape", "Mend the mesh.");
+  }
+
+  template <int dim>
+  Column
+  Discretization<dim>::dirichlet_values(const Parameter &mu) const
+  {
+    Column                  values(dirichlet.dofs.size());
+    std::vector<Point<dim>> positions;
+    dirichlet_data.evaluate(mu, positions, values);
+    if (!std::isfinite(space.communicator().sum(values.sum())))
+      throw ComputationError("The Dirichlet data is NaN or infinite at " +
+                             problem.parameters.describe(mu) + ".");
+    return values;
+  }
+
+  template <int dim>
+  void
+  Discretization<dim>::impose(const ColumnView  &dirichlet_values,
+                              Eigen::Ref<Column> u) const
+  {
+    u(dirichlet.dofs) = dirichlet_values;
+    space.distribute(u);
+  }
+
+  template <int dim>
+  std::unique_ptr<SparseSystem>
+  Discretization<dim>::make_system(const bool constrained,
+                                   const bool symmetric) const
+  {
+    return std::make_unique<SparseSystem>(
+      dof_handler,
+      space,
+      SparseSystem::AdditionalData{constrained, symmetric, solver});
+  }
+
+  template <int dim>
+  void
+  Discretization<dim>::for_each_cell(
+    const CellKernel<dim>                                          &kernel,
+    const ColumnView                                               &u,
+    const std::function<void(const CellCursor<dim> &, CellData &)> &compute,
+    const std::function<void(unsigned int, const CellData &)> &collect) const
+  {
+    const Matrix              cell_wise = space.to_cells(u);
+    std::vector<unsigned int> cells(labels.size());
+    std::iota(cells.begin(), cells.end(), 0);
+
+    // WorkStream would abort the program on a kernel's exception.
+    std::exception_ptr failure;
+    std::once_flag     first_failure;
+    using Work = std::pair<unsigned int, CellData>;
+    WorkStream::run(
+      cells.cbegin(),
+      cells.cend(),
+      [&](const std::vector<unsigned int>::const_iterator &k,
+          CellCursor<dim>                                 &cursor,
+          Work                                            &work) {
+        work.first = *k;
+        std::copy_n(&cell_wise(Index(*k) * space.dofs_per_cell(), 0),
+                    space.dofs_per_cell(),
+                    work.second.u.begin());
+        try
+          {
+            cursor.go_to(mesh.cells()[*k], labels[*k], parameter);
+            compute(cursor, work.second);
+          }
+        catch (...)
+          {
+            std::call_once(first_failure,
+                           [&] { failure = std::current_exception(); });
+          }
+      },
+      [&](const Work &work) { collect(work.first, work.second); },
+      CellCursor<dim>(mesh.mapping(), dof_handler, problem, kernel),
+      Work(0, CellData(problem, kernel)),
+      2 * MultithreadInfo::n_threads(),
+      32);
+    if (failure)
+      std::rethrow_exception(failure);
+  }
+
+  template <int dim>
+  Column
+  Discretization<dim>::assemble(const CellKernel<dim> &kernel,
+                                const ColumnView      &u,
+                                SparseSystem          *jacobian) const
+  {
+    if (jacobian != nullptr)
+      jacobian->clear();
+    Matrix residuals(space.dofs_per_cell(), labels.size());
+    for_each_cell(
+      kernel,
+      u,
+      [&](const auto &cursor, CellData &data) {
+        cursor.compute_residual(data, jacobian != nullptr);
+      },
+      [&](const unsigned int k, const CellData &data) {
+        std::copy(
+          data.residual.begin(), data.residual.end(), residuals.col(k).begin());
+        if (jacobian != nullptr)
+          jacobian->add(k, data.jacobian);
+      });
+    if (jacobian != nullptr)
+      jacobian->finish();
+    return space.sum_cells(residuals.reshaped());
+  }
+
+  template <int dim>
+  std::vector<double>
+  Discretization<dim>::outputs(const ColumnView &u) const
+  {
+    std::vector<double> sums(problem.kernel->output_names().size());
+    if (!sums.empty())
+      for_each_cell(
+        *problem.kernel,
+        u,
+        [](const auto &cursor, CellData &data) {
+          cursor.compute_outputs(data);
+        },
+        [&](unsigned int, const CellData &data) {
+          for (std::size_t i = 0; i < sums.size(); ++i)
+            sums[i] += data.outputs[i];
+        });
+    space.communicator().sum(sums.data(), sums.size());
+    return sums;
+  }
+
+  template <int dim>
+  std::uint64_t
+  Discretization<dim>::mesh_hash() const
+  {
+    const NodeSet &nodes   = mesh.node_set();
+    const auto     extents = space.communicator().concatenate(std::vector{
+      nodes.points.size() > 0 ? nodes.points.cwiseAbs().maxCoeff() : 0.});
+    // Rounding hides the last digits, which differ from machine to machine.
+    const int exponent =
+      22 - std::ilogb(1.1 * *std::max_element(extents.begin(), extents.end()));
+    const unsigned int n_nodes = mesh.node_element().n_dofs_per_cell();
+
+    std::uint64_t sum = 0;
+    for (unsigned int k = 0; k < labels.size(); ++k)
+      {
+        std::uint64_t hash = labels[k].material_id;
+        for (const unsigned int part : labels[k].id)
+          hash = mix(hash, part);
+        for (const unsigned int id : labels[k].boundary_ids)
+          hash = mix(hash, id);
+        for (unsigned int i = 0; i < n_nodes; ++i)
+          for (const double x : nodes.points.col(nodes.slots[k * n_nodes + i]))
+            hash = mix(hash, std::llround(std::ldexp(x, exponent) + 0.1));
+        sum += hash;
+      }
+    const auto sums = space.communicator().concatenate(std::vector{sum});
+    return std::accumulate(sums.begin(), sums.end(), std::uint64_t(0));
+  }
+
+  template class Discretization<1>;
+  template class Discretization<2>;
+  template class Discretization<3>;
+} // namespace dtm::internal

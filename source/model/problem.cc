@@ -5,80 +5,128 @@
 #include <dtm/model/pointwise_kernel.h>
 #include <dtm/model/problem.h>
 
-namespace dtm::internal {
-namespace {
-template <int dim>
-void check_conditions(const Problem<dim> &problem) {
-  const unsigned int n_components = problem.element->n_components();
-  std::set<std::pair<dealii::types::boundary_id, unsigned int>> prescribed;
-  for (const auto &condition : problem.dirichlet) {
-    require(condition.components.represents_n_components(n_components), "The component mask of boundary ", condition.boundary_id, " has ", condition.components.size(), " entries. The element has ", n_components, " components.");
-    for (unsigned int c = 0; c < n_components; ++c)
-      require(!condition.components[c] || prescribed.emplace(condition.boundary_id, c).second, "Boundary ", condition.boundary_id, " has two Dirichlet conditions for component ", c, ". Keep one.");
+namespace dtm::internal
+{
+  namespace
+  {
+    template <int dim>
+    void
+    check_conditions(const Problem<dim> &problem)
+    {
+      const unsigned int n_components = problem.element->n_components();
+      std::set<std::pair<dealii::types::boundary_id, unsigned int>> prescribed;
+      for (const auto &condition : problem.dirichlet)
+        {
+          require(condition.components.represents_n_components(n_components),
+                  "The component mask of boundary ",
+                  condition.boundary_id,
+                  " has ",
+                  condition.components.size(),
+                  " entries. The element has ",
+                  n_components,
+                  " components.");
+          for (unsigned int c = 0; c < n_components; ++c)
+            require(!condition.components[c] ||
+                      prescribed.emplace(condition.boundary_id, c).second,
+                    "Boundary ",
+                    condition.boundary_id,
+                    " has two Dirichlet conditions for component ",
+                    c,
+                    ". Keep one.");
+        }
+    }
+  } // namespace
+
+  template <int dim>
+  Problem<dim>
+  completed(Problem<dim> problem)
+  {
+    require(problem.element != nullptr,
+            "The problem has no finite element. Set Problem::element.");
+    require(problem.kernel != nullptr,
+            "The problem has no cell kernel. Set Problem::kernel.");
+    const auto &element = *problem.element;
+    require(element.is_primitive() && element.has_support_points(),
+            "The element ",
+            element.get_name(),
+            " is not supported. Use Lagrange elements.");
+
+    if (problem.mapping_degree == 0)
+      problem.mapping_degree = std::max(1U, element.degree);
+    require(problem.mapping_degree <= std::max(1U, element.degree),
+            "The mapping degree ",
+            problem.mapping_degree,
+            " exceeds the element's degree ",
+            element.degree,
+            ". Lower it.");
+    if (problem.quadrature.size() == 0)
+      problem.quadrature =
+        element.reference_cell().template get_gauss_type_quadrature<dim>(
+          element.degree + 1);
+    if constexpr (dim == 1)
+      problem.face_quadrature = dealii::Quadrature<0>(1);
+    else if (problem.face_quadrature.size() == 0)
+      problem.face_quadrature =
+        element.reference_cell()
+          .face_reference_cell(0)
+          .template get_gauss_type_quadrature<dim - 1>(element.degree + 1);
+
+    if (problem.fields.empty())
+      problem.fields = {{"u", element.n_components()}};
+    unsigned int n_components = 0;
+    for (const auto &field : problem.fields)
+      n_components += field.n_components;
+    require(n_components == element.n_components(),
+            "Problem::fields has ",
+            n_components,
+            " components, but the element has ",
+            element.n_components(),
+            ".");
+    check_conditions(problem);
+    if (const auto *kernel =
+          dynamic_cast<const PointwiseKernel<dim> *>(problem.kernel.get()))
+      kernel->check(element);
+    return problem;
   }
-}
-}
 
-template <int dim>
-Problem<dim> completed(Problem<dim> problem) {
-  require(problem.element != nullptr, "The problem has no finite element. Set Problem::element.");
-  require(problem.kernel != nullptr, "The problem has no cell kernel. Set Problem::kernel.");
-  const auto &element = *problem.element;
-  require(element.is_primitive() && element.has_support_points(), "The element ", element.get_name(), " is not supported. Use Lagrange elements.");
+  template <int dim>
+  std::map<std::string, std::string>
+  signature(const Problem<dim> &problem)
+  {
+    std::vector<std::string> prescribed;
+    for (const auto &condition : problem.dirichlet)
+      {
+        prescribed.push_back(concat(condition.boundary_id, ':'));
+        for (unsigned int c = 0; c < problem.element->n_components(); ++c)
+          prescribed.back() += condition.components[c] ? '1' : '0';
+      }
 
-  if (problem.mapping_degree == 0)
-    problem.mapping_degree = std::max(1U, element.degree);
-  require(problem.mapping_degree <= std::max(1U, element.degree), "The mapping degree ", problem.mapping_degree, " exceeds the element's degree ", element.degree, ". Lower it.");
-  if (problem.quadrature.size() == 0)
-    problem.quadrature = element.reference_cell().template get_gauss_type_quadrature<dim>(element.degree + 1);
-  if constexpr (dim == 1)
-    problem.face_quadrature = dealii::Quadrature<0>(1);
-  else if (problem.face_quadrature.size() == 0)
-    problem.face_quadrature = element.reference_cell().face_reference_cell(0).template get_gauss_type_quadrature<dim - 1>(element.degree + 1);
-
-  if (problem.fields.empty())
-    problem.fields = {{"u", element.n_components()}};
-  unsigned int n_components = 0;
-  for (const auto &field : problem.fields)
-    n_components += field.n_components;
-  require(n_components == element.n_components(), "Problem::fields has ", n_components, " components, but the element has ", element.n_components(), ".");
-  check_conditions(problem);
-  if (const auto *kernel = dynamic_cast<const PointwiseKernel<dim> *>(problem.kernel.get()))
- kernel->check(element);
-  return problem;
-}
-
-template <int dim>
-std::map<std::string, std::string> signature(const Problem<dim> &problem) {
-  std::vector<std::string> prescribed;
-  for (const auto &condition : problem.dirichlet) {
-    prescribed.push_back(concat(condition.boundary_id, ':'));
-    for (unsigned int c = 0; c < problem.element->n_components(); ++c)
-      prescribed.back() += condition.components[c] ? '1' : '0';
+    auto entries                      = problem.settings;
+    entries["problem"]                = problem.name;
+    entries["dimension"]              = concat(dim);
+    entries["parameters"]             = join(problem.parameters.names());
+    entries["element"]                = problem.element->get_name();
+    entries["mapping degree"]         = concat(problem.mapping_degree);
+    entries["quadrature points"]      = concat(problem.quadrature.size());
+    entries["face quadrature points"] = concat(problem.face_quadrature.size());
+    entries["Dirichlet boundaries"]   = join(prescribed);
+    entries["outputs"]                = join(output_names(problem));
+    return entries;
   }
 
-  auto entries = problem.settings;
-  entries["problem"] = problem.name;
-  entries["dimension"] = concat(dim);
-  entries["parameters"] = join(problem.parameters.names());
-  entries["element"] = problem.element->get_name();
-  entries["mapping degree"] = concat(problem.mapping_degree);
-  entries["quadrature points"] = concat(problem.quadrature.size());
-  entries["face quadrature points"] = concat(problem.face_quadrature.size());
-  entries["Dirichlet boundaries"] = join(prescribed);
-  entries["outputs"] = join(output_names(problem));
-  return entries;
-}
+  template <int dim>
+  std::vector<std::string>
+  output_names(const Problem<dim> &problem)
+  {
+    return problem.kernel->output_names();
+  }
 
-template <int dim>
-std::vector<std::string> output_names(const Problem<dim> &problem) { return problem.kernel->output_names(); }
-
-#define DTM_INSTANTIATE(dim) \
-  template Problem<dim> completed(Problem<dim>); \
+#define DTM_INSTANTIATE(dim)                                                   \
+  template Problem<dim>                       completed(Problem<dim>);         \
   template std::map<std::string, std::string> signature(const Problem<dim> &); \
-  template std::vector<std::string> output_names(const Problem<dim> &)
-DTM_INSTANTIATE(1);
-DTM_INSTANTIATE(2);
-DTM_INSTANTIATE(3);
+  template std::vector<std::string>           output_names(const Problem<dim> &)
+  DTM_INSTANTIATE(1);
+  DTM_INSTANTIATE(2);
+  DTM_INSTANTIATE(3);
 #undef DTM_INSTANTIATE
-}
+} // namespace dtm::internal

@@ -2,134 +2,220 @@
 
 #include <dtm/model/solution_norm.h>
 
-namespace dtm::internal {
-using namespace dealii;
+namespace dtm::internal
+{
+  using namespace dealii;
 
-namespace {
-template <int dim>
-class GramKernel : public LinearKernel<dim> {
-public:
-  GramKernel(const std::vector<Field> &fields, const std::vector<double> &weights) {
-    for (std::size_t f = 0; f < fields.size(); ++f) {
-      mass.insert(mass.end(), fields[f].n_components, weights[f]);
-      stiffness.insert(stiffness.end(), fields[f].n_components, fields[f].norm == Field::Norm::h1 ? weights[f] : 0.);
+  namespace
+  {
+    template <int dim>
+    class GramKernel : public LinearKernel<dim>
+    {
+    public:
+      GramKernel(const std::vector<Field>  &fields,
+                 const std::vector<double> &weights)
+      {
+        for (std::size_t f = 0; f < fields.size(); ++f)
+          {
+            mass.insert(mass.end(), fields[f].n_components, weights[f]);
+            stiffness.insert(stiffness.end(),
+                             fields[f].n_components,
+                             fields[f].norm == Field::Norm::h1 ? weights[f] :
+                                                                 0.);
+          }
+      }
+
+      void
+      assemble(const CellView<dim> &cell,
+               FullMatrix<double>  &matrix,
+               Vector<double> & /*rhs*/) const override
+      {
+        const auto &values = cell.fe_values();
+        for (const unsigned int i : values.dof_indices())
+          {
+            const unsigned int c =
+              values.get_fe().system_to_component_index(i).first;
+            for (const unsigned int j : values.dof_indices())
+              if (values.get_fe().system_to_component_index(j).first == c)
+                for (const unsigned int q : values.quadrature_point_indices())
+                  matrix(i, j) += (mass[c] * values.shape_value(i, q) *
+                                     values.shape_value(j, q) +
+                                   stiffness[c] * (values.shape_grad(i, q) *
+                                                   values.shape_grad(j, q))) *
+                                  values.JxW(q);
+          }
+      }
+
+    private:
+      std::vector<double> mass;
+      std::vector<double> stiffness;
+    };
+
+    template <int dim>
+    class BoundaryMassKernel : public LinearKernel<dim>
+    {
+    public:
+      explicit BoundaryMassKernel(
+        const std::vector<DirichletCondition<dim>> &conditions)
+        : conditions(conditions)
+      {
+      }
+
+      UpdateFlags
+      face_update_flags() const override
+      {
+        return update_values | update_JxW_values;
+      }
+
+      void
+      assemble(const CellView<dim> &cell,
+               FullMatrix<double>  &matrix,
+               Vector<double> & /*rhs*/) const override
+      {
+        for (unsigned int f = 0; f < cell.n_faces(); ++f)
+          for (const auto &condition : conditions)
+            if (cell.boundary_id(f) == condition.boundary_id)
+              add_face(cell.face_values(f), condition.components, matrix);
+      }
+
+    private:
+      static void
+      add_face(const FEFaceValues<dim> &values,
+               const ComponentMask     &components,
+               FullMatrix<double>      &matrix)
+      {
+        for (const unsigned int i : values.dof_indices())
+          {
+            const unsigned int c =
+              values.get_fe().system_to_component_index(i).first;
+            for (const unsigned int j : values.dof_indices())
+              if (components[c] &&
+                  values.get_fe().system_to_component_index(j).first == c)
+                for (const unsigned int q : values.quadrature_point_indices())
+                  matrix(i, j) += values.shape_value(i, q) *
+                                  values.shape_value(j, q) * values.JxW(q);
+          }
+      }
+
+      const std::vector<DirichletCondition<dim>> &conditions;
+    };
+
+    template <int dim>
+    std::unique_ptr<SparseSystem>
+    reference_matrix(Discretization<dim>   &discretization,
+                     const CellKernel<dim> &kernel,
+                     const bool             constrained)
+    {
+      discretization.move_to_reference();
+      auto matrix = discretization.make_system(constrained, true);
+      discretization.assemble(
+        kernel, Column::Zero(discretization.space.n_owned()), matrix.get());
+      return matrix;
     }
-  }
 
-  void assemble(const CellView<dim> &cell, FullMatrix<double> &matrix, Vector<double> & /*rhs*/) const override {
-    const auto &values = cell.fe_values();
-    for (const unsigned int i : values.dof_indices()) {
-      const unsigned int c = values.get_fe().system_to_component_index(i).first;
-      for (const unsigned int j : values.dof_indices())
-        if (values.get_fe().system_to_component_index(j).first == c)
-          for (const unsigned int q : values.quadrature_point_indices())
-            matrix(i, j) += (mass[c] * values.shape_value(i, q) * values.shape_value(j, q) + stiffness[c] * (values.shape_grad(i, q) * values.shape_grad(j, q))) * values.JxW(q);
+    /** The vectors that are zero but for the Dirichlet values and their ties.
+     */
+    template <int dim>
+    Matrix
+    padded(const Discretization<dim> &discretization,
+           const MatrixView          &dirichlet_values)
+    {
+      Matrix vectors =
+        Matrix::Zero(discretization.space.n_owned(), dirichlet_values.cols());
+      for (Index k = 0; k < vectors.cols(); ++k)
+        discretization.impose(dirichlet_values.col(k), vectors.col(k));
+      return vectors;
     }
-  }
 
-private:
-  std::vector<double> mass;
-  std::vector<double> stiffness;
-};
-
-template <int dim>
-class BoundaryMassKernel : public LinearKernel<dim> {
-public:
-  explicit BoundaryMassKernel(const std::vector<DirichletCondition<dim>> &conditions) : conditions(conditions) {}
-
-  UpdateFlags face_update_flags() const override { return update_values | update_JxW_values; }
-
-  void assemble(const CellView<dim> &cell, FullMatrix<double> &matrix, Vector<double> & /*rhs*/) const override {
-    for (unsigned int f = 0; f < cell.n_faces(); ++f)
-      for (const auto &condition : conditions)
-        if (cell.boundary_id(f) == condition.boundary_id)
-          add_face(cell.face_values(f), condition.components, matrix);
-  }
-
-private:
-  static void add_face(const FEFaceValues<dim> &values, const ComponentMask &components, FullMatrix<double> &matrix) {
-    for (const unsigned int i : values.dof_indices()) {
-      const unsigned int c = values.get_fe().system_to_component_index(i).first;
-      for (const unsigned int j : values.dof_indices())
-        if (components[c] && values.get_fe().system_to_component_index(j).first == c)
-          for (const unsigned int q : values.quadrature_point_indices())
-            matrix(i, j) += values.shape_value(i, q) * values.shape_value(j, q) * values.JxW(q);
+    /** The transpose of padded(). */
+    template <int dim>
+    Matrix
+    dirichlet_rows(const Discretization<dim> &discretization, Matrix vectors)
+    {
+      for (Index k = 0; k < vectors.cols(); ++k)
+        discretization.space.fold(vectors.col(k));
+      return vectors(discretization.dirichlet.dofs, Eigen::all);
     }
+  } // namespace
+
+  template <int dim>
+  SolutionNorm<dim>::SolutionNorm(Discretization<dim>       &discretization,
+                                  const std::vector<double> &field_weights)
+    : discretization(discretization)
+  {
+    const GramKernel<dim> kernel(discretization.problem.fields, field_weights);
+    gram             = reference_matrix(discretization, kernel, false);
+    constrained_gram = reference_matrix(discretization, kernel, true);
   }
 
-  const std::vector<DirichletCondition<dim>> &conditions;
-};
+  template <int dim>
+  InnerProduct
+  SolutionNorm<dim>::inner_product() const
+  {
+    return {[this](const MatrixView &v) { return gram->multiply(v); },
+            discretization.space.communicator()};
+  }
 
-template <int dim>
-std::unique_ptr<SparseSystem> reference_matrix(Discretization<dim> &discretization, const CellKernel<dim> &kernel, const bool constrained) {
-  discretization.move_to_reference();
-  auto matrix = discretization.make_system(constrained, true);
-  discretization.assemble(kernel, Column::Zero(discretization.space.n_owned()), matrix.get());
-  return matrix;
-}
+  template <int dim>
+  Matrix
+  SolutionNorm<dim>::riesz(Matrix residuals) const
+  {
+    return constrained_gram->solve(std::move(residuals));
+  }
 
-/** The vectors that are zero but for the Dirichlet values and their ties. */
-template <int dim>
-Matrix padded(const Discretization<dim> &discretization, const MatrixView &dirichlet_values) {
-  Matrix vectors = Matrix::Zero(discretization.space.n_owned(), dirichlet_values.cols());
-  for (Index k = 0; k < vectors.cols(); ++k)
-    discretization.impose(dirichlet_values.col(k), vectors.col(k));
-  return vectors;
-}
+  template <int dim>
+  Matrix
+  SolutionNorm<dim>::extend(const MatrixView &dirichlet_values) const
+  {
+    const Matrix rough = padded(discretization, dirichlet_values);
+    return rough - riesz(gram->multiply(rough));
+  }
 
-/** The transpose of padded(). */
-template <int dim>
-Matrix dirichlet_rows(const Discretization<dim> &discretization, Matrix vectors) {
-  for (Index k = 0; k < vectors.cols(); ++k)
-    discretization.space.fold(vectors.col(k));
-  return vectors(discretization.dirichlet.dofs, Eigen::all);
-}
-}
+  template <int dim>
+  InnerProduct
+  SolutionNorm<dim>::extension_product() const
+  {
+    return {[this](const MatrixView &h) {
+              return dirichlet_rows(discretization, gram->multiply(extend(h)));
+            },
+            discretization.space.communicator()};
+  }
 
-template <int dim>
-SolutionNorm<dim>::SolutionNorm(Discretization<dim> &discretization, const std::vector<double> &field_weights) : discretization(discretization) {
-  const GramKernel<dim> kernel(discretization.problem.fields, field_weights);
-  gram = reference_matrix(discretization, kernel, false);
-  constrained_gram = reference_matrix(discretization, kernel, true);
-}
+  template <int dim>
+  InnerProduct
+  field_product(Discretization<dim>       &discretization,
+                const std::vector<double> &field_weights)
+  {
+    const std::shared_ptr<const SparseSystem> gram = reference_matrix(
+      discretization,
+      GramKernel<dim>(discretization.problem.fields, field_weights),
+      false);
+    return {[gram](const MatrixView &v) { return gram->multiply(v); },
+            discretization.space.communicator()};
+  }
 
-template <int dim>
-InnerProduct SolutionNorm<dim>::inner_product() const {
-  return {[this](const MatrixView &v) { return gram->multiply(v); }, discretization.space.communicator()};
-}
+  template <int dim>
+  InnerProduct
+  boundary_product(Discretization<dim> &discretization)
+  {
+    const std::shared_ptr<const SparseSystem> mass = reference_matrix(
+      discretization,
+      BoundaryMassKernel<dim>(discretization.problem.dirichlet),
+      false);
+    return {[mass, &discretization](const MatrixView &h) {
+              return dirichlet_rows(discretization,
+                                    mass->multiply(padded(discretization, h)));
+            },
+            discretization.space.communicator()};
+  }
 
-template <int dim>
-Matrix SolutionNorm<dim>::riesz(Matrix residuals) const { return constrained_gram->solve(std::move(residuals)); }
-
-template <int dim>
-Matrix SolutionNorm<dim>::extend(const MatrixView &dirichlet_values) const {
-  const Matrix rough = padded(discretization, dirichlet_values);
-  return rough - riesz(gram->multiply(rough));
-}
-
-template <int dim>
-InnerProduct SolutionNorm<dim>::extension_product() const {
-  return {[this](const MatrixView &h) { return dirichlet_rows(discretization, gram->multiply(extend(h))); }, discretization.space.communicator()};
-}
-
-template <int dim>
-InnerProduct field_product(Discretization<dim> &discretization, const std::vector<double> &field_weights) {
-  const std::shared_ptr<const SparseSystem> gram = reference_matrix(discretization, GramKernel<dim>(discretization.problem.fields, field_weights), false);
-  return {[gram](const MatrixView &v) { return gram->multiply(v); }, discretization.space.communicator()};
-}
-
-template <int dim>
-InnerProduct boundary_product(Discretization<dim> &discretization) {
-  const std::shared_ptr<const SparseSystem> mass = reference_matrix(discretization, BoundaryMassKernel<dim>(discretization.problem.dirichlet), false);
-  return {[mass, &discretization](const MatrixView &h) { return dirichlet_rows(discretization, mass->multiply(padded(discretization, h))); }, discretization.space.communicator()};
-}
-
-#define DTM_INSTANTIATE(dim) \
-  template class SolutionNorm<dim>; \
-  template InnerProduct field_product(Discretization<dim> &, const std::vector<double> &); \
+#define DTM_INSTANTIATE(dim)                                                   \
+  template class SolutionNorm<dim>;                                            \
+  template InnerProduct field_product(Discretization<dim> &,                   \
+                                      const std::vector<double> &);            \
   template InnerProduct boundary_product(Discretization<dim> &)
-DTM_INSTANTIATE(1);
-DTM_INSTANTIATE(2);
-DTM_INSTANTIATE(3);
+  DTM_INSTANTIATE(1);
+  DTM_INSTANTIATE(2);
+  DTM_INSTANTIATE(3);
 #undef DTM_INSTANTIATE
-}
+} // namespace dtm::internal

@@ -2,154 +2,238 @@
 
 #include <dtm/base/errors.h>
 #include <dtm/model/sparse_system.h>
+
 #include <deal.II/dofs/dof_tools.h>
 #include <deal.II/lac/dynamic_sparsity_pattern.h>
 #include <deal.II/lac/sparsity_tools.h>
 #include <deal.II/lac/trilinos_precondition.h>
 #include <deal.II/lac/trilinos_solver.h>
 #include <deal.II/lac/trilinos_sparse_matrix.h>
+
 #include <Amesos.h>
 #include <Epetra_LinearProblem.h>
 #include <Epetra_MultiVector.h>
 
-namespace dtm::internal {
-using namespace dealii;
+namespace dtm::internal
+{
+  using namespace dealii;
 
-struct SparseSystem::Trilinos {
-  Epetra_CrsMatrix &epetra() { return const_cast<Epetra_CrsMatrix &>(matrix.trilinos_matrix()); }
-
-  Epetra_MultiVector view(const MatrixView &columns) {
-    // Epetra wants a pointer even on a rank without rows.
-    static double nothing = 0;
-    return {View, epetra().DomainMap(), columns.size() > 0 ? const_cast<double *>(columns.data()) : &nothing, int(columns.outerStride()), int(columns.cols())};
-  }
-
-  TrilinosWrappers::SparseMatrix matrix;
-  AffineConstraints<double> no_constraints;
-  std::vector<types::global_dof_index> dofs;
-
-  Epetra_LinearProblem problem;
-  std::unique_ptr<Amesos_BaseSolver> direct;
-
-  std::vector<std::vector<bool>> constant_modes;
-  TrilinosWrappers::PreconditionAMG multigrid;
-};
-
-namespace {
-void check_amesos(const int code, const char *stage) {
-  if (code != 0)
-    throw ComputationError(concat("MUMPS failed in its ", stage, " with code ", code, ". The matrix may be singular: check the boundary conditions."));
-}
-}
-
-template <int dim>
-SparseSystem::SparseSystem(const DoFHandler<dim> &dof_handler, const DofSpace &space, const AdditionalData &data) : space(space), data(data) {
-  ensure_mpi_is_running();
-  trilinos = std::make_unique<Trilinos>();
-  trilinos->no_constraints.close();
-  trilinos->dofs.resize(space.dofs_per_cell());
-
-  const IndexSet &owned = dof_handler.locally_owned_dofs();
-  IndexSet relevant;
-  DoFTools::extract_locally_relevant_dofs(dof_handler, relevant);
-  DynamicSparsityPattern pattern(relevant);
-  DoFTools::make_sparsity_pattern(dof_handler, pattern, data.constrained ? space.homogeneous_constraints() : trilinos->no_constraints, false);
-  if (space.communicator().size() > 1)
-    SparsityTools::distribute_sparsity_pattern(pattern, owned, space.communicator().get(), relevant);
-  trilinos->matrix.reinit(owned, owned, pattern, space.communicator().get());
-  if (data.solver == LinearSolver::multigrid)
-    DoFTools::extract_constant_modes(dof_handler, ComponentMask(dof_handler.get_fe().n_components(), true), trilinos->constant_modes);
-}
-
-SparseSystem::~SparseSystem() = default;
-
-void SparseSystem::clear() {
-  trilinos->matrix = 0;
-  is_factorized = false;
-}
-
-void SparseSystem::add(const unsigned int cell, const FullMatrix<double> &cell_matrix) {
-  for (unsigned int i = 0; i < space.dofs_per_cell(); ++i)
-    trilinos->dofs[i] = space.global_index(space.dof(cell, i));
-  (data.constrained ? space.homogeneous_constraints() : trilinos->no_constraints).distribute_local_to_global(cell_matrix, trilinos->dofs, trilinos->matrix);
-}
-
-void SparseSystem::finish() { trilinos->matrix.compress(VectorOperation::add); }
-
-Matrix SparseSystem::multiply(const MatrixView &vectors) const {
-  Matrix result(vectors.rows(), vectors.cols());
-  if (vectors.cols() > 0) {
-    auto destination = trilinos->view(result);
-    trilinos->epetra().Multiply(false, trilinos->view(vectors), destination);
-  }
-  return result;
-}
-
-void SparseSystem::factorize() {
-  if (is_factorized)
-    return;
-  if (!std::isfinite(trilinos->epetra().NormFrobenius()))
-    throw ComputationError("The matrix holds NaN or infinity. Check the cell kernel and its coefficients.");
-
-  if (data.solver == LinearSolver::multigrid) {
-    TrilinosWrappers::PreconditionAMG::AdditionalData settings;
-    settings.elliptic = data.symmetric;
-    settings.higher_order_elements = true;
-    settings.constant_modes = trilinos->constant_modes;
-    trilinos->multigrid.initialize(trilinos->matrix, settings);
-  } else {
-    if (!trilinos->direct) {
-      trilinos->problem.SetOperator(&trilinos->epetra());
-      trilinos->direct.reset(Amesos().Create("Amesos_Mumps", trilinos->problem));
-      require(trilinos->direct != nullptr, "This Trilinos lacks Amesos_Mumps. Use the multigrid solver, or a Trilinos with MUMPS.");
-      Teuchos::ParameterList settings;
-      // Amesos would otherwise hand MUMPS all of MPI_COMM_WORLD.
-      settings.set("MaxProcs", -3);
-      trilinos->direct->SetParameters(settings);
-      check_amesos(trilinos->direct->SymbolicFactorization(), "analysis");
+  struct SparseSystem::Trilinos
+  {
+    Epetra_CrsMatrix &
+    epetra()
+    {
+      return const_cast<Epetra_CrsMatrix &>(matrix.trilinos_matrix());
     }
-    check_amesos(trilinos->direct->NumericFactorization(), "factorisation");
-  }
-  is_factorized = true;
-}
 
-Matrix SparseSystem::solve(Matrix residuals) {
-  Matrix solutions = Matrix::Zero(residuals.rows(), residuals.cols());
-  if (residuals.cols() == 0)
+    Epetra_MultiVector
+    view(const MatrixView &columns)
+    {
+      // Epetra wants a pointer even on a rank without rows.
+      static double nothing = 0;
+      return {View,
+              epetra().DomainMap(),
+              columns.size() > 0 ? const_cast<double *>(columns.data()) :
+                                   &nothing,
+              int(columns.outerStride()),
+              int(columns.cols())};
+    }
+
+    TrilinosWrappers::SparseMatrix       matrix;
+    AffineConstraints<double>            no_constraints;
+    std::vector<types::global_dof_index> dofs;
+
+    Epetra_LinearProblem               problem;
+    std::unique_ptr<Amesos_BaseSolver> direct;
+
+    std::vector<std::vector<bool>>    constant_modes;
+    TrilinosWrappers::PreconditionAMG multigrid;
+  };
+
+  namespace
+  {
+    void
+    check_amesos(const int code, const char *stage)
+    {
+      if (code != 0)
+        throw ComputationError(concat(
+          "MUMPS failed in its ",
+          stage,
+          " with code ",
+          code,
+          ". The matrix may be singular: check the boundary conditions."));
+    }
+  } // namespace
+
+  template <int dim>
+  SparseSystem::SparseSystem(const DoFHandler<dim> &dof_handler,
+                             const DofSpace        &space,
+                             const AdditionalData  &data)
+    : space(space)
+    , data(data)
+  {
+    ensure_mpi_is_running();
+    trilinos = std::make_unique<Trilinos>();
+    trilinos->no_constraints.close();
+    trilinos->dofs.resize(space.dofs_per_cell());
+
+    const IndexSet &owned = dof_handler.locally_owned_dofs();
+    IndexSet        relevant;
+    DoFTools::extract_locally_relevant_dofs(dof_handler, relevant);
+    DynamicSparsityPattern pattern(relevant);
+    DoFTools::make_sparsity_pattern(dof_handler,
+                                    pattern,
+                                    data.constrained ?
+                                      space.homogeneous_constraints() :
+                                      trilinos->no_constraints,
+                                    false);
+    if (space.communicator().size() > 1)
+      SparsityTools::distribute_sparsity_pattern(
+        pattern, owned, space.communicator().get(), relevant);
+    trilinos->matrix.reinit(owned, owned, pattern, space.communicator().get());
+    if (data.solver == LinearSolver::multigrid)
+      DoFTools::extract_constant_modes(
+        dof_handler,
+        ComponentMask(dof_handler.get_fe().n_components(), true),
+        trilinos->constant_modes);
+  }
+
+  SparseSystem::~SparseSystem() = default;
+
+  void
+  SparseSystem::clear()
+  {
+    trilinos->matrix = 0;
+    is_factorized    = false;
+  }
+
+  void
+  SparseSystem::add(const unsigned int        cell,
+                    const FullMatrix<double> &cell_matrix)
+  {
+    for (unsigned int i = 0; i < space.dofs_per_cell(); ++i)
+      trilinos->dofs[i] = space.global_index(space.dof(cell, i));
+    (data.constrained ? space.homogeneous_constraints() :
+                        trilinos->no_constraints)
+      .distribute_local_to_global(
+        cell_matrix, trilinos->dofs, trilinos->matrix);
+  }
+
+  void
+  SparseSystem::finish()
+  {
+    trilinos->matrix.compress(VectorOperation::add);
+  }
+
+  Matrix
+  SparseSystem::multiply(const MatrixView &vectors) const
+  {
+    Matrix result(vectors.rows(), vectors.cols());
+    if (vectors.cols() > 0)
+      {
+        auto destination = trilinos->view(result);
+        trilinos->epetra().Multiply(
+          false, trilinos->view(vectors), destination);
+      }
+    return result;
+  }
+
+  void
+  SparseSystem::factorize()
+  {
+    if (is_factorized)
+      return;
+    if (!std::isfinite(trilinos->epetra().NormFrobenius()))
+      throw ComputationError("The matrix holds NaN or infinity. Check the cell "
+                             "kernel and its coefficients.");
+
+    if (data.solver == LinearSolver::multigrid)
+      {
+        TrilinosWrappers::PreconditionAMG::AdditionalData settings;
+        settings.elliptic              = data.symmetric;
+        settings.higher_order_elements = true;
+        settings.constant_modes        = trilinos->constant_modes;
+        trilinos->multigrid.initialize(trilinos->matrix, settings);
+      }
+    else
+      {
+        if (!trilinos->direct)
+          {
+            trilinos->problem.SetOperator(&trilinos->epetra());
+            trilinos->direct.reset(
+              Amesos().Create("Amesos_Mumps", trilinos->problem));
+            require(trilinos->direct != nullptr,
+                    "This Trilinos lacks Amesos_Mumps. Use the multigrid "
+                    "solver, or a Trilinos with MUMPS.");
+            Teuchos::ParameterList settings;
+            // Amesos would otherwise pick ranks from MPI_COMM_WORLD.
+            settings.set("MaxProcs", -3);
+            // Scaling takes a sixth of the time, and symmetric problems do
+            // without.
+            if (data.symmetric)
+              settings.sublist("mumps").set("ICNTL(8)", 0);
+            trilinos->direct->SetParameters(settings);
+            check_amesos(trilinos->direct->SymbolicFactorization(), "analysis");
+          }
+        check_amesos(trilinos->direct->NumericFactorization(), "factorisation");
+      }
+    is_factorized = true;
+  }
+
+  Matrix
+  SparseSystem::solve(Matrix residuals)
+  {
+    Matrix solutions = Matrix::Zero(residuals.rows(), residuals.cols());
+    if (residuals.cols() == 0)
+      return solutions;
+    factorize();
+    for (Index k = 0; k < residuals.cols(); ++k)
+      space.condense(residuals.col(k));
+
+    if (data.solver == LinearSolver::direct)
+      {
+        auto right = trilinos->view(residuals);
+        auto left  = trilinos->view(solutions);
+        trilinos->problem.SetRHS(&right);
+        trilinos->problem.SetLHS(&left);
+        check_amesos(trilinos->direct->Solve(), "solve");
+      }
+    else
+      for (Index k = 0; k < residuals.cols(); ++k)
+        {
+          const double norm =
+            std::sqrt(space.communicator().sum(residuals.col(k).squaredNorm()));
+          if (norm == 0)
+            continue;
+          auto    right = trilinos->view(residuals.col(k));
+          auto    left  = trilinos->view(solutions.col(k));
+          AztecOO krylov(&trilinos->epetra(), &left, &right);
+          krylov.SetPrecOperator(&trilinos->multigrid.trilinos_operator());
+          krylov.SetAztecOption(AZ_solver, data.symmetric ? AZ_cg : AZ_gmres);
+          krylov.SetAztecOption(AZ_kspace, 100);
+          krylov.SetAztecOption(AZ_output, AZ_none);
+          krylov.Iterate(2000, 1e-13);
+          if (!(krylov.TrueResidual() <= 1e-9 * norm))
+            throw ComputationError(
+              concat("The multigrid solver stopped at a relative residual of ",
+                     krylov.TrueResidual() / norm,
+                     " after ",
+                     krylov.NumIters(),
+                     " iterations. Use the direct solver."));
+        }
+
+    for (Index k = 0; k < solutions.cols(); ++k)
+      space.distribute(solutions.col(k));
     return solutions;
-  factorize();
-  for (Index k = 0; k < residuals.cols(); ++k)
-    space.condense(residuals.col(k));
+  }
 
-  if (data.solver == LinearSolver::direct) {
-    auto right = trilinos->view(residuals);
-    auto left = trilinos->view(solutions);
-    trilinos->problem.SetRHS(&right);
-    trilinos->problem.SetLHS(&left);
-    check_amesos(trilinos->direct->Solve(), "solve");
-  } else
-    for (Index k = 0; k < residuals.cols(); ++k) {
-      const double norm = std::sqrt(space.communicator().sum(residuals.col(k).squaredNorm()));
-      if (norm == 0)
-        continue;
-      auto right = trilinos->view(residuals.col(k));
-      auto left = trilinos->view(solutions.col(k));
-      AztecOO krylov(&trilinos->epetra(), &left, &right);
-      krylov.SetPrecOperator(&trilinos->multigrid.trilinos_operator());
-      krylov.SetAztecOption(AZ_solver, data.symmetric ? AZ_cg : AZ_gmres);
-      krylov.SetAztecOption(AZ_kspace, 100);
-      krylov.SetAztecOption(AZ_output, AZ_none);
-      krylov.Iterate(2000, 1e-13);
-      if (!(krylov.TrueResidual() <= 1e-9 * norm))
-        throw ComputationError(concat("The multigrid solver stopped at a relative residual of ", krylov.TrueResidual() / norm, " after ", krylov.NumIters(), " iterations. Use the direct solver."));
-    }
-
-  for (Index k = 0; k < solutions.cols(); ++k)
-    space.distribute(solutions.col(k));
-  return solutions;
-}
-
-template SparseSystem::SparseSystem(const DoFHandler<1> &, const DofSpace &, const AdditionalData &);
-template SparseSystem::SparseSystem(const DoFHandler<2> &, const DofSpace &, const AdditionalData &);
-template SparseSystem::SparseSystem(const DoFHandler<3> &, const DofSpace &, const AdditionalData &);
-}
+  template SparseSystem::SparseSystem(const DoFHandler<1> &,
+                                      const DofSpace &,
+                                      const AdditionalData &);
+  template SparseSystem::SparseSystem(const DoFHandler<2> &,
+                                      const DofSpace &,
+                                      const AdditionalData &);
+  template SparseSystem::SparseSystem(const DoFHandler<3> &,
+                                      const DofSpace &,
+                                      const AdditionalData &);
+} // namespace dtm::internal

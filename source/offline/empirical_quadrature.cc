@@ -3,38 +3,64 @@
 #include <dtm/algebra/nnls.h>
 #include <dtm/offline/empirical_quadrature.h>
 
-namespace dtm::internal {
-EmpiricalQuadrature::EmpiricalQuadrature(const Communicator &communicator, const Index n_owned_cells)
-  : communicator(communicator), first_cell(Index(communicator.offset(n_owned_cells))), n_owned_cells(n_owned_cells), compressor(Index(communicator.sum(double(n_owned_cells))), 1e-9) {}
-
-void EmpiricalQuadrature::add_rows(const Matrix &rows) { compressor.add_rows(gather_columns(communicator, rows)); }
-
-EmpiricalQuadrature::Rule EmpiricalQuadrature::fit(const StoppingRule &stopping_rule, const ErrorMeasure &error, const bool signed_weights) {
-  const bool by_gradient = stopping_rule.tolerance > 0;
-  Matrix matrix = compressor.compressed();
-  Column integrals = matrix.rowwise().sum();
-  Nnls nnls(std::move(matrix), std::move(integrals), by_gradient ? Nnls::Selection::steepest : Nnls::Selection::best_gain, signed_weights);
-  const auto weights = [&]() -> Column { return nnls.solution().segment(first_cell, n_owned_cells); };
-
-  if (by_gradient) {
-    while (nnls.largest_gradient() > stopping_rule.tolerance && nnls.step())
-      ;
-    return {weights(), std::nullopt};
+namespace dtm::internal
+{
+  EmpiricalQuadrature::EmpiricalQuadrature(const Communicator &communicator,
+                                           const Index         n_owned_cells)
+    : communicator(communicator)
+    , first_cell(Index(communicator.offset(n_owned_cells)))
+    , n_owned_cells(n_owned_cells)
+    , compressor(Index(communicator.sum(double(n_owned_cells))),
+                 compression_tolerance)
+  {
   }
 
-  // Measuring costs reduced solves. The error follows the residual roughly, so
-  // each measurement says how far the residual may fall before the next.
-  for (double next_residual = nnls.residual_norm();;) {
-    bool can_go_on = nnls.step();
-    while (can_go_on && nnls.residual_norm() > next_residual)
-      can_go_on = nnls.step();
-
-    const double reached = error(weights());
-    if (reached <= stopping_rule.accuracy)
-      return {weights(), std::nullopt};
-    if (!can_go_on)
-      return {weights(), reached};
-    next_residual = nnls.residual_norm() / std::clamp(std::sqrt(reached / stopping_rule.accuracy), 1.1, 5.);
+  void
+  EmpiricalQuadrature::add_rows(const Matrix &rows)
+  {
+    compressor.add_rows(gather_columns(communicator, rows));
   }
-}
-}
+
+  EmpiricalQuadrature::Rule
+  EmpiricalQuadrature::fit(const StoppingRule &stopping_rule,
+                           const ErrorMeasure &error,
+                           const bool          signed_weights)
+  {
+    const bool by_gradient = stopping_rule.tolerance > 0;
+    Matrix     matrix      = compressor.compressed();
+    Column     integrals   = matrix.rowwise().sum();
+    Nnls       nnls(std::move(matrix),
+              std::move(integrals),
+              by_gradient ? Nnls::Selection::steepest :
+                                  Nnls::Selection::best_gain,
+              signed_weights);
+    const auto weights = [&]() -> Column {
+      return nnls.solution().segment(first_cell, n_owned_cells);
+    };
+
+    if (by_gradient)
+      {
+        while (nnls.largest_gradient() > stopping_rule.tolerance && nnls.step())
+          ;
+        return {weights(), std::nullopt};
+      }
+
+    // Measuring costs reduced solves. The error follows the residual roughly,
+    // so each measurement says how far the residual may fall before the next.
+    for (double next_residual = nnls.residual_norm();;)
+      {
+        bool can_go_on = nnls.step();
+        while (can_go_on && nnls.residual_norm() > next_residual)
+          can_go_on = nnls.step();
+
+        const double reached = error(weights());
+        if (reached <= stopping_rule.accuracy)
+          return {weights(), std::nullopt};
+        if (!can_go_on)
+          return {weights(), reached};
+        next_residual =
+          nnls.residual_norm() /
+          std::clamp(std::sqrt(reached / stopping_rule.accuracy), 1.1, 5.);
+      }
+  }
+} // namespace dtm::internal

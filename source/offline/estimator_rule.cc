@@ -2,70 +2,116 @@
 
 #include <dtm/offline/estimator_rule.h>
 
-namespace dtm::internal {
-template <int dim>
-CellSample train_estimator_rule(Training<dim> &training, FullQuadrature<dim> &full_quadrature, const std::vector<ReducedState> &states, const std::size_t n_training) {
-  const TrainingOptions &options = training.options;
-  const Communicator &communicator = training.communicator();
-  const DofSpace &space = training.discretization.space;
-  const InnerProduct inner_product = training.norm->inner_product();
-  const auto n = Index(states.size());
-  Progress progress(training.log, "Estimator", states.size() + n_training);
+namespace dtm::internal
+{
+  template <int dim>
+  CellSample
+  train_estimator_rule(Training<dim>                   &training,
+                       FullQuadrature<dim>             &full_quadrature,
+                       const std::vector<ReducedState> &states,
+                       const std::size_t                n_training)
+  {
+    const TrainingOptions &options       = training.options;
+    const Communicator    &communicator  = training.communicator();
+    const DofSpace        &space         = training.discretization.space;
+    const InnerProduct     inner_product = training.norm->inner_product();
+    const auto             n             = Index(states.size());
+    Progress progress(training.log, "Estimator", states.size() + n_training);
 
-  // A residual is what is left when the cells' terms cancel. Far below their
-  // size it is round-off, which no rule can or need reproduce.
-  Matrix representers(space.n_owned(), n);
-  Column noise(n);
-  for (Index k = 0; k < n; ++k, progress.advance()) {
-    full_quadrature.move(states[k].mu);
-    const Matrix residuals = full_quadrature.cell_residuals(states[k].coefficients);
-    representers.col(k) = space.sum_cells(residuals.reshaped());
-    noise[k] = 1e-10 * std::sqrt(communicator.sum(residuals.squaredNorm())) + std::numeric_limits<double>::min();
+    // A residual is what is left when the cells' terms cancel. Far below their
+    // size it is round-off, which no rule can or need reproduce.
+    Matrix representers(space.n_owned(), n);
+    Column noise(n);
+    for (Index k = 0; k < n; ++k, progress.advance())
+      {
+        full_quadrature.move(states[k].mu);
+        const Matrix residuals =
+          full_quadrature.cell_residuals(states[k].coefficients);
+        representers.col(k) = space.sum_cells(residuals.reshaped());
+        noise[k] =
+          1e-10 * std::sqrt(communicator.sum(residuals.squaredNorm())) +
+          std::numeric_limits<double>::min();
+      }
+    representers        = training.norm->riesz(std::move(representers));
+    const Column exact  = inner_product.norms(representers);
+    const Column scales = exact.cwiseMax(1e3 * noise);
+
+    // Scaled, small residuals are estimated as well as large ones.
+    for (Index k = 0; k < n; ++k)
+      representers.col(k) *= exact[k] > noise[k] ? 1 / scales[k] : 0.;
+    const Matrix test_space = pod(representers.leftCols(n_training),
+                                  inner_product,
+                                  options.estimator_space_tolerance)
+                                .modes;
+    const Column captured =
+      inner_product(test_space, representers).colwise().norm();
+    for (Index k = 0; k < n; ++k)
+      if (captured[k] < 0.9 * exact[k] / scales[k] && exact[k] == scales[k])
+        {
+          training.log.warn(
+            "The estimator sees only ",
+            std::lround(100 * captured[k]),
+            "% of the residual at ",
+            training.problem().parameters.describe(states[k].mu),
+            ". Give it more parameters, or a smaller space tolerance.");
+          break;
+        }
+
+    const Matrix        test = space.to_cells(test_space);
+    EmpiricalQuadrature quadrature(communicator,
+                                   full_quadrature.sample.n_cells());
+    for (std::size_t k = 0; k < n_training; ++k, progress.advance())
+      {
+        full_quadrature.move(states[k].mu);
+        // The paper's tolerance refers to rows as they are.
+        const double scale =
+          options.estimator_quadrature.tolerance > 0 ? 1 : scales[k];
+        quadrature.add_rows(
+          tested_by_cell(
+            test, full_quadrature.cell_residuals(states[k].coefficients)) /
+          scale);
+      }
+
+    const auto error = [&](const Column &weights) {
+      const CellSample rule = full_quadrature.rule(weights, test);
+      const auto       assembler =
+        make_assembler(BoundSample<dim>(training.problem(), rule), 0);
+      Column tested(test.cols());
+      double worst = 0;
+      for (Index k = 0; k < n; ++k)
+        {
+          if (assembler->move(states[k].mu))
+            return std::numeric_limits<double>::infinity();
+          assembler->assemble(states[k].coefficients, tested, nullptr);
+          worst =
+            std::max(worst, std::abs(tested.norm() / scales[k] - captured[k]));
+        }
+      return worst;
+    };
+    const auto [weights, shortfall] = quadrature.fit(
+      options.estimator_quadrature, error, options.signed_estimator_weights);
+    if (shortfall)
+      training.log.warn("The estimator's quadrature has a relative error of ",
+                        *shortfall,
+                        ", not ",
+                        options.estimator_quadrature.accuracy,
+                        ". Give the estimator more parameters.");
+    return full_quadrature.rule(weights, test);
   }
-  representers = training.norm->riesz(std::move(representers));
-  const Column exact = inner_product.norms(representers);
-  const Column scales = exact.cwiseMax(1e3 * noise);
 
-  // Scaled, small residuals are estimated as well as large ones.
-  for (Index k = 0; k < n; ++k)
-    representers.col(k) *= exact[k] > noise[k] ? 1 / scales[k] : 0.;
-  const Matrix test_space = pod(representers.leftCols(n_training), inner_product, options.estimator_space_tolerance).modes;
-  const Column captured = inner_product(test_space, representers).colwise().norm();
-  for (Index k = 0; k < n; ++k)
-    if (captured[k] < 0.9 * exact[k] / scales[k] && exact[k] == scales[k]) {
-      training.log.warn("The estimator sees only ", std::lround(100 * captured[k]), "% of the residual at ", training.problem().parameters.describe(states[k].mu), ". Give it more parameters, or a smaller space tolerance.");
-      break;
-    }
-
-  const Matrix test = space.to_cells(test_space);
-  EmpiricalQuadrature quadrature(communicator, full_quadrature.sample.n_cells());
-  for (std::size_t k = 0; k < n_training; ++k, progress.advance()) {
-    full_quadrature.move(states[k].mu);
-    // The paper's tolerance refers to rows as they are.
-    const double scale = options.estimator_quadrature.tolerance > 0 ? 1 : scales[k];
-    quadrature.add_rows(tested_by_cell(test, full_quadrature.cell_residuals(states[k].coefficients)) / scale);
-  }
-
-  const auto error = [&](const Column &weights) {
-    const CellSample rule = full_quadrature.rule(weights, test);
-    const auto assembler = make_assembler(BoundSample<dim>(training.problem(), rule), 0);
-    Column tested(test.cols());
-    double worst = 0;
-    for (Index k = 0; k < n; ++k) {
-      if (assembler->move(states[k].mu))
-        return std::numeric_limits<double>::infinity();
-      assembler->assemble(states[k].coefficients, tested, nullptr);
-      worst = std::max(worst, std::abs(tested.norm() / scales[k] - captured[k]));
-    }
-    return worst;
-  };
-  const auto [weights, shortfall] = quadrature.fit(options.estimator_quadrature, error, options.signed_estimator_weights);
-  if (shortfall)
-    training.log.warn("The estimator's quadrature has a relative error of ", *shortfall, ", not ", options.estimator_quadrature.accuracy, ". Give the estimator more parameters.");
-  return full_quadrature.rule(weights, test);
-}
-
-template CellSample train_estimator_rule(Training<1> &, FullQuadrature<1> &, const std::vector<ReducedState> &, std::size_t);
-template CellSample train_estimator_rule(Training<2> &, FullQuadrature<2> &, const std::vector<ReducedState> &, std::size_t);
-template CellSample train_estimator_rule(Training<3> &, FullQuadrature<3> &, const std::vector<ReducedState> &, std::size_t);
-}
+  template CellSample
+  train_estimator_rule(Training<1> &,
+                       FullQuadrature<1> &,
+                       const std::vector<ReducedState> &,
+                       std::size_t);
+  template CellSample
+  train_estimator_rule(Training<2> &,
+                       FullQuadrature<2> &,
+                       const std::vector<ReducedState> &,
+                       std::size_t);
+  template CellSample
+  train_estimator_rule(Training<3> &,
+                       FullQuadrature<3> &,
+                       const std::vector<ReducedState> &,
+                       std::size_t);
+} // namespace dtm::internal

@@ -2,52 +2,128 @@
 
 #include <dtm/offline/solve_rule.h>
 
-namespace dtm::internal {
-template <int dim>
-SolveRuleTrainer<dim>::SolveRuleTrainer(Training<dim> &training, FullQuadrature<dim> &full_quadrature, const unsigned int n_modes)
-  : training(training), full_quadrature(full_quadrature), n_modes(n_modes), quadrature(training.communicator(), full_quadrature.sample.n_cells()) {
-  quadrature.add_rows(cell_volumes(training.discretization));
+namespace dtm::internal
+{
+  namespace
+  {
+    /**
+     * Each cell's share of trace(A^+ A) = N. Without this row, a cell on which
+     * all test functions vanish could meet every other row alone, and leave A
+     * zero.
+     */
+    template <int dim>
+    Matrix
+    jacobian_row(FullQuadrature<dim> &all,
+                 const ReducedState  &state,
+                 const double         step)
+    {
+      all.move(state.mu);
+      const Matrix jacobian = all.jacobian(state.coefficients);
+      const Matrix inverse = solve_dense(transposed_product(jacobian, jacobian),
+                                         jacobian.transpose());
+      const Matrix residuals = all.cell_residuals(state.coefficients);
+      Matrix       row       = Matrix::Zero(1, residuals.cols());
+      for (Index n = 0; n < jacobian.cols(); ++n)
+        {
+          const Column moved =
+            state.coefficients +
+            step * Column::Unit(state.coefficients.size(), n);
+          row += inverse.row(n) *
+                 tested_by_cell(all.sample.test,
+                                all.cell_residuals(moved) - residuals) /
+                 step;
+        }
+      return row;
+    }
+  } // namespace
 
-  const Column errors = training.projection_errors(n_modes);
-  Progress progress(training.log, "Quadrature rows", training.parameters.size());
-  for (Index k = 0; k < errors.size(); ++k, progress.advance()) {
-    const Parameter &mu = training.parameters[k];
-    Column coefficients = training.lift_coefficients(n_modes, mu);
-    coefficients.head(n_modes) = training.projections.col(k).head(n_modes);
-    full_quadrature.move(mu);
-    if (!full_quadrature.solve(coefficients))
-      throw ComputationError(concat("The reduced model with ", n_modes, " modes and all cells has no solution at ", training.problem().parameters.describe(mu), ". Try another number of modes."));
-    quadrature.add_rows(solve_dense(full_quadrature.jacobian(coefficients), tested_by_cell(full_quadrature.sample.test, full_quadrature.cell_residuals(coefficients))));
+  template <int dim>
+  SolveRuleTrainer<dim>::SolveRuleTrainer(Training<dim>       &training,
+                                          FullQuadrature<dim> &full_quadrature,
+                                          const unsigned int   n_modes)
+    : training(training)
+    , full_quadrature(full_quadrature)
+    , n_modes(n_modes)
+    , quadrature(training.communicator(), full_quadrature.sample.n_cells())
+  {
+    quadrature.add_rows(cell_volumes(training.discretization));
 
-    // A snapshot that the basis happens to hit must not ask for the impossible.
-    references.push_back({mu, coefficients});
-    scales.push_back(std::max({errors[k], errors.mean(), 1e-8 * training.snapshot_norms.mean(), std::numeric_limits<double>::min()}));
+    const Column errors = training.projection_errors(n_modes);
+    Progress     progress(
+      training.log, "Quadrature rows", training.parameters.size());
+    for (Index k = 0; k < errors.size(); ++k, progress.advance())
+      {
+        const Parameter &mu           = training.parameters[k];
+        Column           coefficients = training.lift_coefficients(n_modes, mu);
+        coefficients.head(n_modes) = training.projections.col(k).head(n_modes);
+        full_quadrature.move(mu);
+        if (!full_quadrature.solve(coefficients))
+          throw ComputationError(
+            concat("The reduced model with ",
+                   n_modes,
+                   " modes and all cells has no solution at ",
+                   training.problem().parameters.describe(mu),
+                   ". Try another number of modes."));
+        quadrature.add_rows(solve_dense(
+          full_quadrature.jacobian(coefficients),
+          tested_by_cell(full_quadrature.sample.test,
+                         full_quadrature.cell_residuals(coefficients))));
+
+        // A snapshot that the basis happens to hit must not ask for the
+        // impossible.
+        references.push_back({mu, coefficients});
+        scales.push_back(std::max({errors[k],
+                                   errors.mean(),
+                                   1e-8 * training.snapshot_norms.mean(),
+                                   std::numeric_limits<double>::min()}));
+      }
+    quadrature.add_rows(jacobian_row(full_quadrature,
+                                     references.front(),
+                                     1e-6 * training.snapshot_norms.mean()));
   }
-}
 
-template <int dim>
-double SolveRuleTrainer<dim>::error(const CellSample &rule) const {
-  ReducedSystem system(BoundSample<dim>(training.problem(), rule), n_modes);
-  double worst = 0;
-  for (std::size_t k = 0; k < references.size(); ++k) {
-    Column coefficients = references[k].coefficients;
-    if (system.assembler->move(references[k].mu) || !system.solve(coefficients).converged)
-      return std::numeric_limits<double>::infinity();
-    worst = std::max(worst, (coefficients - references[k].coefficients).norm() / scales[k]);
+  template <int dim>
+  double
+  SolveRuleTrainer<dim>::error(const CellSample &rule) const
+  {
+    ReducedSystem system(BoundSample<dim>(training.problem(), rule), n_modes);
+    double        worst = 0;
+    for (std::size_t k = 0; k < references.size(); ++k)
+      {
+        Column coefficients = references[k].coefficients;
+        if (system.assembler->move(references[k].mu) ||
+            !system.solve(coefficients).converged)
+          return std::numeric_limits<double>::infinity();
+        worst = std::max(worst,
+                         (coefficients - references[k].coefficients).norm() /
+                           scales[k]);
+      }
+    return worst;
   }
-  return worst;
-}
 
-template <int dim>
-CellSample SolveRuleTrainer<dim>::train(const StoppingRule &stopping_rule) {
-  const auto rule_for = [&](const Column &weights) { return full_quadrature.rule(weights, full_quadrature.sample.test); };
-  const auto [weights, shortfall] = quadrature.fit(stopping_rule, [&](const Column &trial) { return error(rule_for(trial)); });
-  if (shortfall)
-    training.log.warn("With ", n_modes, " modes, the quadrature error is ", *shortfall, " times the projection error, not ", stopping_rule.accuracy, ". More snapshots or fewer modes may help.");
-  return rule_for(weights);
-}
+  template <int dim>
+  CellSample
+  SolveRuleTrainer<dim>::train(const StoppingRule &stopping_rule)
+  {
+    const auto rule_for = [&](const Column &weights) {
+      return full_quadrature.rule(weights, full_quadrature.sample.test);
+    };
+    const auto [weights, shortfall] =
+      quadrature.fit(stopping_rule, [&](const Column &trial) {
+        return error(rule_for(trial));
+      });
+    if (shortfall)
+      training.log.warn("With ",
+                        n_modes,
+                        " modes, the quadrature error is ",
+                        *shortfall,
+                        " times the projection error, not ",
+                        stopping_rule.accuracy,
+                        ". More snapshots or fewer modes may help.");
+    return rule_for(weights);
+  }
 
-template class SolveRuleTrainer<1>;
-template class SolveRuleTrainer<2>;
-template class SolveRuleTrainer<3>;
-}
+  template class SolveRuleTrainer<1>;
+  template class SolveRuleTrainer<2>;
+  template class SolveRuleTrainer<3>;
+} // namespace dtm::internal

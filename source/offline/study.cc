@@ -4,154 +4,230 @@
 #include <dtm/offline/snapshots.h>
 #include <dtm/offline/study.h>
 
-namespace dtm::internal {
-namespace {
-/** Full solutions at unseen parameters, and errors against them. */
-template <int dim>
-class TestSet {
-public:
-  TestSet(Training<dim> &training, const unsigned int n)
-    : parameters(training.draw(Training<dim>::Purpose::test, n)), training(training), inner_product(training.norm->inner_product()), solutions(compute_snapshots(training.full, parameters, training.log, "Test solutions")), lifted(training.lifted(solutions)), norms(inner_product.norms(solutions).cwiseMax(std::numeric_limits<double>::min())) {
-    for (Index k = 0; k < solutions.cols(); ++k) {
-      training.discretization.move(parameters[k]);
-      outputs.push_back(training.discretization.outputs(solutions.col(k)));
-    }
-  }
-
-  /** The figures that do not depend on the quadrature rule. */
-  void measure_basis(ModelBuilder<dim> &builder, StudyRow &row) const {
-    const auto modes = training.trial.modes.leftCols(row.modes);
-    row.error_projection = relative(lifted - product(modes, inner_product(modes, lifted))).mean();
-
-    Matrix coefficients(builder.full_quadrature.sample.basis.cols(), solutions.cols());
-    Column guess(row.modes);
-    for (Index k = 0; k < solutions.cols(); ++k) {
-      Column c = training.lift_coefficients(row.modes, parameters[k]);
-      builder.first_guess.evaluate(training.problem().parameters, parameters[k], guess);
-      c.head(row.modes) = guess;
-      builder.full_quadrature.move(parameters[k]);
-      if (!builder.full_quadrature.solve(c))
-        return;
-      coefficients.col(k) = c;
-    }
-    row.error_full_quadrature = errors(row.modes, coefficients).mean();
-  }
-
-  void measure_model(ModelBuilder<dim> &builder, const ReducedData &data, StudyRow &row) const {
-    row.output_cells = data.output_rule.n_cells();
-    row.estimator_modes = data.estimator_rule.test.cols();
-    row.estimator_cells = data.estimator_rule.n_cells();
-
-    QueryEngine<dim> engine(std::make_shared<OnlineModel<dim>>(training.problem(), data), {});
-    Matrix coefficients(data.solve_rule.basis.cols(), solutions.cols());
-    Matrix residuals(solutions.rows(), solutions.cols());
-    std::vector<double> estimates;
-    std::vector<double> output_errors(outputs.front().size());
-    for (Index k = 0; k < solutions.cols(); ++k) {
-      const QueryResult &result = engine.solve(parameters[k]);
-      if (!result.has_solution())
-        throw ComputationError(result.message);
-      std::copy(result.coefficients.begin(), result.coefficients.end(), coefficients.col(k).begin());
-      estimates.push_back(result.estimate);
-      for (std::size_t i = 0; i < output_errors.size(); ++i)
-        output_errors[i] = std::max(output_errors[i], std::abs(result.outputs[i] / outputs[k][i] - 1));
-      builder.full_quadrature.move(parameters[k]);
-      residuals.col(k) = builder.full_quadrature.residual(coefficients.col(k));
-    }
-
-    const Column field_errors = errors(row.modes, coefficients);
-    const Column dual_norms = inner_product.norms(training.norm->riesz(std::move(residuals)));
-    row.error = field_errors.mean();
-    row.errors.assign(field_errors.begin(), field_errors.end());
-    row.dual_norms.assign(dual_norms.begin(), dual_norms.end());
-    row.estimates = estimates;
-    row.output_errors = output_errors;
-  }
-
-  const std::vector<Parameter> parameters;
-  std::vector<std::vector<double>> outputs;
-
-private:
-  Column relative(const Matrix &differences) const { return inner_product.norms(differences).cwiseQuotient(norms); }
-
-  Column errors(const unsigned int n_modes, const Matrix &coefficients) const { return relative(solutions - product(training.basis(n_modes), coefficients)); }
-
-  Training<dim> &training;
-  InnerProduct inner_product;
-  Matrix solutions;
-  Matrix lifted;
-  Column norms;
-};
-
-template <int dim>
-void add_rows(Training<dim> &training, const TestSet<dim> &tests, const unsigned int n_modes, const std::vector<StoppingRule> &rules, std::vector<StudyRow> &rows) {
-  StudyRow shared;
-  shared.modes = n_modes;
-  std::optional<ModelBuilder<dim>> builder;
-  for (const auto &rule : rules) {
-    StudyRow *row = nullptr;
-    const auto begin_row = [&] {
-      row = &rows.emplace_back(shared);
-      row->tolerance = rule.tolerance;
-      row->is_default = &rule == &rules.front();
-    };
-    try {
-      if (!builder)
-        tests.measure_basis(builder.emplace(training, n_modes), shared);
-      begin_row();
-      ReducedData data = builder->with_solve_rule(rule);
-      row->sampled_cells = data.solve_rule.n_cells();
-      builder->add_estimator_and_outputs(data);
-      tests.measure_model(*builder, data, *row);
-    } catch (const ComputationError &error) {
-      if (row == nullptr)
-        begin_row();
-      training.log.warn("The study has no error for ", n_modes, " modes at tolerance ", rule.tolerance, ". ", error.what());
-    }
-  }
-}
-}
-
-template <int dim>
-Study<dim> study(FullModel<dim> &full, const TrainingOptions &training_options, const StudyOptions &options) {
-  require(options.n_test_parameters > 0, "A study needs at least one test parameter.");
-  std::set<unsigned int> requested(options.modes.begin(), options.modes.end());
-  require(requested.count(0) == 0, "A study's basis sizes must be at least 1.");
-  Training<dim> training(full, training_options, requested.empty() ? 0 : *requested.rbegin());
-  const unsigned int n_modes = training.n_modes_for(training_options.n_modes);
-  Study<dim> result{ModelBuilder<dim>(training, n_modes).build(), {}, {}, {}};
-
-  const TestSet<dim> tests(training, options.n_test_parameters);
-  result.test_parameters = tests.parameters;
-  result.test_outputs = tests.outputs;
-
-  std::set<unsigned int> sizes{n_modes};
-  const unsigned int largest = requested.empty() ? 0 : training.n_modes_for(*requested.rbegin());
-  for (const unsigned int size : requested)
-    sizes.insert(std::min(size, largest));
-  std::vector<StoppingRule> rules{training_options.quadrature};
-  for (const double tolerance : options.tolerances) {
-    require(tolerance > 0, "A study's tolerances must be positive, and ", tolerance, " is not.");
-    if (tolerance != rules.front().tolerance)
-      rules.push_back({0, tolerance});
-  }
-
-  // One bar for the whole study, in place of those of each model.
-  const Log log = training.log;
-  training.log.stream = nullptr;
+namespace dtm::internal
+{
+  namespace
   {
-    Progress progress(log, "Study", sizes.size());
-    for (const unsigned int size : sizes) {
-      add_rows(training, tests, size, rules, result.rows);
-      progress.advance();
-    }
-  }
-  for (std::size_t i = log.warnings.size(); i < training.log.warnings.size(); ++i)
-    log.info("Warning: ", training.log.warnings[i]);
-  return result;
-}
+    /** Full solutions at unseen parameters, and errors against them. */
+    template <int dim>
+    class TestSet
+    {
+    public:
+      TestSet(Training<dim> &training, const unsigned int n)
+        : parameters(training.draw(Training<dim>::Purpose::test, n))
+        , training(training)
+        , inner_product(training.norm->inner_product())
+        , solutions(compute_snapshots(training.full,
+                                      parameters,
+                                      training.log,
+                                      "Test solutions"))
+        , lifted(training.lifted(solutions))
+        , norms(inner_product.norms(solutions).cwiseMax(
+            std::numeric_limits<double>::min()))
+      {
+        for (Index k = 0; k < solutions.cols(); ++k)
+          {
+            training.discretization.move(parameters[k]);
+            outputs.push_back(
+              training.discretization.outputs(solutions.col(k)));
+          }
+      }
 
-template Study<1> study(FullModel<1> &, const TrainingOptions &, const StudyOptions &);
-template Study<2> study(FullModel<2> &, const TrainingOptions &, const StudyOptions &);
-template Study<3> study(FullModel<3> &, const TrainingOptions &, const StudyOptions &);
-}
+      /** The figures that do not depend on the quadrature rule. */
+      void
+      measure_basis(ModelBuilder<dim> &builder, StudyRow &row) const
+      {
+        const auto modes = training.trial.modes.leftCols(row.modes);
+        row.error_projection =
+          relative(lifted - product(modes, inner_product(modes, lifted)))
+            .mean();
+
+        Matrix coefficients(builder.full_quadrature.sample.basis.cols(),
+                            solutions.cols());
+        Column guess(row.modes);
+        for (Index k = 0; k < solutions.cols(); ++k)
+          {
+            Column c = training.lift_coefficients(row.modes, parameters[k]);
+            builder.first_guess.evaluate(
+              training.problem().parameters, parameters[k], guess);
+            c.head(row.modes) = guess;
+            builder.full_quadrature.move(parameters[k]);
+            if (!builder.full_quadrature.solve(c))
+              return;
+            coefficients.col(k) = c;
+          }
+        row.error_full_quadrature = errors(row.modes, coefficients).mean();
+      }
+
+      void
+      measure_model(ModelBuilder<dim> &builder,
+                    const ReducedData &data,
+                    StudyRow          &row) const
+      {
+        row.output_cells    = data.output_rule.n_cells();
+        row.estimator_modes = data.estimator_rule.test.cols();
+        row.estimator_cells = data.estimator_rule.n_cells();
+
+        QueryEngine<dim> engine(
+          std::make_shared<OnlineModel<dim>>(training.problem(), data), {});
+        Matrix coefficients(data.solve_rule.basis.cols(), solutions.cols());
+        Matrix residuals(solutions.rows(), solutions.cols());
+        std::vector<double> estimates;
+        std::vector<double> output_errors(outputs.front().size());
+        for (Index k = 0; k < solutions.cols(); ++k)
+          {
+            const QueryResult &result = engine.solve(parameters[k]);
+            if (!result.has_solution())
+              throw ComputationError(result.message);
+            std::copy(result.coefficients.begin(),
+                      result.coefficients.end(),
+                      coefficients.col(k).begin());
+            estimates.push_back(result.estimate);
+            for (std::size_t i = 0; i < output_errors.size(); ++i)
+              output_errors[i] =
+                std::max(output_errors[i],
+                         std::abs(result.outputs[i] / outputs[k][i] - 1));
+            builder.full_quadrature.move(parameters[k]);
+            residuals.col(k) =
+              builder.full_quadrature.residual(coefficients.col(k));
+          }
+
+        const Column field_errors = errors(row.modes, coefficients);
+        const Column dual_norms =
+          inner_product.norms(training.norm->riesz(std::move(residuals)));
+        row.error = field_errors.mean();
+        row.errors.assign(field_errors.begin(), field_errors.end());
+        row.dual_norms.assign(dual_norms.begin(), dual_norms.end());
+        row.estimates     = estimates;
+        row.output_errors = output_errors;
+      }
+
+      const std::vector<Parameter>     parameters;
+      std::vector<std::vector<double>> outputs;
+
+    private:
+      Column
+      relative(const Matrix &differences) const
+      {
+        return inner_product.norms(differences).cwiseQuotient(norms);
+      }
+
+      Column
+      errors(const unsigned int n_modes, const Matrix &coefficients) const
+      {
+        return relative(solutions -
+                        product(training.basis(n_modes), coefficients));
+      }
+
+      Training<dim> &training;
+      InnerProduct   inner_product;
+      Matrix         solutions;
+      Matrix         lifted;
+      Column         norms;
+    };
+
+    template <int dim>
+    void
+    add_rows(Training<dim>                   &training,
+             const TestSet<dim>              &tests,
+             const unsigned int               n_modes,
+             const std::vector<StoppingRule> &rules,
+             std::vector<StudyRow>           &rows)
+    {
+      StudyRow shared;
+      shared.modes = n_modes;
+      std::optional<ModelBuilder<dim>> builder;
+      for (const auto &rule : rules)
+        {
+          StudyRow  *row       = nullptr;
+          const auto begin_row = [&] {
+            row             = &rows.emplace_back(shared);
+            row->tolerance  = rule.tolerance;
+            row->is_default = &rule == &rules.front();
+          };
+          try
+            {
+              if (!builder)
+                tests.measure_basis(builder.emplace(training, n_modes), shared);
+              begin_row();
+              ReducedData data   = builder->with_solve_rule(rule);
+              row->sampled_cells = data.solve_rule.n_cells();
+              builder->add_estimator_and_outputs(data);
+              tests.measure_model(*builder, data, *row);
+            }
+          catch (const ComputationError &error)
+            {
+              if (row == nullptr)
+                begin_row();
+              training.log.warn("The study has no error for ",
+                                n_modes,
+                                " modes at tolerance ",
+                                rule.tolerance,
+                                ". ",
+                                error.what());
+            }
+        }
+    }
+  } // namespace
+
+  template <int dim>
+  Study<dim>
+  study(FullModel<dim>        &full,
+        const TrainingOptions &training_options,
+        const StudyOptions    &options)
+  {
+    require(options.n_test_parameters > 0,
+            "A study needs at least one test parameter.");
+    std::set<unsigned int> requested(options.modes.begin(),
+                                     options.modes.end());
+    require(requested.count(0) == 0,
+            "A study's basis sizes must be at least 1.");
+    Training<dim> training(
+      full, training_options, requested.empty() ? 0 : *requested.rbegin());
+    const unsigned int n_modes = training.n_modes_for(training_options.n_modes);
+    Study<dim> result{ModelBuilder<dim>(training, n_modes).build(), {}, {}, {}};
+
+    const TestSet<dim> tests(training, options.n_test_parameters);
+    result.test_parameters = tests.parameters;
+    result.test_outputs    = tests.outputs;
+
+    std::set<unsigned int> sizes{n_modes};
+    const unsigned int     largest =
+      requested.empty() ? 0 : training.n_modes_for(*requested.rbegin());
+    for (const unsigned int size : requested)
+      sizes.insert(std::min(size, largest));
+    std::vector<StoppingRule> rules{training_options.quadrature};
+    for (const double tolerance : options.tolerances)
+      {
+        require(tolerance > 0,
+                "A study's tolerances must be positive, and ",
+                tolerance,
+                " is not.");
+        if (tolerance != rules.front().tolerance)
+          rules.push_back({0, tolerance});
+      }
+
+    // One bar for the whole study, in place of those of each model.
+    const Log log       = training.log;
+    training.log.stream = nullptr;
+    {
+      Progress progress(log, "Study", sizes.size());
+      for (const unsigned int size : sizes)
+        {
+          add_rows(training, tests, size, rules, result.rows);
+          progress.advance();
+        }
+    }
+    for (std::size_t i = log.warnings.size(); i < training.log.warnings.size();
+         ++i)
+      log.info("Warning: ", training.log.warnings[i]);
+    return result;
+  }
+
+  template Study<1>
+  study(FullModel<1> &, const TrainingOptions &, const StudyOptions &);
+  template Study<2>
+  study(FullModel<2> &, const TrainingOptions &, const StudyOptions &);
+  template Study<3>
+  study(FullModel<3> &, const TrainingOptions &, const StudyOptions &);
+} // namespace dtm::internal

@@ -3,14 +3,22 @@
 #include <dtm/offline/model_builder.h>
 #include <dtm/offline/train.h>
 
-namespace dtm {
-template <int dim>
-ReducedModel<dim> train(FullModel<dim> &full, const TrainingOptions &options) {
-  internal::Training<dim> training(full, options, options.n_modes);
-  return internal::ModelBuilder<dim>(training, training.n_modes_for(options.n_modes)).build();
-}
+namespace dtm
+{
+  template <int dim>
+  ReducedModel<dim>
+  train(FullModel<dim> &full, const TrainingOptions &options)
+  {
+    internal::Training<dim> training(full, options, options.n_modes);
+    return internal::ModelBuilder<dim>(training,
+                                       training.n_modes_for(options.n_modes))
+      .build();
+  }
 
-template ReducedModel<1> train(FullModel<1> &, const TrainingOptions &);
-template ReducedModel<2> train(FullModel<2> &, const TrainingOptions &);
-template ReducedModel<3> train(FullModel<3> &, const TrainingOptions &);
-}
+  template ReducedModel<1>
+  train(FullModel<1> &, const TrainingOptions &);
+  template ReducedModel<2>
+  train(FullModel<2> &, const TrainingOptions &);
+  template ReducedModel<3>
+  train(FullModel<3> &, const TrainingOptions &);
+} // namespace dtm

@@ -1,150 +1,260 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
 #include <dtm/online/hdf5_file.h>
+
 #include <hdf5.h>
+
 #include <fstream>
 #include <mutex>
 
-namespace dtm::internal {
-namespace {
-static_assert(std::is_same_v<hid_t, std::int64_t>);
+namespace dtm::internal
+{
+  namespace
+  {
+    static_assert(std::is_same_v<hid_t, std::int64_t>);
 
-/** HDF5 is not thread-safe, and prints a stack trace on every error. */
-class QuietAccess {
-public:
-  QuietAccess() : lock(mutex()) {
-    H5Eget_auto2(H5E_DEFAULT, &handler, &handler_data);
-    H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
+    /** HDF5 is not thread-safe, and prints a stack trace on every error. */
+    class QuietAccess
+    {
+    public:
+      QuietAccess()
+        : lock(mutex())
+      {
+        H5Eget_auto2(H5E_DEFAULT, &handler, &handler_data);
+        H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
+      }
+
+      QuietAccess(const QuietAccess &) = delete;
+      QuietAccess &
+      operator=(const QuietAccess &) = delete;
+
+      ~QuietAccess()
+      {
+        H5Eset_auto2(H5E_DEFAULT, handler, handler_data);
+      }
+
+    private:
+      static std::mutex &
+      mutex()
+      {
+        static std::mutex instance;
+        return instance;
+      }
+
+      std::lock_guard<std::mutex> lock;
+      H5E_auto2_t                 handler      = nullptr;
+      void                       *handler_data = nullptr;
+    };
+
+    struct Handle
+    {
+      explicit Handle(const hid_t id)
+        : id(id)
+      {
+      }
+
+      Handle(const Handle &) = delete;
+      Handle &
+      operator=(const Handle &) = delete;
+
+      ~Handle()
+      {
+        if (id >= 0)
+          H5Idec_ref(id);
+      }
+
+      const hid_t id;
+    };
+  } // namespace
+
+  Hdf5File::Hdf5File(const std::filesystem::path &path,
+                     const Mode                   mode,
+                     std::string                  what_)
+    : path(path)
+    , mode(mode)
+    , what(std::move(what_))
+  {
+    const QuietAccess quiet;
+    const Handle      access(H5Pcreate(H5P_FILE_ACCESS));
+    // Files are replaced by renaming, so they need no lock.
+    H5Pset_file_locking(access.id, false, true);
+    if (mode == Mode::create)
+      {
+        // From this layout on, HDF5's own records carry checksums.
+        H5Pset_libver_bounds(access.id, H5F_LIBVER_V110, H5F_LIBVER_V110);
+        file = H5Fcreate(path.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access.id);
+        expect(file >= 0, "it cannot be created");
+        return;
+      }
+
+    std::error_code error;
+    file_size = std::filesystem::file_size(path, error);
+    require(!error && std::ifstream(path).good(),
+            "Cannot read the ",
+            what,
+            ' ',
+            path,
+            ": ",
+            error ? error.message() : "Permission denied",
+            ". Check the path, or train first.");
+    file = H5Fopen(path.c_str(), H5F_ACC_RDONLY, access.id);
+    expect(file >= 0, "it is truncated, or not an HDF5 file");
   }
 
-  QuietAccess(const QuietAccess &) = delete;
-  QuietAccess &operator=(const QuietAccess &) = delete;
-
-  ~QuietAccess() { H5Eset_auto2(H5E_DEFAULT, handler, handler_data); }
-
-private:
-  static std::mutex &mutex() {
-    static std::mutex instance;
-    return instance;
+  Hdf5File::~Hdf5File()
+  {
+    const QuietAccess quiet;
+    if (file >= 0)
+      H5Fclose(file);
   }
 
-  std::lock_guard<std::mutex> lock;
-  H5E_auto2_t handler = nullptr;
-  void *handler_data = nullptr;
-};
-
-struct Handle {
-  explicit Handle(const hid_t id) : id(id) {}
-
-  Handle(const Handle &) = delete;
-  Handle &operator=(const Handle &) = delete;
-
-  ~Handle() {
-    if (id >= 0)
-      H5Idec_ref(id);
+  void
+  Hdf5File::close()
+  {
+    const QuietAccess quiet;
+    expect(H5Fclose(std::exchange(file, -1)) >= 0, "it cannot be completed");
   }
 
-  const hid_t id;
-};
-}
-
-Hdf5File::Hdf5File(const std::filesystem::path &path, const Mode mode, std::string what_) : path(path), mode(mode), what(std::move(what_)) {
-  const QuietAccess quiet;
-  const Handle access(H5Pcreate(H5P_FILE_ACCESS));
-  // Files are replaced by renaming, so they need no lock.
-  H5Pset_file_locking(access.id, false, true);
-  if (mode == Mode::create) {
-    // From this layout on, HDF5's own records carry checksums.
-    H5Pset_libver_bounds(access.id, H5F_LIBVER_V110, H5F_LIBVER_V110);
-    file = H5Fcreate(path.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access.id);
-    expect(file >= 0, "it cannot be created");
-    return;
+  void
+  Hdf5File::fail(const std::string &fault) const
+  {
+    if (mode == Mode::create)
+      throw ComputationError(concat("Cannot write the ",
+                                    what,
+                                    ' ',
+                                    path,
+                                    ": ",
+                                    fault,
+                                    ". Check the folder and the free space."));
+    throw InputError(concat("The ",
+                            what,
+                            ' ',
+                            path,
+                            " is damaged: ",
+                            fault,
+                            ". Copy it again, or train again."));
   }
 
-  std::error_code error;
-  file_size = std::filesystem::file_size(path, error);
-  require(!error && std::ifstream(path).good(), "Cannot read the ", what, ' ', path, ": ", error ? error.message() : "Permission denied", ". Check the path, or train first.");
-  file = H5Fopen(path.c_str(), H5F_ACC_RDONLY, access.id);
-  expect(file >= 0, "it is truncated, or not an HDF5 file");
-}
-
-Hdf5File::~Hdf5File() {
-  const QuietAccess quiet;
-  if (file >= 0)
-    H5Fclose(file);
-}
-
-void Hdf5File::close() {
-  const QuietAccess quiet;
-  expect(H5Fclose(std::exchange(file, -1)) >= 0, "it cannot be completed");
-}
-
-void Hdf5File::fail(const std::string &fault) const {
-  if (mode == Mode::create)
-    throw ComputationError(concat("Cannot write the ", what, ' ', path, ": ", fault, ". Check the folder and the free space."));
-  throw InputError(concat("The ", what, ' ', path, " is damaged: ", fault, ". Copy it again, or train again."));
-}
-
-std::int64_t Hdf5File::native(const Type type) {
-  if (type == Type::real)
-    return H5T_NATIVE_DOUBLE;
-  return type == Type::index ? H5T_NATIVE_UINT : H5T_NATIVE_UCHAR;
-}
-
-bool Hdf5File::contains(const std::string &name) const {
-  const QuietAccess quiet;
-  const htri_t exists = H5Lexists(file, name.c_str(), H5P_DEFAULT);
-  expect(exists >= 0, "its table of contents is unreadable");
-  return exists > 0;
-}
-
-void Hdf5File::write_array(const std::string &name, const Type type, const std::size_t rows, const std::size_t columns, const void *data) {
-  const QuietAccess quiet;
-  const std::array<hsize_t, 2> shape{rows, columns};
-  const Handle space(H5Screate_simple(2, shape.data(), nullptr));
-  const Handle links(H5Pcreate(H5P_LINK_CREATE));
-  H5Pset_create_intermediate_group(links.id, 1);
-  const Handle layout(H5Pcreate(H5P_DATASET_CREATE));
-  const bool is_empty = rows * columns == 0;
-  if (!is_empty) {
-    // Equal chunks of a few megabytes: the last one is stored whole too.
-    const auto share = [](const std::size_t n, const std::size_t most) { return (n - 1) / ((n - 1) / most + 1) + 1; };
-    constexpr std::size_t most = 1U << 19U;
-    const std::array<hsize_t, 2> chunk{share(rows, most / share(columns, most)), share(columns, most)};
-    H5Pset_chunk(layout.id, 2, chunk.data());
-    H5Pset_fletcher32(layout.id);
+  std::int64_t
+  Hdf5File::native(const Type type)
+  {
+    if (type == Type::real)
+      return H5T_NATIVE_DOUBLE;
+    return type == Type::index ? H5T_NATIVE_UINT : H5T_NATIVE_UCHAR;
   }
-  const Handle dataset(H5Dcreate2(file, name.c_str(), native(type), space.id, links.id, layout.id, H5P_DEFAULT));
-  expect(dataset.id >= 0 && (is_empty || H5Dwrite(dataset.id, native(type), H5S_ALL, H5S_ALL, H5P_DEFAULT, data) >= 0) && H5Dflush(dataset.id) >= 0, name, " cannot be stored");
-}
 
-void Hdf5File::read_array(const std::string &name, const Type type, const std::function<void *(std::size_t, std::size_t)> &allocate) const {
-  const QuietAccess quiet;
-  const Handle dataset(H5Dopen2(file, name.c_str(), H5P_DEFAULT));
-  expect(dataset.id >= 0, name, " is missing or unreadable");
-  const Handle space(H5Dget_space(dataset.id));
-  std::array<hsize_t, 2> shape{};
-  expect(H5Sget_simple_extent_ndims(space.id) == 2 && H5Sget_simple_extent_dims(space.id, shape.data(), nullptr) == 2, name, " has a wrong shape");
-  expect(std::max(shape[0], shape[1]) <= file_size && double(shape[0]) * double(shape[1]) * double(H5Tget_size(native(type))) <= double(file_size), name, " claims to be larger than the file");
-  void *const data = allocate(shape[0], shape[1]);
-  expect(shape[0] * shape[1] == 0 || H5Dread(dataset.id, native(type), H5S_ALL, H5S_ALL, H5P_DEFAULT, data) >= 0, name, " fails its checksum");
-}
+  bool
+  Hdf5File::contains(const std::string &name) const
+  {
+    const QuietAccess quiet;
+    const htri_t      exists = H5Lexists(file, name.c_str(), H5P_DEFAULT);
+    expect(exists >= 0, "its table of contents is unreadable");
+    return exists > 0;
+  }
 
-void Hdf5File::write(const std::string &name, const Matrix &matrix) { write_array(name, Type::real, matrix.cols(), matrix.rows(), matrix.data()); }
+  void
+  Hdf5File::write_array(const std::string &name,
+                        const Type         type,
+                        const std::size_t  rows,
+                        const std::size_t  columns,
+                        const void        *data)
+  {
+    const QuietAccess            quiet;
+    const std::array<hsize_t, 2> shape{rows, columns};
+    const Handle space(H5Screate_simple(2, shape.data(), nullptr));
+    const Handle links(H5Pcreate(H5P_LINK_CREATE));
+    H5Pset_create_intermediate_group(links.id, 1);
+    const Handle layout(H5Pcreate(H5P_DATASET_CREATE));
+    const bool   is_empty = rows * columns == 0;
+    if (!is_empty)
+      {
+        // Equal chunks of a few megabytes: the last one is stored whole too.
+        const auto share = [](const std::size_t n, const std::size_t most) {
+          return (n - 1) / ((n - 1) / most + 1) + 1;
+        };
+        constexpr std::size_t        most = 1U << 19U;
+        const std::array<hsize_t, 2> chunk{
+          share(rows, most / share(columns, most)), share(columns, most)};
+        H5Pset_chunk(layout.id, 2, chunk.data());
+        H5Pset_fletcher32(layout.id);
+      }
+    const Handle dataset(H5Dcreate2(file,
+                                    name.c_str(),
+                                    native(type),
+                                    space.id,
+                                    links.id,
+                                    layout.id,
+                                    H5P_DEFAULT));
+    expect(
+      dataset.id >= 0 &&
+        (is_empty ||
+         H5Dwrite(
+           dataset.id, native(type), H5S_ALL, H5S_ALL, H5P_DEFAULT, data) >=
+           0) &&
+        H5Dflush(dataset.id) >= 0,
+      name,
+      " cannot be stored");
+  }
 
-void Hdf5File::read(const std::string &name, Matrix &matrix) const {
-  read_array(name, Type::real, [&](const std::size_t rows, const std::size_t columns) {
-    matrix.resize(Index(columns), Index(rows));
-    return matrix.data();
-  });
-}
+  void
+  Hdf5File::read_array(
+    const std::string                                     &name,
+    const Type                                             type,
+    const std::function<void *(std::size_t, std::size_t)> &allocate) const
+  {
+    const QuietAccess quiet;
+    const Handle      dataset(H5Dopen2(file, name.c_str(), H5P_DEFAULT));
+    expect(dataset.id >= 0, name, " is missing or unreadable");
+    const Handle           space(H5Dget_space(dataset.id));
+    std::array<hsize_t, 2> shape{};
+    expect(H5Sget_simple_extent_ndims(space.id) == 2 &&
+             H5Sget_simple_extent_dims(space.id, shape.data(), nullptr) == 2,
+           name,
+           " has a wrong shape");
+    expect(std::max(shape[0], shape[1]) <= file_size &&
+             double(shape[0]) * double(shape[1]) *
+                 double(H5Tget_size(native(type))) <=
+               double(file_size),
+           name,
+           " claims to be larger than the file");
+    void *const data = allocate(shape[0], shape[1]);
+    expect(shape[0] * shape[1] == 0 ||
+             H5Dread(
+               dataset.id, native(type), H5S_ALL, H5S_ALL, H5P_DEFAULT, data) >=
+               0,
+           name,
+           " fails its checksum");
+  }
 
-void Hdf5File::write(const std::string &name, const std::string &text) { write_array(name, Type::byte, 1, text.size(), text.data()); }
+  void
+  Hdf5File::write(const std::string &name, const Matrix &matrix)
+  {
+    write_array(name, Type::real, matrix.cols(), matrix.rows(), matrix.data());
+  }
 
-void Hdf5File::read(const std::string &name, std::string &text) const {
-  read_array(name, Type::byte, [&](const std::size_t rows, const std::size_t columns) {
-    text.resize(rows * columns);
-    return text.data();
-  });
-}
-}
+  void
+  Hdf5File::read(const std::string &name, Matrix &matrix) const
+  {
+    read_array(
+      name, Type::real, [&](const std::size_t rows, const std::size_t columns) {
+        matrix.resize(Index(columns), Index(rows));
+        return matrix.data();
+      });
+  }
+
+  void
+  Hdf5File::write(const std::string &name, const std::string &text)
+  {
+    write_array(name, Type::byte, 1, text.size(), text.data());
+  }
+
+  void
+  Hdf5File::read(const std::string &name, std::string &text) const
+  {
+    read_array(
+      name, Type::byte, [&](const std::size_t rows, const std::size_t columns) {
+        text.resize(rows * columns);
+        return text.data();
+      });
+  }
+} // namespace dtm::internal

@@ -3,164 +3,286 @@
 #include <dtm/base/atomic_file.h>
 #include <dtm/base/version.h>
 #include <dtm/online/model_file.h>
+
 #include <nlohmann/json.hpp>
 
-namespace dtm::internal {
-namespace {
-constexpr const char *model_format_name = "deal.DtM model";
+namespace dtm::internal
+{
+  namespace
+  {
+    constexpr const char *model_format_name = "deal.DtM model";
 
-/** Lets one list of datasets serve both writing and reading. */
-struct Writer {
-  template <typename T>
-  void operator()(const std::string &name, const T &value) const { file.write(name, value); }
+    /** Lets one list of datasets serve both writing and reading. */
+    struct Writer
+    {
+      template <typename T>
+      void
+      operator()(const std::string &name, const T &value) const
+      {
+        file.write(name, value);
+      }
 
-  void operator()(const std::string &name, const std::vector<NodeSet::Dependence> &dependences) const {
-    std::vector<std::array<unsigned int, 2>> pairs;
-    std::vector<double> weights;
-    for (const auto &[node, parent, weight] : dependences) {
-      pairs.push_back({node, parent});
-      weights.push_back(weight);
+      void
+      operator()(const std::string                      &name,
+                 const std::vector<NodeSet::Dependence> &dependences) const
+      {
+        std::vector<std::array<unsigned int, 2>> pairs;
+        std::vector<double>                      weights;
+        for (const auto &[node, parent, weight] : dependences)
+          {
+            pairs.push_back({node, parent});
+            weights.push_back(weight);
+          }
+        file.write(name, pairs);
+        file.write(name + "_weights", weights);
+      }
+
+      Hdf5File &file;
+    };
+
+    struct Reader
+    {
+      template <typename T>
+      void
+      operator()(const std::string &name, T &value) const
+      {
+        file.read(name, value);
+      }
+
+      void
+      operator()(const std::string                &name,
+                 std::vector<NodeSet::Dependence> &dependences) const
+      {
+        std::vector<std::array<unsigned int, 2>> pairs;
+        std::vector<double>                      weights;
+        file.read(name, pairs);
+        file.read(name + "_weights", weights);
+        file.expect(pairs.size() == weights.size(), name, " has a wrong shape");
+        for (std::size_t i = 0; i < pairs.size(); ++i)
+          dependences.push_back({pairs[i][0], pairs[i][1], weights[i]});
+      }
+
+      const Hdf5File &file;
+    };
+
+    template <typename Data, typename Visitor>
+    void
+    for_each_online_dataset(Data &data, const Visitor &visit)
+    {
+      const auto visit_nodes = [&](const std::string &group, auto &nodes) {
+        visit(group + "/points", nodes.points);
+        visit(group + "/dependences", nodes.dependences);
+        visit(group + "/slots", nodes.slots);
+      };
+      const auto visit_rule = [&](const std::string &group, auto &rule) {
+        visit(group + "/cells", rule.labels);
+        visit(group + "/weights", rule.weights);
+        visit_nodes(group + "/nodes", rule.nodes);
+        visit(group + "/basis", rule.basis);
+        visit(group + "/test", rule.test);
+      };
+      visit_nodes("eim/nodes", data.eim_points.nodes);
+      visit("eim/sources", data.eim_points.sources);
+      visit("first_guess/centers", data.first_guess.centers);
+      visit("first_guess/weights", data.first_guess.weights);
+      visit_rule("solve", data.solve_rule);
+      visit_rule("estimator", data.estimator_rule);
+      visit_rule("output", data.output_rule);
     }
-    file.write(name, pairs);
-    file.write(name + "_weights", weights);
+
+    bool
+    is_sound(const NodeSet &nodes, const int dim, const std::size_t n_slots)
+    {
+      const auto exists = [&](const unsigned int node) {
+        return node < nodes.points.cols();
+      };
+      return nodes.points.rows() == dim && nodes.slots.size() == n_slots &&
+             std::all_of(nodes.slots.begin(), nodes.slots.end(), exists) &&
+             std::all_of(nodes.dependences.begin(),
+                         nodes.dependences.end(),
+                         [&](const auto &d) {
+                           return exists(d.node) && exists(d.parent);
+                         });
+    }
+
+    /** Checksums cannot tell a file that another program has edited. */
+    template <int dim>
+    bool
+    is_sound(const ReducedData &data, const Problem<dim> &problem)
+    {
+      const auto       &sources = data.eim_points.sources;
+      const std::size_t n_nodes =
+        node_element<dim>(problem.element->reference_cell(),
+                          problem.mapping_degree)
+          ->n_dofs_per_cell();
+      for (const CellSample *rule :
+           {&data.solve_rule, &data.estimator_rule, &data.output_rule})
+        if (rule->weights.size() != rule->n_cells() ||
+            !is_sound(rule->nodes, dim, n_nodes * rule->n_cells()) ||
+            rule->basis.rows() !=
+              Index(rule->n_cells()) * problem.element->n_dofs_per_cell() ||
+            rule->basis.cols() != Index(data.n_modes + sources.size()) ||
+            rule->test.rows() != rule->basis.rows())
+          return false;
+      const auto &[centers, weights] = data.first_guess;
+      return data.solve_rule.test.cols() >= data.n_modes &&
+             data.provenance.box.names() == problem.parameters.names() &&
+             centers.rows() == problem.parameters.size() &&
+             weights.rows() == data.n_modes &&
+             weights.cols() == centers.cols() + centers.rows() + 1 &&
+             is_sound(data.eim_points.nodes, dim, sources.size()) &&
+             std::all_of(
+               sources.begin(), sources.end(), [&](const auto &source) {
+                 return source.condition < problem.dirichlet.size() &&
+                        source.component < problem.element->n_components();
+               });
+    }
+
+    std::string
+    header_text(const ReducedData &data)
+    {
+      const Provenance &provenance = data.provenance;
+      auto              box        = nlohmann::json::array();
+      for (unsigned int d = 0; d < provenance.box.size(); ++d)
+        box.push_back({{"name", provenance.box[d].name},
+                       {"lower", provenance.box[d].lower},
+                       {"upper", provenance.box[d].upper}});
+      const nlohmann::json header{{"format", model_format_name},
+                                  {"version", model_format_version},
+                                  {"written_by", version()},
+                                  {"signature", provenance.signature},
+                                  {"notes", provenance.notes},
+                                  {"box", box},
+                                  {"mesh_hash", provenance.mesh_hash},
+                                  {"cells", provenance.n_cells},
+                                  {"dofs", provenance.n_dofs},
+                                  {"modes", data.n_modes},
+                                  {"snapshots", provenance.n_snapshots},
+                                  {"full_solves", provenance.n_full_solves},
+                                  {"warnings", provenance.warnings}};
+      return header.dump(
+        1, ' ', false, nlohmann::json::error_handler_t::replace);
+    }
+  } // namespace
+
+  void
+  write_model_file(const std::filesystem::path &path,
+                   const ReducedData           &data,
+                   const FieldBasis            &fields)
+  {
+    replace_file(path, [&](const std::filesystem::path &temporary) {
+      Hdf5File file(temporary, Hdf5File::Mode::create, "model file");
+      file.write("header", header_text(data));
+      for_each_online_dataset(data, Writer{file});
+      file.write("fields/cells", fields.cells);
+      file.write("fields/basis", fields.basis);
+      file.close();
+    });
   }
 
-  Hdf5File &file;
-};
+  ModelFile::ModelFile(const std::filesystem::path &path)
+    : path(path)
+    , file(path, Hdf5File::Mode::read, "model file")
+  {
+    const std::string not_a_model = concat(
+      "The file ",
+      path,
+      " is not a deal.DtM model. Give the model.h5 that training wrote.");
+    require(file.contains("header"), not_a_model);
+    std::string text;
+    file.read("header", text);
+    try
+      {
+        const auto json = nlohmann::json::parse(text);
+        require(json.at("format") == model_format_name, not_a_model);
+        require(json.at("version").get<unsigned int>() <= model_format_version,
+                "The model file ",
+                path,
+                " has format version ",
+                json.at("version"),
+                ", newer than the ",
+                model_format_version,
+                " that this release reads. Upgrade deal.DtM.");
 
-struct Reader {
-  template <typename T>
-  void operator()(const std::string &name, T &value) const { file.read(name, value); }
-
-  void operator()(const std::string &name, std::vector<NodeSet::Dependence> &dependences) const {
-    std::vector<std::array<unsigned int, 2>> pairs;
-    std::vector<double> weights;
-    file.read(name, pairs);
-    file.read(name + "_weights", weights);
-    file.expect(pairs.size() == weights.size(), name, " has a wrong shape");
-    for (std::size_t i = 0; i < pairs.size(); ++i)
-      dependences.push_back({pairs[i][0], pairs[i][1], weights[i]});
+        std::vector<ParameterRange> ranges;
+        for (const auto &range : json.at("box"))
+          ranges.push_back(
+            {range.at("name"), range.at("lower"), range.at("upper")});
+        header  = {json.at("signature"),
+                   json.at("notes"),
+                   ParameterBox(ranges),
+                   json.at("mesh_hash"),
+                   json.at("cells"),
+                   json.at("dofs"),
+                   json.at("snapshots"),
+                   json.at("full_solves"),
+                   json.at("warnings")};
+        n_modes = json.at("modes");
+      }
+    catch (const nlohmann::json::exception &)
+      {
+        file.expect(false, "its header is incomplete");
+      }
   }
 
-  const Hdf5File &file;
-};
-
-template <typename Data, typename Visitor>
-void for_each_online_dataset(Data &data, const Visitor &visit) {
-  const auto visit_nodes = [&](const std::string &group, auto &nodes) {
-    visit(group + "/points", nodes.points);
-    visit(group + "/dependences", nodes.dependences);
-    visit(group + "/slots", nodes.slots);
-  };
-  const auto visit_rule = [&](const std::string &group, auto &rule) {
-    visit(group + "/cells", rule.labels);
-    visit(group + "/weights", rule.weights);
-    visit_nodes(group + "/nodes", rule.nodes);
-    visit(group + "/basis", rule.basis);
-    visit(group + "/test", rule.test);
-  };
-  visit_nodes("eim/nodes", data.eim_points.nodes);
-  visit("eim/sources", data.eim_points.sources);
-  visit("first_guess/centers", data.first_guess.centers);
-  visit("first_guess/weights", data.first_guess.weights);
-  visit_rule("solve", data.solve_rule);
-  visit_rule("estimator", data.estimator_rule);
-  visit_rule("output", data.output_rule);
-}
-
-bool is_sound(const NodeSet &nodes, const int dim, const std::size_t n_slots) {
-  const auto exists = [&](const unsigned int node) { return node < nodes.points.cols(); };
-  return nodes.points.rows() == dim && nodes.slots.size() == n_slots && std::all_of(nodes.slots.begin(), nodes.slots.end(), exists) &&
-    std::all_of(nodes.dependences.begin(), nodes.dependences.end(), [&](const auto &d) { return exists(d.node) && exists(d.parent); });
-}
-
-/** Checksums cannot tell a file that another program has edited. */
-template <int dim>
-bool is_sound(const ReducedData &data, const Problem<dim> &problem) {
-  const auto &sources = data.eim_points.sources;
-  const std::size_t n_nodes = node_element<dim>(problem.element->reference_cell(), problem.mapping_degree)->n_dofs_per_cell();
-  for (const CellSample *rule : {&data.solve_rule, &data.estimator_rule, &data.output_rule})
-    if (rule->weights.size() != rule->n_cells() || !is_sound(rule->nodes, dim, n_nodes * rule->n_cells()) || rule->basis.rows() != Index(rule->n_cells()) * problem.element->n_dofs_per_cell() || rule->basis.cols() != Index(data.n_modes + sources.size()) || rule->test.rows() != rule->basis.rows())
-      return false;
-  const auto &[centers, weights] = data.first_guess;
-  return data.solve_rule.test.cols() >= data.n_modes && data.provenance.box.names() == problem.parameters.names() &&
-    centers.rows() == problem.parameters.size() && weights.rows() == data.n_modes && weights.cols() == centers.cols() + centers.rows() + 1 &&
-    is_sound(data.eim_points.nodes, dim, sources.size()) &&
-    std::all_of(sources.begin(), sources.end(), [&](const auto &source) { return source.condition < problem.dirichlet.size() && source.component < problem.element->n_components(); });
-}
-
-std::string header_text(const ReducedData &data) {
-  const Provenance &provenance = data.provenance;
-  auto box = nlohmann::json::array();
-  for (unsigned int d = 0; d < provenance.box.size(); ++d)
-    box.push_back({{"name", provenance.box[d].name}, {"lower", provenance.box[d].lower}, {"upper", provenance.box[d].upper}});
-  const nlohmann::json header{{"format", model_format_name}, {"version", model_format_version}, {"written_by", version()}, {"signature", provenance.signature}, {"notes", provenance.notes}, {"box", box}, {"mesh_hash", provenance.mesh_hash}, {"cells", provenance.n_cells}, {"dofs", provenance.n_dofs}, {"modes", data.n_modes}, {"snapshots", provenance.n_snapshots}, {"full_solves", provenance.n_full_solves}, {"warnings", provenance.warnings}};
-  return header.dump(1, ' ', false, nlohmann::json::error_handler_t::replace);
-}
-}
-
-void write_model_file(const std::filesystem::path &path, const ReducedData &data, const FieldBasis &fields) {
-  replace_file(path, [&](const std::filesystem::path &temporary) {
-    Hdf5File file(temporary, Hdf5File::Mode::create, "model file");
-    file.write("header", header_text(data));
-    for_each_online_dataset(data, Writer{file});
-    file.write("fields/cells", fields.cells);
-    file.write("fields/basis", fields.basis);
-    file.close();
-  });
-}
-
-ModelFile::ModelFile(const std::filesystem::path &path) : path(path), file(path, Hdf5File::Mode::read, "model file") {
-  const std::string not_a_model = concat("The file ", path, " is not a deal.DtM model. Give the model.h5 that training wrote.");
-  require(file.contains("header"), not_a_model);
-  std::string text;
-  file.read("header", text);
-  try {
-    const auto json = nlohmann::json::parse(text);
-    require(json.at("format") == model_format_name, not_a_model);
-    require(json.at("version").get<unsigned int>() <= model_format_version, "The model file ", path, " has format version ", json.at("version"), ", newer than the ", model_format_version, " that this release reads. Upgrade deal.DtM.");
-
-    std::vector<ParameterRange> ranges;
-    for (const auto &range : json.at("box"))
-      ranges.push_back({range.at("name"), range.at("lower"), range.at("upper")});
-    header = {json.at("signature"), json.at("notes"), ParameterBox(ranges), json.at("mesh_hash"), json.at("cells"), json.at("dofs"), json.at("snapshots"), json.at("full_solves"), json.at("warnings")};
-    n_modes = json.at("modes");
-  } catch (const nlohmann::json::exception &) {
-    file.expect(false, "its header is incomplete");
+  template <int dim>
+  ReducedData
+  ModelFile::read_online_part(const Problem<dim> &problem) const
+  {
+    require_same_problem(
+      header.signature, signature(problem), concat("The model ", path));
+    ReducedData data;
+    data.provenance = header;
+    data.n_modes    = n_modes;
+    for_each_online_dataset(data, Reader{file});
+    file.expect(is_sound(data, problem), "its datasets do not fit together");
+    return data;
   }
-}
 
-template <int dim>
-ReducedData ModelFile::read_online_part(const Problem<dim> &problem) const {
-  require_same_problem(header.signature, signature(problem), concat("The model ", path));
-  ReducedData data;
-  data.provenance = header;
-  data.n_modes = n_modes;
-  for_each_online_dataset(data, Reader{file});
-  file.expect(is_sound(data, problem), "its datasets do not fit together");
-  return data;
-}
+  FieldBasis
+  ModelFile::read_fields(const ReducedData &data,
+                         const unsigned int dofs_per_cell) const
+  {
+    FieldBasis fields;
+    file.read("fields/cells", fields.cells);
+    file.read("fields/basis", fields.basis);
+    file.expect(!fields.cells.empty() &&
+                  fields.basis.rows() ==
+                    Index(fields.cells.size()) * dofs_per_cell &&
+                  fields.basis.cols() == data.solve_rule.basis.cols(),
+                "its fields do not fit the model");
+    return fields;
+  }
 
-FieldBasis ModelFile::read_fields(const ReducedData &data, const unsigned int dofs_per_cell) const {
-  FieldBasis fields;
-  file.read("fields/cells", fields.cells);
-  file.read("fields/basis", fields.basis);
-  file.expect(!fields.cells.empty() && fields.basis.rows() == Index(fields.cells.size()) * dofs_per_cell && fields.basis.cols() == data.solve_rule.basis.cols(), "its fields do not fit the model");
-  return fields;
-}
+  void
+  require_same_problem(const std::map<std::string, std::string> &stored,
+                       const std::map<std::string, std::string> &current,
+                       const std::string                        &subject)
+  {
+    const auto compare = [&](const std::string &key) {
+      const auto value = [&](const auto &entries) {
+        return entries.count(key) > 0 ? '"' + entries.at(key) + '"' : "not set";
+      };
+      require(value(stored) == value(current),
+              subject,
+              " belongs to another problem: its ",
+              key,
+              " is ",
+              value(stored),
+              ", but here it is ",
+              value(current),
+              ". Use the settings of the training run, or train again.");
+    };
+    compare("problem");
+    for (const auto *entries : {&stored, &current})
+      for (const auto &entry : *entries)
+        compare(entry.first);
+  }
 
-void require_same_problem(const std::map<std::string, std::string> &stored, const std::map<std::string, std::string> &current, const std::string &subject) {
-  const auto compare = [&](const std::string &key) {
-    const auto value = [&](const auto &entries) { return entries.count(key) > 0 ? '"' + entries.at(key) + '"' : "not set"; };
-    require(value(stored) == value(current), subject, " belongs to another problem: its ", key, " is ", value(stored), ", but here it is ", value(current), ". Use the settings of the training run, or train again.");
-  };
-  compare("problem");
-  for (const auto *entries : {&stored, &current})
-    for (const auto &entry : *entries)
-      compare(entry.first);
-}
-
-template ReducedData ModelFile::read_online_part(const Problem<1> &) const;
-template ReducedData ModelFile::read_online_part(const Problem<2> &) const;
-template ReducedData ModelFile::read_online_part(const Problem<3> &) const;
-}
+  template ReducedData
+  ModelFile::read_online_part(const Problem<1> &) const;
+  template ReducedData
+  ModelFile::read_online_part(const Problem<2> &) const;
+  template ReducedData
+  ModelFile::read_online_part(const Problem<3> &) const;
+} // namespace dtm::internal

@@ -3,99 +3,152 @@
 #include <dtm/base/progress.h>
 #include <dtm/online/query_engine.h>
 
-namespace dtm::internal {
-template <int dim>
-OnlineModel<dim>::OnlineModel(Problem<dim> problem_, ReducedData data_)
-  : problem(std::move(problem_)), data(std::move(data_)), lift(problem, data.eim_points), solve_rule(problem, data.solve_rule), estimator_rule(problem, data.estimator_rule), output_rule(problem, data.output_rule) {}
+namespace dtm::internal
+{
+  template <int dim>
+  OnlineModel<dim>::OnlineModel(Problem<dim> problem_, ReducedData data_)
+    : problem(std::move(problem_))
+    , data(std::move(data_))
+    , lift(problem, data.eim_points)
+    , solve_rule(problem, data.solve_rule)
+    , estimator_rule(problem, data.estimator_rule)
+    , output_rule(problem, data.output_rule)
+  {
+  }
 
-template <int dim>
-QueryEngine<dim>::QueryEngine(std::shared_ptr<const OnlineModel<dim>> model, const QueryOptions &options)
-  : online(std::move(model)), system(online->solve_rule, online->data.n_modes, options),
-    estimator(options.with_estimate ? make_assembler(online->estimator_rule, 0, options) : nullptr),
-    outputs(options.with_outputs ? make_assembler(online->output_rule, 0, options) : nullptr),
-    eim_positions(online->data.eim_points.nodes.points.cols()), guess(online->data.n_modes), coefficients(Column::Zero(online->data.solve_rule.basis.cols())), tested_residual(online->data.estimator_rule.test.cols()),
-    output_shares(online->problem.kernel->output_names().size(), online->data.output_rule.n_cells()) {
-  result.coefficients.resize(coefficients.size());
-  result.outputs.resize(output_names(online->problem).size());
-}
+  template <int dim>
+  QueryEngine<dim>::QueryEngine(std::shared_ptr<const OnlineModel<dim>> model,
+                                const QueryOptions                     &options)
+    : online(std::move(model))
+    , system(online->solve_rule, online->data.n_modes, options)
+    , estimator(options.with_estimate ?
+                  make_assembler(online->estimator_rule, 0, options) :
+                  nullptr)
+    , outputs(options.with_outputs ?
+                make_assembler(online->output_rule, 0, options) :
+                nullptr)
+    , eim_positions(online->data.eim_points.nodes.points.cols())
+    , guess(online->data.n_modes)
+    , coefficients(Column::Zero(online->data.solve_rule.basis.cols()))
+    , tested_residual(online->data.estimator_rule.test.cols())
+    , output_shares(online->problem.kernel->output_names().size(),
+                    online->data.output_rule.n_cells())
+  {
+    result.coefficients.resize(coefficients.size());
+    result.outputs.resize(output_names(online->problem).size());
+  }
 
-template <int dim>
-const QueryResult &QueryEngine<dim>::solve(const Parameter &mu) {
-  const Stopwatch stopwatch;
-  const auto forget = [&] {
-    result.estimate = std::numeric_limits<double>::quiet_NaN();
-    std::fill(result.coefficients.begin(), result.coefficients.end(), result.estimate);
-    std::fill(result.outputs.begin(), result.outputs.end(), result.estimate);
-  };
-  forget();
-  result.message.clear();
-  result.iterations = 0;
-  result.status = compute(mu);
-  if (!result.has_solution())
+  template <int dim>
+  const QueryResult &
+  QueryEngine<dim>::solve(const Parameter &mu)
+  {
+    const Stopwatch stopwatch;
+    const auto      forget = [&] {
+      result.estimate = std::numeric_limits<double>::quiet_NaN();
+      std::fill(result.coefficients.begin(),
+                result.coefficients.end(),
+                result.estimate);
+      std::fill(result.outputs.begin(), result.outputs.end(), result.estimate);
+    };
     forget();
-  if (result.status != Status::ok && result.status != Status::invalid)
-    result.message += " The model was trained on " + online->data.provenance.box.describe() + ".";
-  result.seconds = stopwatch.seconds();
-  return result;
-}
-
-template <int dim>
-bool QueryEngine<dim>::move(ReducedAssembler &assembler, const CellSample &sample, const Parameter &mu) {
-  const auto inversion = assembler.move(mu);
-  if (inversion)
-    result.message = inversion->describe(dim, sample.labels[inversion->cell].index, online->data.provenance.box.describe(mu));
-  return !inversion;
-}
-
-template <int dim>
-Status QueryEngine<dim>::compute(const Parameter &mu) {
-  const ReducedData &data = online->data;
-  const ParameterBox &box = data.provenance.box;
-  try {
-    box.validate(mu);
-  } catch (const InputError &error) {
-    result.message = error.what();
-    return Status::invalid;
-  }
-  if (!move(*system.assembler, data.solve_rule, mu) || (estimator && !move(*estimator, data.estimator_rule, mu)) || (outputs && !move(*outputs, data.output_rule, mu)))
-    return Status::inverted;
-
-  online->lift.evaluate(mu, eim_positions, coefficients.segment(data.n_modes, data.eim_points.sources.size()));
-  if (!online->problem.kernel->is_linear()) {
-    data.first_guess.evaluate(box, mu, guess);
-    coefficients.head(data.n_modes) = guess;
-  }
-  const auto outcome = system.solve(coefficients);
-  result.iterations = outcome.iterations;
-  std::copy(coefficients.begin(), coefficients.end(), result.coefficients.begin());
-
-  bool is_finite = coefficients.allFinite();
-  if (estimator) {
-    estimator->assemble(coefficients, tested_residual, nullptr);
-    result.estimate = tested_residual.norm();
-    is_finite = is_finite && std::isfinite(result.estimate);
-  }
-  if (outputs) {
-    Eigen::Map<Column> values(result.outputs.data(), Index(result.outputs.size()));
-    outputs->cell_outputs(coefficients, output_shares);
-    values = output_shares.rowwise().sum();
-    is_finite = is_finite && values.allFinite();
+    result.message.clear();
+    result.iterations = 0;
+    result.status     = compute(mu);
+    if (!result.has_solution())
+      forget();
+    if (result.status != Status::ok && result.status != Status::invalid)
+      result.message += " The model was trained on " +
+                        online->data.provenance.box.describe() + ".";
+    result.seconds = stopwatch.seconds();
+    return result;
   }
 
-  if (!outcome.converged || !is_finite) {
-    result.message = concat("The reduced solve ", is_finite ? "did not converge" : "met NaN or a singular matrix", " at ", box.describe(mu), ".");
-    return Status::not_converged;
+  template <int dim>
+  bool
+  QueryEngine<dim>::move(ReducedAssembler &assembler,
+                         const CellSample &sample,
+                         const Parameter  &mu)
+  {
+    const auto inversion = assembler.move(mu);
+    if (inversion)
+      result.message =
+        inversion->describe(dim,
+                            sample.labels[inversion->cell].index,
+                            online->data.provenance.box.describe(mu));
+    return !inversion;
   }
-  if (box.contains(mu))
-    return Status::ok;
-  result.message = "The answer at " + box.describe(mu) + " is an extrapolation, outside the training box.";
-  return Status::outside_box;
-}
 
-template struct OnlineModel<1>;
-template struct OnlineModel<2>;
-template struct OnlineModel<3>;
-template class QueryEngine<1>;
-template class QueryEngine<2>;
-template class QueryEngine<3>;
-}
+  template <int dim>
+  Status
+  QueryEngine<dim>::compute(const Parameter &mu)
+  {
+    const ReducedData  &data = online->data;
+    const ParameterBox &box  = data.provenance.box;
+    try
+      {
+        box.validate(mu);
+      }
+    catch (const InputError &error)
+      {
+        result.message = error.what();
+        return Status::invalid;
+      }
+    if (!move(*system.assembler, data.solve_rule, mu) ||
+        (estimator && !move(*estimator, data.estimator_rule, mu)) ||
+        (outputs && !move(*outputs, data.output_rule, mu)))
+      return Status::inverted;
+
+    online->lift.evaluate(
+      mu,
+      eim_positions,
+      coefficients.segment(data.n_modes, data.eim_points.sources.size()));
+    if (!online->problem.kernel->is_linear())
+      {
+        data.first_guess.evaluate(box, mu, guess);
+        coefficients.head(data.n_modes) = guess;
+      }
+    const auto outcome = system.solve(coefficients);
+    result.iterations  = outcome.iterations;
+    std::copy(
+      coefficients.begin(), coefficients.end(), result.coefficients.begin());
+
+    bool is_finite = coefficients.allFinite();
+    if (estimator)
+      {
+        estimator->assemble(coefficients, tested_residual, nullptr);
+        result.estimate = tested_residual.norm();
+        is_finite       = is_finite && std::isfinite(result.estimate);
+      }
+    if (outputs)
+      {
+        Eigen::Map<Column> values(result.outputs.data(),
+                                  Index(result.outputs.size()));
+        outputs->cell_outputs(coefficients, output_shares);
+        values    = output_shares.rowwise().sum();
+        is_finite = is_finite && values.allFinite();
+      }
+
+    if (!outcome.converged || !is_finite)
+      {
+        result.message = concat("The reduced solve ",
+                                is_finite ? "did not converge" :
+                                            "met NaN or a singular matrix",
+                                " at ",
+                                box.describe(mu),
+                                ".");
+        return Status::not_converged;
+      }
+    if (box.contains(mu))
+      return Status::ok;
+    result.message = "The answer at " + box.describe(mu) +
+                     " is an extrapolation, outside the training box.";
+    return Status::outside_box;
+  }
+
+  template struct OnlineModel<1>;
+  template struct OnlineModel<2>;
+  template struct OnlineModel<3>;
+  template class QueryEngine<1>;
+  template class QueryEngine<2>;
+  template class QueryEngine<3>;
+} // namespace dtm::internal

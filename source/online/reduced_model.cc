@@ -6,130 +6,209 @@
 #include <dtm/online/model_file.h>
 #include <dtm/online/query_engine.h>
 #include <dtm/online/reduced_model.h>
+
 #include <mutex>
 
-namespace dtm {
-using internal::require;
+namespace dtm
+{
+  using internal::require;
 
-template <int dim>
-struct ReducedModel<dim>::Pool {
-  std::mutex mutex;
-  std::vector<Workspace> idle;
-};
+  template <int dim>
+  struct ReducedModel<dim>::Pool
+  {
+    std::mutex             mutex;
+    std::vector<Workspace> idle;
+  };
 
-template <int dim>
-ReducedModel<dim>::Workspace::Workspace(const ReducedModel &model, const QueryOptions &options) : engine(std::make_unique<internal::QueryEngine<dim>>(model.online, options)) {}
+  template <int dim>
+  ReducedModel<dim>::Workspace::Workspace(const ReducedModel &model,
+                                          const QueryOptions &options)
+    : engine(
+        std::make_unique<internal::QueryEngine<dim>>(model.online, options))
+  {
+  }
 
-template <int dim>
-ReducedModel<dim>::Workspace::Workspace(Workspace &&) noexcept = default;
+  template <int dim>
+  ReducedModel<dim>::Workspace::Workspace(Workspace &&) noexcept = default;
 
-template <int dim>
-typename ReducedModel<dim>::Workspace &ReducedModel<dim>::Workspace::operator=(Workspace &&) noexcept = default;
+  template <int dim>
+  typename ReducedModel<dim>::Workspace &
+  ReducedModel<dim>::Workspace::operator=(Workspace &&) noexcept = default;
 
-template <int dim>
-ReducedModel<dim>::Workspace::~Workspace() = default;
+  template <int dim>
+  ReducedModel<dim>::Workspace::~Workspace() = default;
 
-template <int dim>
-const QueryResult &ReducedModel<dim>::Workspace::solve(const Parameter &mu) { return engine->solve(mu); }
+  template <int dim>
+  const QueryResult &
+  ReducedModel<dim>::Workspace::solve(const Parameter &mu)
+  {
+    return engine->solve(mu);
+  }
 
-template <int dim>
-ReducedModel<dim>::ReducedModel(std::shared_ptr<const internal::OnlineModel<dim>> online, std::shared_ptr<const internal::FieldBasis> fields) : online(std::move(online)), fields(std::move(fields)), pool(std::make_shared<Pool>()) {}
+  template <int dim>
+  ReducedModel<dim>::ReducedModel(
+    std::shared_ptr<const internal::OnlineModel<dim>> online,
+    std::shared_ptr<const internal::FieldBasis>       fields)
+    : online(std::move(online))
+    , fields(std::move(fields))
+    , pool(std::make_shared<Pool>())
+  {
+  }
 
-template <int dim>
-ReducedModel<dim> ReducedModel<dim>::load(const std::filesystem::path &path, const Problem<dim> &problem, const bool with_fields) {
-  auto complete = internal::completed(problem);
-  const internal::ModelFile file(path);
-  auto data = file.read_online_part(complete);
-  const auto fields = with_fields ? std::make_shared<internal::FieldBasis>(file.read_fields(data, complete.element->n_dofs_per_cell())) : nullptr;
-  return {std::make_shared<internal::OnlineModel<dim>>(std::move(complete), std::move(data)), fields};
-}
+  template <int dim>
+  ReducedModel<dim>
+  ReducedModel<dim>::load(const std::filesystem::path &path,
+                          const Problem<dim>          &problem,
+                          const bool                   with_fields)
+  {
+    auto                      complete = internal::completed(problem);
+    const internal::ModelFile file(path);
+    auto                      data = file.read_online_part(complete);
+    const auto                fields =
+      with_fields ? std::make_shared<internal::FieldBasis>(file.read_fields(
+                      data, complete.element->n_dofs_per_cell())) :
+                                   nullptr;
+    return {std::make_shared<internal::OnlineModel<dim>>(std::move(complete),
+                                                         std::move(data)),
+            fields};
+  }
 
-template <int dim>
-void ReducedModel<dim>::save(const std::filesystem::path &path) const {
-  require(fields != nullptr, "A model loaded without its fields cannot be saved. Load it with them.");
-  internal::write_model_file(path, online->data, *fields);
-}
+  template <int dim>
+  void
+  ReducedModel<dim>::save(const std::filesystem::path &path) const
+  {
+    require(
+      fields != nullptr,
+      "A model loaded without its fields cannot be saved. Load it with them.");
+    internal::write_model_file(path, online->data, *fields);
+  }
 
-template <int dim>
-QueryResult ReducedModel<dim>::solve(const Parameter &mu) const {
-  std::unique_lock lock(pool->mutex);
-  if (pool->idle.empty())
-    pool->idle.emplace_back(*this);
-  Workspace workspace = std::move(pool->idle.back());
-  pool->idle.pop_back();
-  lock.unlock();
+  template <int dim>
+  QueryResult
+  ReducedModel<dim>::solve(const Parameter &mu) const
+  {
+    std::unique_lock lock(pool->mutex);
+    if (pool->idle.empty())
+      pool->idle.emplace_back(*this);
+    Workspace workspace = std::move(pool->idle.back());
+    pool->idle.pop_back();
+    lock.unlock();
 
-  QueryResult result = workspace.solve(mu);
-  lock.lock();
-  pool->idle.push_back(std::move(workspace));
-  return result;
-}
+    QueryResult result = workspace.solve(mu);
+    lock.lock();
+    pool->idle.push_back(std::move(workspace));
+    return result;
+  }
 
-template <int dim>
-std::vector<QueryResult> ReducedModel<dim>::solve_batch(const std::vector<Parameter> &parameters, const QueryOptions &options) const {
-  std::vector<QueryResult> results(parameters.size());
-  std::vector<std::optional<Workspace>> workspaces(internal::n_threads());
-  internal::parallel_for(parameters.size(), 16, [&](const std::size_t k, const unsigned int thread) {
-    if (!workspaces[thread])
-      workspaces[thread].emplace(*this, options);
-    try {
-      results[k] = workspaces[thread]->solve(parameters[k]);
-    } catch (const std::exception &error) {
-      // The user's map, data or kernel may refuse a parameter.
-      results[k].message = error.what();
-    }
-  });
-  return results;
-}
+  template <int dim>
+  std::vector<QueryResult>
+  ReducedModel<dim>::solve_batch(const std::vector<Parameter> &parameters,
+                                 const QueryOptions           &options) const
+  {
+    std::vector<QueryResult>              results(parameters.size());
+    std::vector<std::optional<Workspace>> workspaces(internal::n_threads());
+    internal::parallel_for(parameters.size(),
+                           16,
+                           [&](const std::size_t k, const unsigned int thread) {
+                             if (!workspaces[thread])
+                               workspaces[thread].emplace(*this, options);
+                             try
+                               {
+                                 results[k] =
+                                   workspaces[thread]->solve(parameters[k]);
+                               }
+                             catch (const std::exception &error)
+                               {
+                                 // The user's map, data or kernel may refuse a
+                                 // parameter.
+                                 results[k].message = error.what();
+                               }
+                           });
+    return results;
+  }
 
-template <int dim>
-const internal::FieldBasis &ReducedModel<dim>::field_basis(FullModel<dim> &full) const {
-  require(fields != nullptr, "The model was loaded without its fields. Load it with them to reconstruct.");
-  const auto &provenance = online->data.provenance;
-  const auto &discretization = full.discretization();
-  internal::require_same_problem(provenance.signature, internal::signature(full.problem()), "The model");
-  require(discretization.mesh_hash() == provenance.mesh_hash, "The model was trained on another mesh (", provenance.n_cells, " cells; this one has ", discretization.dof_handler.get_triangulation().n_global_active_cells(), "). Use the mesh settings of the training run, or train again.");
-  return *fields;
-}
+  template <int dim>
+  const internal::FieldBasis &
+  ReducedModel<dim>::field_basis(FullModel<dim> &full) const
+  {
+    require(fields != nullptr,
+            "The model was loaded without its fields. Load it with them to "
+            "reconstruct.");
+    const auto &provenance     = online->data.provenance;
+    const auto &discretization = full.discretization();
+    internal::require_same_problem(
+      provenance.signature, internal::signature(full.problem()), "The model");
+    require(
+      discretization.mesh_hash() == provenance.mesh_hash,
+      "The model was trained on another mesh (",
+      provenance.n_cells,
+      " cells; this one has ",
+      discretization.dof_handler.get_triangulation().n_global_active_cells(),
+      "). Use the mesh settings of the training run, or train again.");
+    return *fields;
+  }
 
-template <int dim>
-dealii::Vector<double> ReducedModel<dim>::reconstruct(const QueryResult &result, FullModel<dim> &full) const {
-  const auto &stored = field_basis(full);
-  require(result.has_solution(), "There is no solution to reconstruct. ", result.message);
-  require(internal::Index(result.coefficients.size()) == stored.basis.cols(), "The result belongs to another model.");
-  const internal::Column cell_wise = stored.basis * Eigen::Map<const internal::Column>(result.coefficients.data(), stored.basis.cols());
-  const internal::Column u = full.discretization().space.from_cells(cell_wise(stored.rows_of(full.discretization().labels)));
-  return {u.data(), u.data() + u.size()};
-}
+  template <int dim>
+  dealii::Vector<double>
+  ReducedModel<dim>::reconstruct(const QueryResult &result,
+                                 FullModel<dim>    &full) const
+  {
+    const auto &stored = field_basis(full);
+    require(result.has_solution(),
+            "There is no solution to reconstruct. ",
+            result.message);
+    require(internal::Index(result.coefficients.size()) == stored.basis.cols(),
+            "The result belongs to another model.");
+    const internal::Column cell_wise =
+      stored.basis * Eigen::Map<const internal::Column>(
+                       result.coefficients.data(), stored.basis.cols());
+    const internal::Column u = full.discretization().space.from_cells(
+      cell_wise(stored.rows_of(full.discretization().labels)));
+    return {u.data(), u.data() + u.size()};
+  }
 
-template <int dim>
-ModelInfo ReducedModel<dim>::info() const {
-  const auto &data = online->data;
-  ModelInfo info;
-  info.cells = data.provenance.n_cells;
-  info.dofs = data.provenance.n_dofs;
-  info.modes = data.n_modes;
-  info.eim_terms = data.eim_points.sources.size();
-  info.sampled_cells = data.solve_rule.n_cells();
-  info.output_cells = data.output_rule.n_cells();
-  info.estimator_modes = data.estimator_rule.test.cols();
-  info.estimator_cells = data.estimator_rule.n_cells();
-  info.snapshots = data.provenance.n_snapshots;
-  info.full_solves = data.provenance.n_full_solves;
-  info.warnings = data.provenance.warnings;
-  return info;
-}
+  template <int dim>
+  ModelInfo
+  ReducedModel<dim>::info() const
+  {
+    const auto &data = online->data;
+    ModelInfo   info;
+    info.cells           = data.provenance.n_cells;
+    info.dofs            = data.provenance.n_dofs;
+    info.modes           = data.n_modes;
+    info.eim_terms       = data.eim_points.sources.size();
+    info.sampled_cells   = data.solve_rule.n_cells();
+    info.output_cells    = data.output_rule.n_cells();
+    info.estimator_modes = data.estimator_rule.test.cols();
+    info.estimator_cells = data.estimator_rule.n_cells();
+    info.snapshots       = data.provenance.n_snapshots;
+    info.full_solves     = data.provenance.n_full_solves;
+    info.warnings        = data.provenance.warnings;
+    return info;
+  }
 
-template <int dim>
-const ParameterBox &ReducedModel<dim>::parameters() const { return online->data.provenance.box; }
+  template <int dim>
+  const ParameterBox &
+  ReducedModel<dim>::parameters() const
+  {
+    return online->data.provenance.box;
+  }
 
-template <int dim>
-std::vector<std::string> ReducedModel<dim>::output_names() const { return internal::output_names(online->problem); }
+  template <int dim>
+  std::vector<std::string>
+  ReducedModel<dim>::output_names() const
+  {
+    return internal::output_names(online->problem);
+  }
 
-template <int dim>
-const internal::OnlineModel<dim> &ReducedModel<dim>::online_model() const { return *online; }
+  template <int dim>
+  const internal::OnlineModel<dim> &
+  ReducedModel<dim>::online_model() const
+  {
+    return *online;
+  }
 
-template class ReducedModel<1>;
-template class ReducedModel<2>;
-template class ReducedModel<3>;
-}
+  template class ReducedModel<1>;
+  template class ReducedModel<2>;
+  template class ReducedModel<3>;
+} // namespace dtm

@@ -2,23 +2,31 @@
 
 #include <dtm/online/reduced_system.h>
 
-namespace dtm::internal {
-GaussNewton::Outcome ReducedSystem::solve(Column &coefficients) {
-  trial = coefficients;
-  if (is_linear)
-    unknowns.setZero();
-  else
-    unknowns = coefficients.head(unknowns.size());
-  const auto outcome = is_linear ? gauss_newton.solve_linear(*this, unknowns) : gauss_newton.solve(*this, unknowns, 1e-9 * coefficients.norm() + 1e-14);
-  coefficients.head(unknowns.size()) = unknowns;
-  return outcome;
-}
+namespace dtm::internal
+{
+  GaussNewton::Outcome
+  ReducedSystem::solve(Column &coefficients)
+  {
+    trial = coefficients;
+    if (is_linear)
+      unknowns.setZero();
+    else
+      unknowns = coefficients.head(unknowns.size());
+    const auto outcome =
+      is_linear ?
+        gauss_newton.solve_linear(*this, unknowns) :
+        gauss_newton.solve(*this, unknowns, 1e-9 * coefficients.norm() + 1e-14);
+    coefficients.head(unknowns.size()) = unknowns;
+    return outcome;
+  }
 
-void ReducedSystem::evaluate(const Column &x, Column &residual, Matrix *jacobian) {
-  trial.head(x.size()) = x;
-  assembler->assemble(trial, residual, jacobian);
-  communicator.sum(residual.data(), residual.size());
-  if (jacobian != nullptr)
-    communicator.sum(jacobian->data(), jacobian->size());
-}
-}
+  void
+  ReducedSystem::evaluate(const Column &x, Column &residual, Matrix *jacobian)
+  {
+    trial.head(x.size()) = x;
+    assembler->assemble(trial, residual, jacobian);
+    communicator.sum(residual.data(), residual.size());
+    if (jacobian != nullptr)
+      communicator.sum(jacobian->data(), jacobian->size());
+  }
+} // namespace dtm::internal

@@ -3,42 +3,52 @@
 
 #include <dtm/algebra/dense.h>
 
-namespace dtm::internal {
-/** A residual r(x), with at least as many entries as x has. */
-class ResidualFunction {
-public:
-  virtual ~ResidualFunction() = default;
+namespace dtm::internal
+{
+  /** A residual r(x), with at least as many entries as x has. */
+  class ResidualFunction
+  {
+  public:
+    virtual ~ResidualFunction() = default;
 
-  /** Fills @p residual and, unless it is null, @p jacobian. Both are sized. */
-  virtual void evaluate(const Column &x, Column &residual, Matrix *jacobian) = 0;
-};
-
-/**
- * Minimises |r(x)| by Gauss-Newton steps with a backtracking line search. For
- * a square system that is Newton's method. It allocates only when constructed.
- */
-class GaussNewton {
-public:
-  struct Outcome {
-    bool converged = false;
-    unsigned int iterations = 0;
+    /** Fills @p residual and, unless it is null, @p jacobian. Both are sized.
+     */
+    virtual void
+    evaluate(const Column &x, Column &residual, Matrix *jacobian) = 0;
   };
 
-  GaussNewton(Index n_residuals, Index n_unknowns);
+  /**
+   * Minimises |r(x)| by Gauss-Newton steps with a backtracking line search. For
+   * a square system that is Newton's method. It allocates only when
+   * constructed.
+   */
+  class GaussNewton
+  {
+  public:
+    struct Outcome
+    {
+      bool         converged  = false;
+      unsigned int iterations = 0;
+    };
 
-  /** One full step from @p x, which solves a linear problem. */
-  Outcome solve_linear(ResidualFunction &function, Column &x);
+    GaussNewton(Index n_residuals, Index n_unknowns);
 
-  /** Iterates from @p x until a step is shorter than @p tolerance. */
-  Outcome solve(ResidualFunction &function, Column &x, double tolerance);
+    /** One full step from @p x, which solves a linear problem. */
+    Outcome
+    solve_linear(ResidualFunction &function, Column &x);
 
-private:
-  /** Solves for the step, overwriting the Jacobian and the residual. */
-  bool compute_step();
+    /** Iterates from @p x until a step is shorter than @p tolerance. */
+    Outcome
+    solve(ResidualFunction &function, Column &x, double tolerance);
 
-  Column residual;
-  Matrix jacobian;
-  Column step;
-  Column trial;
-};
-}
+  private:
+    /** Solves for the step, overwriting the Jacobian and the residual. */
+    bool
+    compute_step();
+
+    Column residual;
+    Matrix jacobian;
+    Column step;
+    Column trial;
+  };
+} // namespace dtm::internal

@@ -5,13 +5,19 @@
 #include <functional>
 #include <ostream>
 
-namespace dtm::internal {
-/**
- * Lets @p write fill a temporary file beside @p path, then renames it. Whatever
- * goes wrong, @p path holds its old contents or the whole of the new ones.
- */
-void replace_file(const std::filesystem::path &path, const std::function<void(const std::filesystem::path &)> &write);
+namespace dtm::internal
+{
+  /**
+   * Lets @p write fill a temporary file beside @p path, then renames it.
+   * Whatever goes wrong, @p path holds its old contents or the whole of the new
+   * ones.
+   */
+  void
+  replace_file(const std::filesystem::path                              &path,
+               const std::function<void(const std::filesystem::path &)> &write);
 
-/** The same, for a file written through a stream. */
-void write_file(const std::filesystem::path &path, const std::function<void(std::ostream &)> &write);
-}
+  /** The same, for a file written through a stream. */
+  void
+  write_file(const std::filesystem::path               &path,
+             const std::function<void(std::ostream &)> &write);
+} // namespace dtm::internal

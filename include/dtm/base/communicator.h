@@ -2,55 +2,81 @@
 #pragma once
 
 #include <deal.II/base/mpi.h>
+
 #include <cstring>
 #include <string>
 #include <type_traits>
 #include <vector>
 
-namespace dtm::internal {
-/** Trilinos needs MPI even on one rank. Starts it unless the program has. */
-void ensure_mpi_is_running();
+namespace dtm::internal
+{
+  /** Trilinos needs MPI even on one rank. Starts it unless the program has. */
+  void
+  ensure_mpi_is_running();
 
-/** The collective operations that we use. On one rank, none touches MPI. */
-class Communicator {
-public:
-  explicit Communicator(MPI_Comm communicator = MPI_COMM_SELF);
+  /** The collective operations that we use. On one rank, none touches MPI. */
+  class Communicator
+  {
+  public:
+    explicit Communicator(MPI_Comm communicator = MPI_COMM_SELF);
 
-  MPI_Comm get() const { return communicator; }
+    MPI_Comm
+    get() const
+    {
+      return communicator;
+    }
 
-  unsigned int rank() const { return my_rank; }
+    unsigned int
+    rank() const
+    {
+      return my_rank;
+    }
 
-  unsigned int size() const { return n_ranks; }
+    unsigned int
+    size() const
+    {
+      return n_ranks;
+    }
 
-  /** Sums @p n values over the ranks, in place. */
-  void sum(double *values, std::size_t n) const;
+    /** Sums @p n values over the ranks, in place. */
+    void
+    sum(double *values, std::size_t n) const;
 
-  double sum(double value) const;
+    double
+    sum(double value) const;
 
-  /** All ranks' entries, one rank after the other, on every rank. */
-  template <typename T>
-  std::vector<T> concatenate(const std::vector<T> &mine) const {
-    static_assert(std::is_trivially_copyable_v<T>);
-    if (n_ranks == 1)
-      return mine;
-    const auto bytes = concatenate_bytes(mine.data(), mine.size(), sizeof(T));
-    std::vector<T> all(bytes.size() / sizeof(T));
-    if (!all.empty())
-      std::memcpy(all.data(), bytes.data(), bytes.size());
-    return all;
-  }
+    /** All ranks' entries, one rank after the other, on every rank. */
+    template <typename T>
+    std::vector<T>
+    concatenate(const std::vector<T> &mine) const
+    {
+      static_assert(std::is_trivially_copyable_v<T>);
+      if (n_ranks == 1)
+        return mine;
+      const auto bytes = concatenate_bytes(mine.data(), mine.size(), sizeof(T));
+      std::vector<T> all(bytes.size() / sizeof(T));
+      if (!all.empty())
+        std::memcpy(all.data(), bytes.data(), bytes.size());
+      return all;
+    }
 
-  /** The sum of @p count over the ranks before this one. */
-  std::size_t offset(std::size_t count) const;
+    /** The sum of @p count over the ranks before this one. */
+    std::size_t
+    offset(std::size_t count) const;
 
-  /** The lowest rank's @p message that is not empty, so that all can throw. */
-  std::string first_message(const std::string &message) const;
+    /** The lowest rank's @p message that is not empty, so that all can throw.
+     */
+    std::string
+    first_message(const std::string &message) const;
 
-private:
-  std::vector<char> concatenate_bytes(const void *data, std::size_t n, std::size_t entry_size) const;
+  private:
+    std::vector<char>
+    concatenate_bytes(const void *data,
+                      std::size_t n,
+                      std::size_t entry_size) const;
 
-  MPI_Comm communicator;
-  unsigned int my_rank = 0;
-  unsigned int n_ranks = 1;
-};
-}
+    MPI_Comm     communicator;
+    unsigned int my_rank = 0;
+    unsigned int n_ranks = 1;
+  };
+} // namespace dtm::internal

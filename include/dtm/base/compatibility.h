@@ -9,13 +9,16 @@
 #endif
 
 // The one place for what differs between deal.II's versions.
-namespace dtm::internal {
-template <int dim>
-MPI_Comm communicator_of(const dealii::Triangulation<dim> &triangulation) {
+namespace dtm::internal
+{
+  template <int dim>
+  MPI_Comm
+  communicator_of(const dealii::Triangulation<dim> &triangulation)
+  {
 #if DEAL_II_VERSION_GTE(9, 7, 0)
-  return triangulation.get_mpi_communicator();
+    return triangulation.get_mpi_communicator();
 #else
-  return triangulation.get_communicator();
+    return triangulation.get_communicator();
 #endif
-}
-}
+  }
+} // namespace dtm::internal

@@ -3,17 +3,21 @@
 
 #include <string>
 
-namespace dtm {
-/** The vector instructions of the tuned path. The value counts the lanes. */
-enum class InstructionSet : unsigned int {
-  /** Two lanes, which every machine has. */
-  baseline = 2,
-  avx2 = 4,
-  avx512 = 8
-};
+namespace dtm
+{
+  /** The vector instructions of the tuned path. The value counts the lanes. */
+  enum class InstructionSet : unsigned int
+  {
+    /** Two lanes, which every machine has. */
+    baseline = 2,
+    avx2     = 4,
+    avx512   = 8
+  };
 
-/** The widest set that this processor runs. */
-InstructionSet best_instruction_set();
+  /** The widest set that this processor runs. */
+  InstructionSet
+  best_instruction_set();
 
-std::string to_string(InstructionSet instruction_set);
-}
+  std::string
+  to_string(InstructionSet instruction_set);
+} // namespace dtm

@@ -4,50 +4,62 @@
 #include <string>
 #include <vector>
 
-namespace dtm {
-/** One point of the parameter space: the paper's mu. */
-using Parameter = std::vector<double>;
+namespace dtm
+{
+  /** One point of the parameter space: the paper's mu. */
+  using Parameter = std::vector<double>;
 
-/** A named coordinate of the parameter space, and its training interval. */
-struct ParameterRange {
-  std::string name;
-  double lower = 0;
-  double upper = 0;
-};
+  /** A named coordinate of the parameter space, and its training interval. */
+  struct ParameterRange
+  {
+    std::string name;
+    double      lower = 0;
+    double      upper = 0;
+  };
 
-/**
- * The box on which a model is trained.
- * @code
- * const ParameterBox box({{"thickness", 0.09, 0.15}, {"angle", 0, 10}});
- * @endcode
- */
-class ParameterBox {
-public:
-  /** The box of a problem without parameters. */
-  ParameterBox() = default;
+  /**
+   * The box on which a model is trained.
+   * @code
+   * const ParameterBox box({{"thickness", 0.09, 0.15}, {"angle", 0, 10}});
+   * @endcode
+   */
+  class ParameterBox
+  {
+  public:
+    /** The box of a problem without parameters. */
+    ParameterBox() = default;
 
-  explicit ParameterBox(std::vector<ParameterRange> ranges);
+    explicit ParameterBox(std::vector<ParameterRange> ranges);
 
-  unsigned int size() const;
+    unsigned int
+    size() const;
 
-  const ParameterRange &operator[](unsigned int i) const;
+    const ParameterRange &
+    operator[](unsigned int i) const;
 
-  std::vector<std::string> names() const;
+    std::vector<std::string>
+    names() const;
 
-  Parameter center() const;
+    Parameter
+    center() const;
 
-  bool contains(const Parameter &mu) const;
+    bool
+    contains(const Parameter &mu) const;
 
-  /** Throws an InputError unless @p mu has one finite value for each range. */
-  void validate(const Parameter &mu) const;
+    /** Throws an InputError unless @p mu has one finite value for each range.
+     */
+    void
+    validate(const Parameter &mu) const;
 
-  /** Such as "thickness = 0.1, angle = 3". */
-  std::string describe(const Parameter &mu) const;
+    /** Such as "thickness = 0.1, angle = 3". */
+    std::string
+    describe(const Parameter &mu) const;
 
-  /** Such as "thickness 0.09 to 0.15, angle 0 to 10". */
-  std::string describe() const;
+    /** Such as "thickness 0.09 to 0.15, angle 0 to 10". */
+    std::string
+    describe() const;
 
-private:
-  std::vector<ParameterRange> ranges;
-};
-}
+  private:
+    std::vector<ParameterRange> ranges;
+  };
+} // namespace dtm

@@ -2,61 +2,76 @@
 #pragma once
 
 #include <dtm/base/errors.h>
+
 #include <chrono>
 #include <ostream>
 #include <string>
 #include <vector>
 
-namespace dtm::internal {
-/** Seconds since construction. */
-class Stopwatch {
-public:
-  double seconds() const { return std::chrono::duration<double>(Clock::now() - start).count(); }
+namespace dtm::internal
+{
+  /** Seconds since construction. */
+  class Stopwatch
+  {
+  public:
+    double
+    seconds() const
+    {
+      return std::chrono::duration<double>(Clock::now() - start).count();
+    }
 
-private:
-  using Clock = std::chrono::steady_clock;
-  Clock::time_point start = Clock::now();
-};
+  private:
+    using Clock             = std::chrono::steady_clock;
+    Clock::time_point start = Clock::now();
+  };
 
-/** Where long work reports. Warnings are kept even without a stream. */
-struct Log {
-  std::ostream *stream = nullptr;
-  std::vector<std::string> warnings = {};
+  /** Where long work reports. Warnings are kept even without a stream. */
+  struct Log
+  {
+    std::ostream            *stream   = nullptr;
+    std::vector<std::string> warnings = {};
 
-  template <typename... Parts>
-  void info(const Parts &...parts) const {
-    if (stream != nullptr)
-      *stream << concat(parts..., '\n') << std::flush;
-  }
+    template <typename... Parts>
+    void
+    info(const Parts &...parts) const
+    {
+      if (stream != nullptr)
+        *stream << concat(parts..., '\n') << std::flush;
+    }
 
-  template <typename... Parts>
-  void warn(const Parts &...parts) {
-    warnings.push_back(concat(parts...));
-    info("Warning: ", warnings.back());
-  }
-};
+    template <typename... Parts>
+    void
+    warn(const Parts &...parts)
+    {
+      warnings.push_back(concat(parts...));
+      info("Warning: ", warnings.back());
+    }
+  };
 
-/**
- * A progress bar that appears once the work has taken half a second. It is
- * redrawn on a terminal, and gets a new line now and then in a log file.
- */
-class Progress {
-public:
-  Progress(const Log &log, std::string label, std::size_t n_steps);
-  Progress(const Progress &) = delete;
-  Progress &operator=(const Progress &) = delete;
-  ~Progress();
+  /**
+   * A progress bar that appears once the work has taken half a second. It is
+   * redrawn on a terminal, and gets a new line now and then in a log file.
+   */
+  class Progress
+  {
+  public:
+    Progress(const Log &log, std::string label, std::size_t n_steps);
+    Progress(const Progress &) = delete;
+    Progress &
+    operator=(const Progress &) = delete;
+    ~Progress();
 
-  void advance(std::size_t steps = 1);
+    void
+    advance(std::size_t steps = 1);
 
-private:
-  std::ostream *stream;
-  std::string label;
-  std::size_t n_steps;
-  bool on_terminal;
-  std::size_t n_done = 0;
-  Stopwatch stopwatch;
-  double next_drawing = 0.5;
-  bool drawn = false;
-};
-}
+  private:
+    std::ostream *stream;
+    std::string   label;
+    std::size_t   n_steps;
+    bool          on_terminal;
+    std::size_t   n_done = 0;
+    Stopwatch     stopwatch;
+    double        next_drawing = 0.5;
+    bool          drawn        = false;
+  };
+} // namespace dtm::internal

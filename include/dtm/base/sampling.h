@@ -2,20 +2,27 @@
 #pragma once
 
 #include <dtm/base/parameters.h>
+
 #include <cstdint>
 
-namespace dtm {
-enum class Sampling {
-  /** Independent uniform points. */
-  random,
-  /** The finest tensor grid, corners included, with at most `n` points. */
-  grid,
-  /** One point in each of `n` equal slices of every range. */
-  latin_hypercube,
-  /** Sobol's sequence, with a digital shift drawn from the seed. */
-  sobol
-};
+namespace dtm
+{
+  enum class Sampling
+  {
+    /** Independent uniform points. */
+    random,
+    /** The finest tensor grid, corners included, with at most `n` points. */
+    grid,
+    /** One point in each of `n` equal slices of every range. */
+    latin_hypercube,
+    /** Sobol's sequence, with a digital shift drawn from the seed. */
+    sobol
+  };
 
-/** @p n points of the box. A seed gives the same points on every machine. */
-std::vector<Parameter> sample(const ParameterBox &box, Sampling sampling, unsigned int n, std::uint64_t seed = 1);
-}
+  /** @p n points of the box. A seed gives the same points on every machine. */
+  std::vector<Parameter>
+  sample(const ParameterBox &box,
+         Sampling            sampling,
+         unsigned int        n,
+         std::uint64_t       seed = 1);
+} // namespace dtm

@@ -7,30 +7,41 @@
 #include <string_view>
 #include <vector>
 
-namespace dtm::internal {
-/**
- * The text that @p bytes encode, as UTF-8 with `\n` line ends. UTF-16 and
- * UTF-32 are known by their byte-order mark or their zero bytes, and what is
- * not valid UTF-8 is taken for Latin-1. No-break spaces become spaces.
- */
-std::string decode_text(std::string bytes);
+namespace dtm::internal
+{
+  /**
+   * The text that @p bytes encode, as UTF-8 with `\n` line ends. UTF-16 and
+   * UTF-32 are known by their byte-order mark or their zero bytes, and what is
+   * not valid UTF-8 is taken for Latin-1. No-break spaces become spaces.
+   */
+  std::string
+  decode_text(std::string bytes);
 
-/** The decoded contents of a user's file. @p what names it in errors. */
-std::string read_text_file(const std::filesystem::path &path, const std::string &what);
+  /** The decoded contents of a user's file. @p what names it in errors. */
+  std::string
+  read_text_file(const std::filesystem::path &path, const std::string &what);
 
-/** The number that is all of @p text, blanks aside. May be NaN or infinite. */
-std::optional<double> parse_number(std::string_view text);
+  /** The number that is all of @p text, blanks aside. May be NaN or infinite.
+   */
+  std::optional<double>
+  parse_number(std::string_view text);
 
-/** Finite numbers between commas. @p what names the list in errors. */
-std::vector<double> parse_numbers(const std::string &text, const std::string &what);
+  /** Finite numbers between commas. @p what names the list in errors. */
+  std::vector<double>
+  parse_numbers(const std::string &text, const std::string &what);
 
-/** The shortest text that reads back as @p value. */
-std::string exact_text(double value);
+  /** The shortest text that reads back as @p value. */
+  std::string
+  exact_text(double value);
 
-std::string_view trim(std::string_view text);
+  std::string_view
+  trim(std::string_view text);
 
-/** The trimmed pieces between separators; none for a blank text. */
-std::vector<std::string> split(const std::string &text, char separator);
+  /** The trimmed pieces between separators; none for a blank text. */
+  std::vector<std::string>
+  split(const std::string &text, char separator);
 
-std::string join(const std::vector<std::string> &parts, const std::string &separator = ", ");
-}
+  std::string
+  join(const std::vector<std::string> &parts,
+       const std::string              &separator = ", ");
+} // namespace dtm::internal

@@ -3,7 +3,9 @@
 
 #include <string>
 
-namespace dtm {
-/** The library's version, as `major.minor.patch`. */
-std::string version();
-}
+namespace dtm
+{
+  /** The library's version, as `major.minor.patch`. */
+  std::string
+  version();
+} // namespace dtm

@@ -3,26 +3,37 @@
 
 #include <dtm/driver/case.h>
 
-namespace dtm::internal {
-/** A query with all that the user asked to see of it. */
-struct Answer {
-  Parameter mu;
-  QueryResult result;
+namespace dtm::internal
+{
+  /** A query with all that the user asked to see of it. */
+  struct Answer
+  {
+    Parameter   mu;
+    QueryResult result;
 
-  /** For each probe, all components; none if it lies outside the domain. */
-  std::vector<std::vector<double>> probes = {};
+    /** For each probe, all components; none if it lies outside the domain. */
+    std::vector<std::vector<double>> probes = {};
 
-  std::string field_file = {};
-};
+    std::string field_file = {};
+  };
 
-/** Full solves. One that fails does not affect the others. */
-template <int dim>
-std::vector<Answer> full_answers(Case<dim> &current, const std::vector<Query> &queries);
+  /** Full solves. One that fails does not affect the others. */
+  template <int dim>
+  std::vector<Answer>
+  full_answers(Case<dim> &current, const std::vector<Query> &queries);
 
-/** Reduced solves. The mesh is built only for probes and fields. */
-template <int dim>
-std::vector<Answer> reduced_answers(Case<dim> &current, const ReducedModel<dim> &model, const std::vector<Query> &queries);
+  /** Reduced solves. The mesh is built only for probes and fields. */
+  template <int dim>
+  std::vector<Answer>
+  reduced_answers(Case<dim>                &current,
+                  const ReducedModel<dim>  &model,
+                  const std::vector<Query> &queries);
 
-template <int dim>
-bool wants_fields(const Case<dim> &current) { return current.settings.flag("Queries/Write fields") || !current.probes().empty(); }
-}
+  template <int dim>
+  bool
+  wants_fields(const Case<dim> &current)
+  {
+    return current.settings.flag("Queries/Write fields") ||
+           !current.probes().empty();
+  }
+} // namespace dtm::internal

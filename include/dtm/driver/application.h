@@ -4,35 +4,45 @@
 #include <dtm/driver/settings.h>
 #include <dtm/model/problem.h>
 
-namespace dtm {
-/**
- * A geometry and a choice of physics. run() makes a program of it, with the
- * tasks, options and result files that all programs share.
- */
-template <int dim>
-class Application {
-public:
-  virtual ~Application() = default;
-
-  /** The program's name, which also marks its model files. */
-  virtual std::string name() const = 0;
-
-  /** One line, for `--help` and the report. */
-  virtual std::string title() const = 0;
-
+namespace dtm
+{
   /**
-   * Declares the application's entries, and may set new defaults for the shared
-   * ones. A model file brings back the entries declared here.
+   * A geometry and a choice of physics. run() makes a program of it, with the
+   * tasks, options and result files that all programs share.
    */
-  virtual void declare(Settings &settings) const = 0;
+  template <int dim>
+  class Application
+  {
+  public:
+    virtual ~Application() = default;
 
-  virtual Problem<dim> make_problem(const Settings &settings) const = 0;
+    /** The program's name, which also marks its model files. */
+    virtual std::string
+    name() const = 0;
 
-  /** The reference mesh, before `Mesh/Refinements` is applied. */
-  virtual void make_mesh(const Settings &settings, dealii::Triangulation<dim> &triangulation) const = 0;
-};
+    /** One line, for `--help` and the report. */
+    virtual std::string
+    title() const = 0;
 
-/** Runs a command line. Returns 0, 1 if a computation failed, 2 on bad input. */
-template <int dim>
-int run(const Application<dim> &application, int argc, const char *const *argv);
-}
+    /**
+     * Declares the application's entries, and may set new defaults for the
+     * shared ones. A model file brings back the entries declared here.
+     */
+    virtual void
+    declare(Settings &settings) const = 0;
+
+    virtual Problem<dim>
+    make_problem(const Settings &settings) const = 0;
+
+    /** The reference mesh, before `Mesh/Refinements` is applied. */
+    virtual void
+    make_mesh(const Settings             &settings,
+              dealii::Triangulation<dim> &triangulation) const = 0;
+  };
+
+  /** Runs a command line. Returns 0, 1 if a computation failed, 2 on bad input.
+   */
+  template <int dim>
+  int
+  run(const Application<dim> &application, int argc, const char *const *argv);
+} // namespace dtm

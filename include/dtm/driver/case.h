@@ -7,49 +7,65 @@
 #include <dtm/offline/training_options.h>
 #include <dtm/online/reduced_model.h>
 
-namespace dtm::internal {
-/** One run's input, checked: its settings, problem, queries and mesh. */
-template <int dim>
-class Case {
-public:
-  /** If the task reads a model, entries that the user omits come from there. */
-  Case(const Application<dim> &application, const CommandLine &command_line);
+namespace dtm::internal
+{
+  /** One run's input, checked: its settings, problem, queries and mesh. */
+  template <int dim>
+  class Case
+  {
+  public:
+    /** If the task reads a model, entries that the user omits come from there.
+     */
+    Case(const Application<dim> &application, const CommandLine &command_line);
 
-  std::string task() const { return settings.text("Task"); }
+    std::string
+    task() const
+    {
+      return settings.text("Task");
+    }
 
-  bool reads_model() const;
+    bool
+    reads_model() const;
 
-  std::filesystem::path model_path() const;
+    std::filesystem::path
+    model_path() const;
 
-  /** Creates the directory if need be. */
-  std::filesystem::path output_path(const std::string &file_name) const;
+    /** Creates the directory if need be. */
+    std::filesystem::path
+    output_path(const std::string &file_name) const;
 
-  Problem<dim> problem() const;
+    Problem<dim>
+    problem() const;
 
-  /** Builds the mesh on the first call. */
-  FullModel<dim> &full_model();
+    /** Builds the mesh on the first call. */
+    FullModel<dim> &
+    full_model();
 
-  /** Throws an InputError unless at least one of them is valid. */
-  std::vector<Query> queries();
+    /** Throws an InputError unless at least one of them is valid. */
+    std::vector<Query>
+    queries();
 
-  std::vector<dealii::Point<dim>> probes() const;
+    std::vector<dealii::Point<dim>>
+    probes() const;
 
-  /** With the entries that the model file is to remember. */
-  TrainingOptions training() const;
+    /** With the entries that the model file is to remember. */
+    TrainingOptions
+    training() const;
 
-  const Application<dim> &application;
-  const CommandLine &command_line;
-  Settings settings;
-  Log log{&std::clog};
+    const Application<dim> &application;
+    const CommandLine      &command_line;
+    Settings                settings;
+    Log                     log{&std::clog};
 
-private:
-  void restore_from_model();
+  private:
+    void
+    restore_from_model();
 
-  /** The entries that describe the problem and its mesh. */
-  std::vector<std::string> remembered;
+    /** The entries that describe the problem and its mesh. */
+    std::vector<std::string> remembered;
 
-  dealii::Triangulation<dim> triangulation;
-  dealii::DoFHandler<dim> dof_handler;
-  std::unique_ptr<FullModel<dim>> full;
-};
-}
+    dealii::Triangulation<dim>      triangulation;
+    dealii::DoFHandler<dim>         dof_handler;
+    std::unique_ptr<FullModel<dim>> full;
+  };
+} // namespace dtm::internal

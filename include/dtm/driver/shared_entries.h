@@ -5,14 +5,20 @@
 #include <dtm/offline/study.h>
 
 // The .prm entries that every program has, and the options that they fill.
-namespace dtm::internal {
-void declare_shared_entries(Settings &settings);
+namespace dtm::internal
+{
+  void
+  declare_shared_entries(Settings &settings);
 
-TrainingOptions training_options(const Settings &settings);
+  TrainingOptions
+  training_options(const Settings &settings);
 
-StudyOptions study_options(const Settings &settings);
+  StudyOptions
+  study_options(const Settings &settings);
 
-QueryOptions query_options(const Settings &settings);
+  QueryOptions
+  query_options(const Settings &settings);
 
-LinearSolver linear_solver(const Settings &settings);
-}
+  LinearSolver
+  linear_solver(const Settings &settings);
+} // namespace dtm::internal

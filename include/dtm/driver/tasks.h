@@ -3,8 +3,10 @@
 
 #include <dtm/driver/case.h>
 
-namespace dtm::internal {
-/** Runs the case's task and writes its files. Returns the exit status. */
-template <int dim>
-int run_task(Case<dim> &current);
-}
+namespace dtm::internal
+{
+  /** Runs the case's task and writes its files. Returns the exit status. */
+  template <int dim>
+  int
+  run_task(Case<dim> &current);
+} // namespace dtm::internal

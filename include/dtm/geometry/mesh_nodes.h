@@ -2,35 +2,47 @@
 #pragma once
 
 #include <dtm/geometry/node_set.h>
+
 #include <deal.II/dofs/dof_accessor.h>
 #include <deal.II/dofs/dof_handler.h>
 #include <deal.II/fe/fe.h>
 #include <deal.II/fe/mapping.h>
 #include <deal.II/grid/tria.h>
 
-namespace dtm::internal {
-template <int dim>
-using CellIterator = typename dealii::Triangulation<dim>::active_cell_iterator;
+namespace dtm::internal
+{
+  template <int dim>
+  using CellIterator =
+    typename dealii::Triangulation<dim>::active_cell_iterator;
 
-/** The same cell, seen through a DoFHandler. */
-template <int dim>
-typename dealii::DoFHandler<dim>::active_cell_iterator with_dofs(const CellIterator<dim> &cell, const dealii::DoFHandler<dim> &dof_handler) {
-  return {&cell->get_triangulation(), cell->level(), cell->index(), &dof_handler};
-}
+  /** The same cell, seen through a DoFHandler. */
+  template <int dim>
+  typename dealii::DoFHandler<dim>::active_cell_iterator
+  with_dofs(const CellIterator<dim>       &cell,
+            const dealii::DoFHandler<dim> &dof_handler)
+  {
+    return {
+      &cell->get_triangulation(), cell->level(), cell->index(), &dof_handler};
+  }
 
-/** The locally owned cells, followed by the ghost cells. */
-template <int dim>
-std::vector<CellIterator<dim>> relevant_cells(const dealii::Triangulation<dim> &triangulation);
+  /** The locally owned cells, followed by the ghost cells. */
+  template <int dim>
+  std::vector<CellIterator<dim>>
+  relevant_cells(const dealii::Triangulation<dim> &triangulation);
 
-/** The scalar Lagrange element whose support points are a cell's nodes. */
-template <int dim>
-std::unique_ptr<dealii::FiniteElement<dim>> node_element(const dealii::ReferenceCell &cell_type, unsigned int degree);
+  /** The scalar Lagrange element whose support points are a cell's nodes. */
+  template <int dim>
+  std::unique_ptr<dealii::FiniteElement<dim>>
+  node_element(const dealii::ReferenceCell &cell_type, unsigned int degree);
 
-/**
- * The nodes of relevant_cells(), with a slot for each cell and each shape
- * function of @p element. They are placed by @p mapping or, if that is null,
- * by the triangulation's manifolds.
- */
-template <int dim>
-NodeSet mesh_nodes(const dealii::Triangulation<dim> &triangulation, const dealii::FiniteElement<dim> &element, const dealii::Mapping<dim> *mapping);
-}
+  /**
+   * The nodes of relevant_cells(), with a slot for each cell and each shape
+   * function of @p element. They are placed by @p mapping or, if that is null,
+   * by the triangulation's manifolds.
+   */
+  template <int dim>
+  NodeSet
+  mesh_nodes(const dealii::Triangulation<dim> &triangulation,
+             const dealii::FiniteElement<dim> &element,
+             const dealii::Mapping<dim>       *mapping);
+} // namespace dtm::internal

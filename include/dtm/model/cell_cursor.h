@@ -4,53 +4,89 @@
 #include <dtm/geometry/mesh_nodes.h>
 #include <dtm/model/problem.h>
 
-namespace dtm::internal {
-/** One thread's means of running a kernel on one cell after the other. */
-template <int dim>
-class CellCursor {
-public:
-  /** What goes into a kernel and what comes out. */
-  struct Data {
-    Data(const Problem<dim> &problem, const CellKernel<dim> &kernel) : u(problem.element->n_dofs_per_cell()), residual(u.size()), jacobian(u.size()), outputs(kernel.output_names().size()) {}
+namespace dtm::internal
+{
+  /** One thread's means of running a kernel on one cell after the other. */
+  template <int dim>
+  class CellCursor
+  {
+  public:
+    /** What goes into a kernel and what comes out. */
+    struct Data
+    {
+      Data(const Problem<dim> &problem, const CellKernel<dim> &kernel)
+        : u(problem.element->n_dofs_per_cell())
+        , residual(u.size())
+        , jacobian(u.size())
+        , outputs(kernel.output_names().size())
+      {
+      }
 
-    dealii::Vector<double> u;
-    dealii::Vector<double> residual;
-    dealii::FullMatrix<double> jacobian;
-    std::vector<double> outputs;
+      dealii::Vector<double>     u;
+      dealii::Vector<double>     residual;
+      dealii::FullMatrix<double> jacobian;
+      std::vector<double>        outputs;
+    };
+
+    CellCursor(const dealii::Mapping<dim>    &mapping,
+               const dealii::DoFHandler<dim> &dof_handler,
+               const Problem<dim>            &problem,
+               const CellKernel<dim>         &kernel)
+      : view(mapping,
+             problem,
+             kernel.update_flags(),
+             kernel.face_update_flags())
+      , dof_handler(dof_handler)
+      , problem(problem)
+      , kernel(kernel)
+    {
+    }
+
+    /** WorkStream copies its scratch data for each thread. */
+    CellCursor(const CellCursor &other)
+      : CellCursor(other.view.fe_values().get_mapping(),
+                   other.dof_handler,
+                   other.problem,
+                   other.kernel)
+    {
+    }
+
+    CellCursor &
+    operator=(const CellCursor &) = delete;
+
+    /** @p label and @p mu must live until the next call. */
+    void
+    go_to(const CellIterator<dim> &cell,
+          const CellLabel         &label,
+          const Parameter         &mu)
+    {
+      view.cell  = with_dofs(cell, dof_handler);
+      view.label = &label;
+      view.mu    = &mu;
+      view.cell_values.reinit(view.cell);
+    }
+
+    void
+    compute_residual(Data &data, const bool with_jacobian) const
+    {
+      data.residual = 0;
+      if (with_jacobian)
+        data.jacobian = 0;
+      kernel.residual(
+        view, data.u, data.residual, with_jacobian ? &data.jacobian : nullptr);
+    }
+
+    void
+    compute_outputs(Data &data) const
+    {
+      std::fill(data.outputs.begin(), data.outputs.end(), 0.);
+      kernel.outputs(view, data.u, data.outputs);
+    }
+
+  private:
+    CellView<dim>                  view;
+    const dealii::DoFHandler<dim> &dof_handler;
+    const Problem<dim>            &problem;
+    const CellKernel<dim>         &kernel;
   };
-
-  CellCursor(const dealii::Mapping<dim> &mapping, const dealii::DoFHandler<dim> &dof_handler, const Problem<dim> &problem, const CellKernel<dim> &kernel)
-    : view(mapping, problem, kernel.update_flags(), kernel.face_update_flags()), dof_handler(dof_handler), problem(problem), kernel(kernel) {}
-
-  /** WorkStream copies its scratch data for each thread. */
-  CellCursor(const CellCursor &other) : CellCursor(other.view.fe_values().get_mapping(), other.dof_handler, other.problem, other.kernel) {}
-
-  CellCursor &operator=(const CellCursor &) = delete;
-
-  /** @p label and @p mu must live until the next call. */
-  void go_to(const CellIterator<dim> &cell, const CellLabel &label, const Parameter &mu) {
-    view.cell = with_dofs(cell, dof_handler);
-    view.label = &label;
-    view.mu = &mu;
-    view.cell_values.reinit(view.cell);
-  }
-
-  void compute_residual(Data &data, const bool with_jacobian) const {
-    data.residual = 0;
-    if (with_jacobian)
-      data.jacobian = 0;
-    kernel.residual(view, data.u, data.residual, with_jacobian ? &data.jacobian : nullptr);
-  }
-
-  void compute_outputs(Data &data) const {
-    std::fill(data.outputs.begin(), data.outputs.end(), 0.);
-    kernel.outputs(view, data.u, data.outputs);
-  }
-
-private:
-  CellView<dim> view;
-  const dealii::DoFHandler<dim> &dof_handler;
-  const Problem<dim> &problem;
-  const CellKernel<dim> &kernel;
-};
-}
+} // namespace dtm::internal

@@ -2,65 +2,112 @@
 #pragma once
 
 #include <dtm/model/cell_view.h>
+
 #include <deal.II/lac/full_matrix.h>
 #include <deal.II/lac/vector.h>
 
-namespace dtm {
-/**
- * The residual of one cell. The library calls it on every cell for a full
- * solve, and on the sampled cells for a reduced one. Several threads call it at
- * once. Results arrive sized and zeroed.
- */
-template <int dim>
-class CellKernel {
-public:
-  virtual ~CellKernel() = default;
+namespace dtm
+{
+  /**
+   * The residual of one cell. The library calls it on every cell for a full
+   * solve, and on the sampled cells for a reduced one. Several threads call it
+   * at once. Results arrive sized and zeroed.
+   */
+  template <int dim>
+  class CellKernel
+  {
+  public:
+    virtual ~CellKernel() = default;
 
-  /** Adds r(u) for the local coefficients @p u, and dr/du unless it is null. */
-  virtual void residual(const CellView<dim> &cell, const dealii::Vector<double> &u, dealii::Vector<double> &residual, dealii::FullMatrix<double> *jacobian) const = 0;
+    /** Adds r(u) for the local coefficients @p u, and dr/du unless it is null.
+     */
+    virtual void
+    residual(const CellView<dim>          &cell,
+             const dealii::Vector<double> &u,
+             dealii::Vector<double>       &residual,
+             dealii::FullMatrix<double>   *jacobian) const = 0;
 
-  virtual dealii::UpdateFlags update_flags() const { return dealii::update_values | dealii::update_gradients | dealii::update_quadrature_points; }
+    virtual dealii::UpdateFlags
+    update_flags() const
+    {
+      return dealii::update_values | dealii::update_gradients |
+             dealii::update_quadrature_points;
+    }
 
-  /** What CellView::face_values() holds. By default there are none. */
-  virtual dealii::UpdateFlags face_update_flags() const { return dealii::update_default; }
+    /** What CellView::face_values() holds. By default there are none. */
+    virtual dealii::UpdateFlags
+    face_update_flags() const
+    {
+      return dealii::update_default;
+    }
 
-  /** Whether r is affine in u, so that one Newton step solves the problem. */
-  virtual bool is_linear() const { return false; }
+    /** Whether r is affine in u, so that one Newton step solves the problem. */
+    virtual bool
+    is_linear() const
+    {
+      return false;
+    }
 
-  /** Whether dr/du is symmetric. Saying so speeds up the solvers. */
-  virtual bool is_symmetric() const { return false; }
+    /** Whether dr/du is symmetric. Saying so speeds up the solvers. */
+    virtual bool
+    is_symmetric() const
+    {
+      return false;
+    }
 
-  /** The outputs: numbers that are a sum over the cells. */
-  virtual std::vector<std::string> output_names() const { return {}; }
+    /** The outputs: numbers that are a sum over the cells. */
+    virtual std::vector<std::string>
+    output_names() const
+    {
+      return {};
+    }
 
-  /** Adds this cell's share of each output. */
-  virtual void outputs(const CellView<dim> & /*cell*/, const dealii::Vector<double> & /*u*/, std::vector<double> & /*shares*/) const {}
-};
+    /** Adds this cell's share of each output. */
+    virtual void
+    outputs(const CellView<dim> & /*cell*/,
+            const dealii::Vector<double> & /*u*/,
+            std::vector<double> & /*shares*/) const
+    {
+    }
+  };
 
-/**
- * A kernel that gives a matrix and a right-hand side, as deal.II programs do.
- * @code
- * void assemble(const CellView<2> &cell, FullMatrix<double> &cell_matrix,
- *               Vector<double> &cell_rhs) const override
- * {
- *   const FEValues<2> &fe_values = cell.fe_values();
- *   // the loops over q, i and j, unchanged
- * }
- * @endcode
- */
-template <int dim>
-class LinearKernel : public CellKernel<dim> {
-public:
-  virtual void assemble(const CellView<dim> &cell, dealii::FullMatrix<double> &cell_matrix, dealii::Vector<double> &cell_rhs) const = 0;
+  /**
+   * A kernel that gives a matrix and a right-hand side, as deal.II programs do.
+   * @code
+   * void assemble(const CellView<2> &cell, FullMatrix<double> &cell_matrix,
+   *               Vector<double> &cell_rhs) const override
+   * {
+   *   const FEValues<2> &fe_values = cell.fe_values();
+   *   // the loops over q, i and j, unchanged
+   * }
+   * @endcode
+   */
+  template <int dim>
+  class LinearKernel : public CellKernel<dim>
+  {
+  public:
+    virtual void
+    assemble(const CellView<dim>        &cell,
+             dealii::FullMatrix<double> &cell_matrix,
+             dealii::Vector<double>     &cell_rhs) const = 0;
 
-  void residual(const CellView<dim> &cell, const dealii::Vector<double> &u, dealii::Vector<double> &residual, dealii::FullMatrix<double> *jacobian) const final {
-    dealii::FullMatrix<double> own(jacobian != nullptr ? 0 : u.size());
-    auto &matrix = jacobian != nullptr ? *jacobian : own;
-    assemble(cell, matrix, residual);
-    residual *= -1;
-    matrix.vmult_add(residual, u);
-  }
+    void
+    residual(const CellView<dim>          &cell,
+             const dealii::Vector<double> &u,
+             dealii::Vector<double>       &residual,
+             dealii::FullMatrix<double>   *jacobian) const final
+    {
+      dealii::FullMatrix<double> own(jacobian != nullptr ? 0 : u.size());
+      auto                      &matrix = jacobian != nullptr ? *jacobian : own;
+      assemble(cell, matrix, residual);
+      residual *= -1;
+      matrix.vmult_add(residual, u);
+    }
 
-  bool is_linear() const final { return true; }
-};
-}
+    bool
+    is_linear() const final
+    {
+      return true;
+    }
+  };
+} // namespace dtm

@@ -5,62 +5,87 @@
 #include <dtm/model/dirichlet.h>
 #include <dtm/model/sparse_system.h>
 
-namespace dtm::internal {
-/**
- * A problem on a full mesh: its shape, boundary values and assembly. The
- * members that compute are collective.
- */
-template <int dim>
-class Discretization {
-public:
-  Discretization(const Problem<dim> &problem, const dealii::DoFHandler<dim> &dof_handler, const dealii::AffineConstraints<double> &constraints, const dealii::Mapping<dim> *reference_mapping, LinearSolver solver);
-
-  /** Takes the shape @p mu, or throws an InvertedCellError on all ranks. */
-  void move(const Parameter &mu);
-
-  void move_to_reference();
-
-  /** The data at the owned Dirichlet dofs. */
-  Column dirichlet_values(const Parameter &mu) const;
-
-  /** Gives @p u those values, and makes it meet the constraints. */
-  void impose(const ColumnView &dirichlet_values, Eigen::Ref<Column> u) const;
-
-  std::unique_ptr<SparseSystem> make_system(bool constrained, bool symmetric) const;
-
+namespace dtm::internal
+{
   /**
-   * The residual of @p kernel on the current shape, before constraints. Its
-   * Jacobian goes to @p jacobian unless that is null.
+   * A problem on a full mesh: its shape, boundary values and assembly. The
+   * members that compute are collective.
    */
-  Column assemble(const CellKernel<dim> &kernel, const ColumnView &u, SparseSystem *jacobian) const;
+  template <int dim>
+  class Discretization
+  {
+  public:
+    Discretization(const Problem<dim>                      &problem,
+                   const dealii::DoFHandler<dim>           &dof_handler,
+                   const dealii::AffineConstraints<double> &constraints,
+                   const dealii::Mapping<dim>              *reference_mapping,
+                   LinearSolver                             solver);
 
-  /** The problem's outputs on the current shape. */
-  std::vector<double> outputs(const ColumnView &u) const;
+    /** Takes the shape @p mu, or throws an InvertedCellError on all ranks. */
+    void
+    move(const Parameter &mu);
 
-  /** Of cells, ids and reference nodes. It does not depend on the partition. */
-  std::uint64_t mesh_hash() const;
+    void
+    move_to_reference();
 
-  const Problem<dim> problem;
-  const dealii::DoFHandler<dim> &dof_handler;
-  DeformedMesh<dim> mesh;
+    /** The data at the owned Dirichlet dofs. */
+    Column
+    dirichlet_values(const Parameter &mu) const;
 
-  /** Of the owned cells. */
-  std::vector<CellLabel> labels;
+    /** Gives @p u those values, and makes it meet the constraints. */
+    void
+    impose(const ColumnView &dirichlet_values, Eigen::Ref<Column> u) const;
 
-  DofSpace space;
-  const DirichletDofs dirichlet;
+    std::unique_ptr<SparseSystem>
+    make_system(bool constrained, bool symmetric) const;
 
-private:
-  using CellData = typename CellCursor<dim>::Data;
+    /**
+     * The residual of @p kernel on the current shape, before constraints. Its
+     * Jacobian goes to @p jacobian unless that is null.
+     */
+    Column
+    assemble(const CellKernel<dim> &kernel,
+             const ColumnView      &u,
+             SparseSystem          *jacobian) const;
 
-  void check(const std::optional<Inversion> &inversion, const std::string &where, const std::string &advice) const;
+    /** The problem's outputs on the current shape. */
+    std::vector<double>
+    outputs(const ColumnView &u) const;
 
-  /** `collect` gets the cells' results in order, whatever the threads do. */
-  void for_each_cell(const CellKernel<dim> &kernel, const ColumnView &u, const std::function<void(const CellCursor<dim> &, CellData &)> &compute, const std::function<void(unsigned int, const CellData &)> &collect) const;
+    /** Of cells, ids and reference nodes. It does not depend on the partition.
+     */
+    std::uint64_t
+    mesh_hash() const;
 
-  DirichletData<dim> dirichlet_data;
-  LinearSolver solver;
-  Parameter parameter;
-  bool has_shape = false;
-};
-}
+    const Problem<dim>             problem;
+    const dealii::DoFHandler<dim> &dof_handler;
+    DeformedMesh<dim>              mesh;
+
+    /** Of the owned cells. */
+    std::vector<CellLabel> labels;
+
+    DofSpace            space;
+    const DirichletDofs dirichlet;
+
+  private:
+    using CellData = typename CellCursor<dim>::Data;
+
+    void
+    check(const std::optional<Inversion> &inversion,
+          const std::string              &where,
+          const std::string              &advice) const;
+
+    /** `collect` gets the cells' results in order, whatever the threads do. */
+    void
+    for_each_cell(
+      const CellKernel<dim>                                          &kernel,
+      const ColumnView                                               &u,
+      const std::function<void(const CellCursor<dim> &, CellData &)> &compute,
+      const std::function<void(unsigned int, const CellData &)> &collect) const;
+
+    DirichletData<dim> dirichlet_data;
+    LinearSolver       solver;
+    Parameter          parameter;
+    bool               has_shape = false;
+  };
+} // namespace dtm::internal

@@ -4,87 +4,129 @@
 #include <dtm/algebra/dense.h>
 #include <dtm/geometry/mesh_nodes.h>
 #include <dtm/geometry/node_mapping.h>
+
 #include <deal.II/base/partitioner.h>
 #include <deal.II/dofs/dof_handler.h>
 #include <deal.II/lac/affine_constraints.h>
 
-namespace dtm::internal {
-/**
- * The layout of full-order vectors, and their constraints.
- *
- * A vector holds the locally owned entries. Its cell-wise form holds the local
- * coefficients of one owned cell after the other. Members that take or give
- * vectors are collective.
- */
-class DofSpace {
-public:
-  /** @p cells are as relevant_cells() lists them. */
-  template <int dim>
-  DofSpace(const dealii::DoFHandler<dim> &dof_handler, const std::vector<CellIterator<dim>> &cells, const dealii::AffineConstraints<double> &constraints);
+namespace dtm::internal
+{
+  /**
+   * The layout of full-order vectors, and their constraints.
+   *
+   * A vector holds the locally owned entries. Its cell-wise form holds the
+   * local coefficients of one owned cell after the other. Members that take or
+   * give vectors are collective.
+   */
+  class DofSpace
+  {
+  public:
+    /** @p cells are as relevant_cells() lists them. */
+    template <int dim>
+    DofSpace(const dealii::DoFHandler<dim>           &dof_handler,
+             const std::vector<CellIterator<dim>>    &cells,
+             const dealii::AffineConstraints<double> &constraints);
 
-  /** Marks the owned @p dofs as prescribed by Dirichlet conditions. */
-  void prescribe(const std::vector<unsigned int> &dofs);
+    /** Marks the owned @p dofs as prescribed by Dirichlet conditions. */
+    void
+    prescribe(const std::vector<unsigned int> &dofs);
 
-  const Communicator &communicator() const { return ranks; }
+    const Communicator &
+    communicator() const
+    {
+      return ranks;
+    }
 
-  Index n_owned() const { return partitioner->locally_owned_size(); }
+    Index
+    n_owned() const
+    {
+      return partitioner->locally_owned_size();
+    }
 
-  unsigned int dofs_per_cell() const { return n_local; }
+    unsigned int
+    dofs_per_cell() const
+    {
+      return n_local;
+    }
 
-  /** The index of a cell's dof. Owned dofs come first, then ghosts. */
-  unsigned int dof(const unsigned int cell, const unsigned int i) const { return cell_dofs[std::size_t(cell) * n_local + i]; }
+    /** The index of a cell's dof. Owned dofs come first, then ghosts. */
+    unsigned int
+    dof(const unsigned int cell, const unsigned int i) const
+    {
+      return cell_dofs[std::size_t(cell) * n_local + i];
+    }
 
-  dealii::types::global_dof_index global_index(const unsigned int dof) const { return partitioner->local_to_global(dof); }
+    dealii::types::global_dof_index
+    global_index(const unsigned int dof) const
+    {
+      return partitioner->local_to_global(dof);
+    }
 
-  /** Whether the user's constraints tie an owned dof to others. */
-  bool is_dependent(unsigned int dof) const;
+    /** Whether the user's constraints tie an owned dof to others. */
+    bool
+    is_dependent(unsigned int dof) const;
 
-  /** The user's constraints, and zero at the prescribed dofs. */
-  const dealii::AffineConstraints<double> &homogeneous_constraints() const { return homogeneous; }
+    /** The user's constraints, and zero at the prescribed dofs. */
+    const dealii::AffineConstraints<double> &
+    homogeneous_constraints() const
+    {
+      return homogeneous;
+    }
 
-  /** A user's solution as a vector. Throws an InputError if it cannot be. */
-  Eigen::Map<const Column> view(const dealii::Vector<double> &solution) const;
+    /** A user's solution as a vector. Throws an InputError if it cannot be. */
+    Eigen::Map<const Column>
+    view(const dealii::Vector<double> &solution) const;
 
-  GhostedVector ghosted_vector(const ColumnView &owned) const;
+    GhostedVector
+    ghosted_vector(const ColumnView &owned) const;
 
-  /** Each column in cell-wise form. */
-  Matrix to_cells(const MatrixView &vectors) const;
+    /** Each column in cell-wise form. */
+    Matrix
+    to_cells(const MatrixView &vectors) const;
 
-  /** The vector that agrees with a continuous cell-wise one. */
-  Column from_cells(const ColumnView &cell_wise) const;
+    /** The vector that agrees with a continuous cell-wise one. */
+    Column
+    from_cells(const ColumnView &cell_wise) const;
 
-  /** The sum of the cells' contributions: the transpose of to_cells(). */
-  Column sum_cells(const ColumnView &cell_wise) const;
+    /** The sum of the cells' contributions: the transpose of to_cells(). */
+    Column
+    sum_cells(const ColumnView &cell_wise) const;
 
-  /** Sets the entries that the user's constraints determine. */
-  void distribute(Eigen::Ref<Column> vector) const;
+    /** Sets the entries that the user's constraints determine. */
+    void
+    distribute(Eigen::Ref<Column> vector) const;
 
-  /** The transpose of distribute(). */
-  void fold(Eigen::Ref<Column> residual) const;
+    /** The transpose of distribute(). */
+    void
+    fold(Eigen::Ref<Column> residual) const;
 
-  /** Restricts a residual to the test functions that meet all constraints. */
-  void condense(Eigen::Ref<Column> residual) const;
+    /** Restricts a residual to the test functions that meet all constraints. */
+    void
+    condense(Eigen::Ref<Column> residual) const;
 
-private:
-  struct Line {
-    unsigned int dof;
-    std::vector<std::pair<unsigned int, double>> parents;
+  private:
+    struct Line
+    {
+      unsigned int                                 dof;
+      std::vector<std::pair<unsigned int, double>> parents;
+    };
+
+    Column
+    with_ghosts(const ColumnView &owned) const;
+
+    /** Adds the ghost entries to those of their owners. */
+    Column
+    compress(const Column &ghosted) const;
+
+    Communicator                                               ranks;
+    std::shared_ptr<const dealii::Utilities::MPI::Partitioner> partitioner;
+    unsigned int                                               n_local;
+    unsigned int              n_owned_cells = 0;
+    std::vector<unsigned int> cell_dofs;
+
+    /** The user's constraints on owned dofs, sorted. */
+    std::vector<Line>                 lines;
+    std::vector<unsigned int>         prescribed;
+    dealii::AffineConstraints<double> homogeneous;
   };
-
-  Column with_ghosts(const ColumnView &owned) const;
-
-  /** Adds the ghost entries to those of their owners. */
-  Column compress(const Column &ghosted) const;
-
-  Communicator ranks;
-  std::shared_ptr<const dealii::Utilities::MPI::Partitioner> partitioner;
-  unsigned int n_local;
-  unsigned int n_owned_cells = 0;
-  std::vector<unsigned int> cell_dofs;
-
-  /** The user's constraints on owned dofs, sorted. */
-  std::vector<Line> lines;
-  std::vector<unsigned int> prescribed;
-  dealii::AffineConstraints<double> homogeneous;
-};
-}
+} // namespace dtm::internal

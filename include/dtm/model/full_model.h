@@ -3,79 +3,105 @@
 
 #include <dtm/model/linear_solver.h>
 #include <dtm/model/problem.h>
+
 #include <deal.II/dofs/dof_handler.h>
 #include <deal.II/lac/affine_constraints.h>
+
 #include <filesystem>
 
-namespace dtm {
-namespace internal {
-template <int dim>
-class Discretization;
-template <int dim>
-class NonlinearSolver;
-}
-
-/**
- * A Problem on the user's mesh, which may be serial or distributed.
- *
- * A solution is a `Vector<double>` of the locally owned dofs: on a serial mesh,
- * the usual solution vector. On a distributed one, all members are collective.
- * @code
- * dtm::FullModel<2> full(problem, dof_handler, hanging_node_constraints);
- * const Vector<double> u = full.solve({0.1, 3});
- * @endcode
- */
-template <int dim>
-class FullModel {
-public:
-  struct AdditionalData {
-    /** Places the reference nodes. By default, the mesh's manifolds do. */
-    const dealii::Mapping<dim> *reference_mapping = nullptr;
-
-    LinearSolver linear_solver = LinearSolver::direct;
-  };
+namespace dtm
+{
+  namespace internal
+  {
+    template <int dim>
+    class Discretization;
+    template <int dim>
+    class NonlinearSolver;
+  } // namespace internal
 
   /**
-   * @p dof_handler must outlive the model. @p constraints are homogeneous and
-   * the same for every parameter, as those of hanging nodes are.
+   * A Problem on the user's mesh, which may be serial or distributed.
+   *
+   * A solution is a `Vector<double>` of the locally owned dofs: on a serial
+   * mesh, the usual solution vector. On a distributed one, all members are
+   * collective.
+   * @code
+   * dtm::FullModel<2> full(problem, dof_handler, hanging_node_constraints);
+   * const Vector<double> u = full.solve({0.1, 3});
+   * @endcode
    */
-  FullModel(const Problem<dim> &problem, const dealii::DoFHandler<dim> &dof_handler, const dealii::AffineConstraints<double> &constraints = dealii::AffineConstraints<double>(), const AdditionalData &data = AdditionalData());
+  template <int dim>
+  class FullModel
+  {
+  public:
+    struct AdditionalData
+    {
+      /** Places the reference nodes. By default, the mesh's manifolds do. */
+      const dealii::Mapping<dim> *reference_mapping = nullptr;
 
-  FullModel(const FullModel &) = delete;
-  FullModel &operator=(const FullModel &) = delete;
-  ~FullModel();
+      LinearSolver linear_solver = LinearSolver::direct;
+    };
 
-  /** The problem, with its defaults filled in. */
-  const Problem<dim> &problem() const;
+    /**
+     * @p dof_handler must outlive the model. @p constraints are homogeneous and
+     * the same for every parameter, as those of hanging nodes are.
+     */
+    FullModel(const Problem<dim>                      &problem,
+              const dealii::DoFHandler<dim>           &dof_handler,
+              const dealii::AffineConstraints<double> &constraints =
+                dealii::AffineConstraints<double>(),
+              const AdditionalData &data = AdditionalData());
 
-  /** Throws a ComputationError if a cell inverts or the solver fails. */
-  dealii::Vector<double> solve(const Parameter &mu);
+    FullModel(const FullModel &) = delete;
+    FullModel &
+    operator=(const FullModel &) = delete;
+    ~FullModel();
 
-  /** How many parameters solve() has worked on. */
-  unsigned int n_solves() const;
+    /** The problem, with its defaults filled in. */
+    const Problem<dim> &
+    problem() const;
 
-  std::vector<std::string> output_names() const;
+    /** Throws a ComputationError if a cell inverts or the solver fails. */
+    dealii::Vector<double>
+    solve(const Parameter &mu);
 
-  std::vector<double> outputs(const Parameter &mu, const dealii::Vector<double> &solution);
+    /** How many parameters solve() has worked on. */
+    unsigned int
+    n_solves() const;
 
-  /** All components at a point of the deformed domain; none outside it. */
-  std::vector<double> probe(const Parameter &mu, const dealii::Vector<double> &solution, const dealii::Point<dim> &point);
+    std::vector<std::string>
+    output_names() const;
 
-  /** Writes the deformed mesh as curved high-order cells, for ParaView. */
-  void write_vtu(const Parameter &mu, const dealii::Vector<double> &solution, const std::filesystem::path &path);
+    std::vector<double>
+    outputs(const Parameter &mu, const dealii::Vector<double> &solution);
 
-  /** The `MappingFEField` of a shape. It holds until the model's next call. */
-  const dealii::Mapping<dim> &mapping(const Parameter &mu);
+    /** All components at a point of the deformed domain; none outside it. */
+    std::vector<double>
+    probe(const Parameter              &mu,
+          const dealii::Vector<double> &solution,
+          const dealii::Point<dim>     &point);
 
-  /** For the library's own use. */
-  internal::Discretization<dim> &discretization();
+    /** Writes the deformed mesh as curved high-order cells, for ParaView. */
+    void
+    write_vtu(const Parameter              &mu,
+              const dealii::Vector<double> &solution,
+              const std::filesystem::path  &path);
 
-private:
-  std::unique_ptr<internal::Discretization<dim>> discrete;
+    /** The `MappingFEField` of a shape. It holds until the model's next call.
+     */
+    const dealii::Mapping<dim> &
+    mapping(const Parameter &mu);
 
-  /** Made on demand, since looking at a field needs no matrix. */
-  std::unique_ptr<internal::NonlinearSolver<dim>> solver;
+    /** For the library's own use. */
+    internal::Discretization<dim> &
+    discretization();
 
-  unsigned int solve_count = 0;
-};
-}
+  private:
+    std::unique_ptr<internal::Discretization<dim>> discrete;
+
+    /** Made on demand, since looking at a field needs no matrix. */
+    std::unique_ptr<internal::NonlinearSolver<dim>> solver;
+
+    unsigned int solve_count = 0;
+  };
+} // namespace dtm

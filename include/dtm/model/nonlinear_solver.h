@@ -3,20 +3,24 @@
 
 #include <dtm/model/discretization.h>
 
-namespace dtm::internal {
-/** Solves r(u) = 0 on the current shape, by Newton with a line search. */
-template <int dim>
-class NonlinearSolver {
-public:
-  explicit NonlinearSolver(Discretization<dim> &discretization);
+namespace dtm::internal
+{
+  /** Solves r(u) = 0 on the current shape, by Newton with a line search. */
+  template <int dim>
+  class NonlinearSolver
+  {
+  public:
+    explicit NonlinearSolver(Discretization<dim> &discretization);
 
-  /** Throws a ComputationError if it does not converge. */
-  Column solve(const Parameter &mu);
+    /** Throws a ComputationError if it does not converge. */
+    Column
+    solve(const Parameter &mu);
 
-private:
-  double norm(Column residual) const;
+  private:
+    double
+    norm(Column residual) const;
 
-  Discretization<dim> &discretization;
-  std::unique_ptr<SparseSystem> jacobian;
-};
-}
+    Discretization<dim>          &discretization;
+    std::unique_ptr<SparseSystem> jacobian;
+  };
+} // namespace dtm::internal

@@ -3,48 +3,61 @@
 
 #include <dtm/model/dof_space.h>
 #include <dtm/model/linear_solver.h>
+
 #include <deal.II/lac/full_matrix.h>
 
-namespace dtm::internal {
-/** A distributed sparse matrix with its solver. Trilinos stays behind it. */
-class SparseSystem {
-public:
-  struct AdditionalData {
-    /** Whether the space's homogeneous constraints are eliminated. */
-    bool constrained = true;
-    bool symmetric = false;
-    LinearSolver solver = LinearSolver::direct;
+namespace dtm::internal
+{
+  /** A distributed sparse matrix with its solver. Trilinos stays behind it. */
+  class SparseSystem
+  {
+  public:
+    struct AdditionalData
+    {
+      /** Whether the space's homogeneous constraints are eliminated. */
+      bool         constrained = true;
+      bool         symmetric   = false;
+      LinearSolver solver      = LinearSolver::direct;
+    };
+
+    template <int dim>
+    SparseSystem(const dealii::DoFHandler<dim> &dof_handler,
+                 const DofSpace                &space,
+                 const AdditionalData          &data);
+
+    SparseSystem(const SparseSystem &) = delete;
+    SparseSystem &
+    operator=(const SparseSystem &) = delete;
+    ~SparseSystem();
+
+    /** An assembly is clear(), add() for each owned cell, and finish(). */
+    void
+    clear();
+
+    void
+    add(unsigned int cell, const dealii::FullMatrix<double> &cell_matrix);
+
+    void
+    finish();
+
+    /** The matrix times each column. */
+    Matrix
+    multiply(const MatrixView &vectors) const;
+
+    /** Factorises, unless that has been done since the last assembly. */
+    void
+    factorize();
+
+    /** For each residual r, the u that meets the constraints and A u = r. */
+    Matrix
+    solve(Matrix residuals);
+
+  private:
+    struct Trilinos;
+
+    const DofSpace           &space;
+    AdditionalData            data;
+    std::unique_ptr<Trilinos> trilinos;
+    bool                      is_factorized = false;
   };
-
-  template <int dim>
-  SparseSystem(const dealii::DoFHandler<dim> &dof_handler, const DofSpace &space, const AdditionalData &data);
-
-  SparseSystem(const SparseSystem &) = delete;
-  SparseSystem &operator=(const SparseSystem &) = delete;
-  ~SparseSystem();
-
-  /** An assembly is clear(), add() for each owned cell, and finish(). */
-  void clear();
-
-  void add(unsigned int cell, const dealii::FullMatrix<double> &cell_matrix);
-
-  void finish();
-
-  /** The matrix times each column. */
-  Matrix multiply(const MatrixView &vectors) const;
-
-  /** Factorises, unless that has been done since the last assembly. */
-  void factorize();
-
-  /** For each residual r, the u that meets the constraints and A u = r. */
-  Matrix solve(Matrix residuals);
-
-private:
-  struct Trilinos;
-
-  const DofSpace &space;
-  AdditionalData data;
-  std::unique_ptr<Trilinos> trilinos;
-  bool is_factorized = false;
-};
-}
+} // namespace dtm::internal

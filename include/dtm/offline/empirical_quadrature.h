@@ -4,35 +4,45 @@
 #include <dtm/algebra/row_compressor.h>
 #include <dtm/offline/training_options.h>
 
-namespace dtm::internal {
-/**
- * Finds few cells whose weighted sum reproduces the sum over all cells:
- * G rho = G 1, where a row of G holds the cells' shares of one integral.
- *
- * Rows and weights cover the locally owned cells. All members are collective.
- */
-class EmpiricalQuadrature {
-public:
-  /** The error of some weights, in the units of StoppingRule::accuracy. */
-  using ErrorMeasure = std::function<double(const Column &weights)>;
+namespace dtm::internal
+{
+  /**
+   * Finds few cells whose weighted sum reproduces the sum over all cells:
+   * G rho = G 1, where a row of G holds the cells' shares of one integral.
+   *
+   * Rows and weights cover the locally owned cells. All members are collective.
+   */
+  class EmpiricalQuadrature
+  {
+  public:
+    /** The error of some weights, in the units of StoppingRule::accuracy. */
+    using ErrorMeasure = std::function<double(const Column &weights)>;
 
-  struct Rule {
-    Column weights;
+    struct Rule
+    {
+      Column weights;
 
-    /** Set if even the best weights missed the accuracy. */
-    std::optional<double> shortfall;
+      /** Set if even the best weights missed the accuracy. */
+      std::optional<double> shortfall;
+    };
+
+    /** The relative accuracy to which each row is kept. */
+    static constexpr double compression_tolerance = 1e-9;
+
+    EmpiricalQuadrature(const Communicator &communicator, Index n_owned_cells);
+
+    void
+    add_rows(const Matrix &rows);
+
+    Rule
+    fit(const StoppingRule &stopping_rule,
+        const ErrorMeasure &error,
+        bool                signed_weights = false);
+
+  private:
+    Communicator  communicator;
+    Index         first_cell;
+    Index         n_owned_cells;
+    RowCompressor compressor;
   };
-
-  EmpiricalQuadrature(const Communicator &communicator, Index n_owned_cells);
-
-  void add_rows(const Matrix &rows);
-
-  Rule fit(const StoppingRule &stopping_rule, const ErrorMeasure &error, bool signed_weights = false);
-
-private:
-  Communicator communicator;
-  Index first_cell;
-  Index n_owned_cells;
-  RowCompressor compressor;
-};
-}
+} // namespace dtm::internal

@@ -5,28 +5,33 @@
 #include <dtm/online/query_engine.h>
 #include <dtm/online/reduced_model.h>
 
-namespace dtm::internal {
-/** The part of the offline stage that depends on the basis size N. */
-template <int dim>
-class ModelBuilder {
-public:
-  ModelBuilder(Training<dim> &training, unsigned int n_modes);
+namespace dtm::internal
+{
+  /** The part of the offline stage that depends on the basis size N. */
+  template <int dim>
+  class ModelBuilder
+  {
+  public:
+    ModelBuilder(Training<dim> &training, unsigned int n_modes);
 
-  /** What a model needs to solve. It has no estimator and no outputs yet. */
-  ReducedData with_solve_rule(const StoppingRule &stopping_rule);
+    /** What a model needs to solve. It has no estimator and no outputs yet. */
+    ReducedData
+    with_solve_rule(const StoppingRule &stopping_rule);
 
-  /** Adds them. Throws a ComputationError if the model cannot solve. */
-  void add_estimator_and_outputs(ReducedData &data);
+    /** Adds them. Throws a ComputationError if the model cannot solve. */
+    void
+    add_estimator_and_outputs(ReducedData &data);
 
-  /** The model that the training options describe. */
-  ReducedModel<dim> build();
+    /** The model that the training options describe. */
+    ReducedModel<dim>
+    build();
 
-  Training<dim> &training;
-  const unsigned int n_modes;
-  FullQuadrature<dim> full_quadrature;
-  const Regression first_guess;
+    Training<dim>      &training;
+    const unsigned int  n_modes;
+    FullQuadrature<dim> full_quadrature;
+    const Regression    first_guess;
 
-private:
-  SolveRuleTrainer<dim> solve_rule;
-};
-}
+  private:
+    SolveRuleTrainer<dim> solve_rule;
+  };
+} // namespace dtm::internal

@@ -5,11 +5,16 @@
 #include <dtm/base/progress.h>
 #include <dtm/model/full_model.h>
 
-namespace dtm::internal {
-/**
- * The full solution at each parameter, in a column. All shapes are checked for
- * inverted cells before the first solve.
- */
-template <int dim>
-Matrix compute_snapshots(FullModel<dim> &full, const std::vector<Parameter> &parameters, const Log &log, const std::string &label);
-}
+namespace dtm::internal
+{
+  /**
+   * The full solution at each parameter, in a column. All shapes are checked
+   * for inverted cells before the first solve.
+   */
+  template <int dim>
+  Matrix
+  compute_snapshots(FullModel<dim>               &full,
+                    const std::vector<Parameter> &parameters,
+                    const Log                    &log,
+                    const std::string            &label);
+} // namespace dtm::internal

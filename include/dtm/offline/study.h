@@ -4,61 +4,69 @@
 #include <dtm/offline/training.h>
 #include <dtm/online/reduced_model.h>
 
-namespace dtm::internal {
-struct StudyOptions {
-  std::vector<unsigned int> modes;
+namespace dtm::internal
+{
+  struct StudyOptions
+  {
+    std::vector<unsigned int> modes;
 
-  /** The paper's tolerances to show beside the training options' own rule. */
-  std::vector<double> tolerances;
+    /** The paper's tolerances to show beside the training options' own rule. */
+    std::vector<double> tolerances;
 
-  unsigned int n_test_parameters = 20;
-};
+    unsigned int n_test_parameters = 20;
+  };
 
-/** One model's figures at unseen parameters. What it cannot give is NaN. */
-struct StudyRow {
-  static constexpr double missing = std::numeric_limits<double>::quiet_NaN();
+  /** One model's figures at unseen parameters. What it cannot give is NaN. */
+  struct StudyRow
+  {
+    static constexpr double missing = std::numeric_limits<double>::quiet_NaN();
 
-  unsigned int modes = 0;
+    unsigned int modes = 0;
 
-  /** 0 for the rule that stops by accuracy. */
-  double tolerance = 0;
+    /** 0 for the rule that stops by accuracy. */
+    double tolerance = 0;
 
-  /** Whether train() would choose this rule. */
-  bool is_default = false;
+    /** Whether train() would choose this rule. */
+    bool is_default = false;
 
-  unsigned int sampled_cells = 0;
-  unsigned int output_cells = 0;
-  unsigned int estimator_modes = 0;
-  unsigned int estimator_cells = 0;
+    unsigned int sampled_cells   = 0;
+    unsigned int output_cells    = 0;
+    unsigned int estimator_modes = 0;
+    unsigned int estimator_cells = 0;
 
-  /** Means of the relative error in the solution's norm: the paper's E_avg. */
-  double error_projection = missing;
-  double error_full_quadrature = missing;
-  double error = missing;
+    /** Means of the relative error in the solution's norm: the paper's E_avg.
+     */
+    double error_projection      = missing;
+    double error_full_quadrature = missing;
+    double error                 = missing;
 
-  /** At each test parameter. */
-  std::vector<double> errors;
-  std::vector<double> estimates;
-  std::vector<double> dual_norms;
+    /** At each test parameter. */
+    std::vector<double> errors;
+    std::vector<double> estimates;
+    std::vector<double> dual_norms;
 
-  /** The largest relative error of each output. */
-  std::vector<double> output_errors;
-};
+    /** The largest relative error of each output. */
+    std::vector<double> output_errors;
+  };
 
-template <int dim>
-struct Study {
-  /** What train() gives for the same options. */
-  ReducedModel<dim> model;
+  template <int dim>
+  struct Study
+  {
+    /** What train() gives for the same options. */
+    ReducedModel<dim> model;
 
-  std::vector<Parameter> test_parameters;
+    std::vector<Parameter> test_parameters;
 
-  /** The full model's outputs at each of them. */
-  std::vector<std::vector<double>> test_outputs;
+    /** The full model's outputs at each of them. */
+    std::vector<std::vector<double>> test_outputs;
 
-  std::vector<StudyRow> rows;
-};
+    std::vector<StudyRow> rows;
+  };
 
-/** Trains models of several sizes and rules from one set of snapshots. */
-template <int dim>
-Study<dim> study(FullModel<dim> &full, const TrainingOptions &training_options, const StudyOptions &options);
-}
+  /** Trains models of several sizes and rules from one set of snapshots. */
+  template <int dim>
+  Study<dim>
+  study(FullModel<dim>        &full,
+        const TrainingOptions &training_options,
+        const StudyOptions    &options);
+} // namespace dtm::internal

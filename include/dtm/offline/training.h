@@ -6,57 +6,82 @@
 #include <dtm/model/full_model.h>
 #include <dtm/offline/lifting.h>
 
-namespace dtm::internal {
-/** The part of the offline stage that models of every size N share. */
-template <int dim>
-class Training {
-public:
-  /** Independent samples of the box, all derived from the one seed. */
-  enum class Purpose { eim = 1, estimator, validation, test };
+namespace dtm::internal
+{
+  /** The part of the offline stage that models of every size N share. */
+  template <int dim>
+  class Training
+  {
+  public:
+    /** Independent samples of the box, all derived from the one seed. */
+    enum class Purpose
+    {
+      eim = 1,
+      estimator,
+      validation,
+      test
+    };
 
-  /** Computes up to @p max_modes modes, and those that the options ask for. */
-  Training(FullModel<dim> &full, const TrainingOptions &options, unsigned int max_modes);
+    /** Computes up to @p max_modes modes, and those that the options ask for.
+     */
+    Training(FullModel<dim>        &full,
+             const TrainingOptions &options,
+             unsigned int           max_modes);
 
-  std::vector<Parameter> draw(Purpose purpose, unsigned int n) const;
+    std::vector<Parameter>
+    draw(Purpose purpose, unsigned int n) const;
 
-  /** @p requested, or by the energy criterion if 0; at most the rank. */
-  unsigned int n_modes_for(unsigned int requested);
+    /** @p requested, or by the energy criterion if 0; at most the rank. */
+    unsigned int
+    n_modes_for(unsigned int requested);
 
-  /** The leading modes, followed by the lift. */
-  Matrix basis(unsigned int n_modes) const;
+    /** The leading modes, followed by the lift. */
+    Matrix
+    basis(unsigned int n_modes) const;
 
-  /** Zeros for the modes, followed by the lift's coefficients. */
-  Column lift_coefficients(unsigned int n_modes, const Parameter &mu) const;
+    /** Zeros for the modes, followed by the lift's coefficients. */
+    Column
+    lift_coefficients(unsigned int n_modes, const Parameter &mu) const;
 
-  /** Each solution, less the exact extension of its Dirichlet values. */
-  Matrix lifted(Matrix solutions) const;
+    /** Each solution, less the exact extension of its Dirichlet values. */
+    Matrix
+    lifted(Matrix solutions) const;
 
-  /** The distance of each snapshot from the span of the leading modes. */
-  Column projection_errors(unsigned int n_modes) const;
+    /** The distance of each snapshot from the span of the leading modes. */
+    Column
+    projection_errors(unsigned int n_modes) const;
 
-  const Problem<dim> &problem() const { return discretization.problem; }
+    const Problem<dim> &
+    problem() const
+    {
+      return discretization.problem;
+    }
 
-  const Communicator &communicator() const { return discretization.space.communicator(); }
+    const Communicator &
+    communicator() const
+    {
+      return discretization.space.communicator();
+    }
 
-  FullModel<dim> &full;
-  Discretization<dim> &discretization;
-  const TrainingOptions options;
-  Log log;
+    FullModel<dim>       &full;
+    Discretization<dim>  &discretization;
+    const TrainingOptions options;
+    Log                   log;
 
-  std::vector<Parameter> parameters;
-  unsigned int n_full_solves = 0;
-  std::unique_ptr<SolutionNorm<dim>> norm;
-  Lifting lifting;
-  Pod trial;
+    std::vector<Parameter>             parameters;
+    unsigned int                       n_full_solves = 0;
+    std::unique_ptr<SolutionNorm<dim>> norm;
+    Lifting                            lifting;
+    Pod                                trial;
 
-  /** The snapshots' coefficients in the modes, and their own norms. */
-  Matrix projections;
-  Column snapshot_norms;
+    /** The snapshots' coefficients in the modes, and their own norms. */
+    Matrix projections;
+    Column snapshot_norms;
 
-private:
-  std::optional<DirichletData<dim>> lift_data;
+  private:
+    std::optional<DirichletData<dim>> lift_data;
 
-  /** The norm of what all the computed modes leave of each snapshot. */
-  Column remainders;
-};
-}
+    /** The norm of what all the computed modes leave of each snapshot. */
+    Column remainders;
+  };
+} // namespace dtm::internal

@@ -2,68 +2,74 @@
 #pragma once
 
 #include <dtm/base/sampling.h>
+
 #include <iostream>
 #include <map>
 
-namespace dtm {
-/** The norm in which the Dirichlet data is compressed. */
-enum class BoundaryNorm {
-  l2,
-  /** That of the data's extension. It costs solves, but matches H1. */
-  extension
-};
+namespace dtm
+{
+  /** The norm in which the Dirichlet data is compressed. */
+  enum class BoundaryNorm
+  {
+    l2,
+    /** That of the data's extension. It costs solves, but matches H1. */
+    extension
+  };
 
-/**
- * When an empirical quadrature rule has enough cells.
- *
- * By default, cells are added until the rule is measured to be as accurate as
- * `accuracy` asks. A positive `tolerance` selects the paper's rule instead,
- * that of MATLAB's `lsqnonneg`: stop when no entry of G^T (b - G rho) exceeds
- * it. Its meaning depends on the scale of G.
- */
-struct StoppingRule {
-  double accuracy = 0;
-  double tolerance = 0;
-};
+  /**
+   * When an empirical quadrature rule has enough cells.
+   *
+   * By default, cells are added until the rule is measured to be as accurate as
+   * `accuracy` asks. A positive `tolerance` selects the paper's rule instead,
+   * that of MATLAB's `lsqnonneg`: stop when no entry of G^T (b - G rho) exceeds
+   * it. Its meaning depends on the scale of G.
+   */
+  struct StoppingRule
+  {
+    double accuracy  = 0;
+    double tolerance = 0;
+  };
 
-struct TrainingOptions {
-  /** The snapshots' parameters. If empty, they are sampled from the box. */
-  std::vector<Parameter> parameters;
+  struct TrainingOptions
+  {
+    /** The snapshots' parameters. If empty, they are sampled from the box. */
+    std::vector<Parameter> parameters;
 
-  Sampling sampling = Sampling::random;
-  unsigned int n_snapshots = 50;
-  std::uint64_t seed = 1;
+    Sampling      sampling    = Sampling::random;
+    unsigned int  n_snapshots = 50;
+    std::uint64_t seed        = 1;
 
-  /** The basis size N. With 0, `pod_tolerance` decides. */
-  unsigned int n_modes = 0;
+    /** The basis size N. With 0, `pod_tolerance` decides. */
+    unsigned int n_modes = 0;
 
-  /** The fraction of the snapshots' energy that the basis may leave out. */
-  double pod_tolerance = 1e-7;
+    /** The fraction of the snapshots' energy that the basis may leave out. */
+    double pod_tolerance = 1e-7;
 
-  /** The same for the Dirichlet data. */
-  double eim_tolerance = 1e-14;
-  BoundaryNorm boundary_norm = BoundaryNorm::l2;
+    /** The same for the Dirichlet data. */
+    double       eim_tolerance = 1e-14;
+    BoundaryNorm boundary_norm = BoundaryNorm::l2;
 
-  /** The accuracy is the coefficients' error over the projection error. */
-  StoppingRule quadrature = {0.5};
+    /** The accuracy is the coefficients' error over the projection error. */
+    StoppingRule quadrature = {0.5};
 
-  /** Reduced solves that train the estimator and the outputs' rule. */
-  unsigned int n_estimator_parameters = 100;
+    /** Reduced solves that train the estimator and the outputs' rule. */
+    unsigned int n_estimator_parameters = 100;
 
-  /** The fraction of the residuals' energy that the estimator may leave out. */
-  double estimator_space_tolerance = 1e-4;
+    /** The fraction of the residuals' energy that the estimator may leave out.
+     */
+    double estimator_space_tolerance = 1e-4;
 
-  /** The accuracy is the estimate's relative error. */
-  StoppingRule estimator_quadrature = {0.02};
-  bool signed_estimator_weights = false;
+    /** The accuracy is the estimate's relative error. */
+    StoppingRule estimator_quadrature     = {0.02};
+    bool         signed_estimator_weights = false;
 
-  /** The accuracy is relative to the output's largest magnitude. */
-  StoppingRule output_quadrature = {2e-6};
+    /** The accuracy is relative to the output's largest magnitude. */
+    StoppingRule output_quadrature = {2e-6};
 
-  /** Kept in the model file. */
-  std::map<std::string, std::string> notes;
+    /** Kept in the model file. */
+    std::map<std::string, std::string> notes;
 
-  /** Where progress and warnings go. Null for silence. */
-  std::ostream *log = &std::clog;
-};
-}
+    /** Where progress and warnings go. Null for silence. */
+    std::ostream *log = &std::clog;
+  };
+} // namespace dtm

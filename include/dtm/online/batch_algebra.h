@@ -6,84 +6,126 @@
 
 // The inner loops of the tuned path. Each keeps enough independent sums in
 // registers to hide the latency of a fused multiply-add.
-namespace dtm::internal {
-constexpr unsigned int rows_per_block = 8;
+namespace dtm::internal
+{
+  constexpr unsigned int rows_per_block = 8;
 
-constexpr unsigned int n_blocks(const std::size_t n, const unsigned int block_size) { return (n + block_size - 1) / block_size; }
+  constexpr unsigned int
+  n_blocks(const std::size_t n, const unsigned int block_size)
+  {
+    return (n + block_size - 1) / block_size;
+  }
 
-/**
- * out = A in, for a matrix A stored as [block of rows][column][row], padded
- * with zeros. It writes whole blocks. An entry of A or of @p in may be a number
- * that all lanes share.
- */
-template <typename Real, typename Entry, typename Input>
-void multiply_blocks(const Entry *entries, const unsigned int n_row_blocks, const unsigned int n_columns, const Input *in, const unsigned int first_column, Real *out) {
-  for (unsigned int block = 0; block < n_row_blocks; ++block) {
-    std::array<Real, rows_per_block> sums;
+  /**
+   * out = A in, for a matrix A stored as [block of rows][column][row], padded
+   * with zeros. It writes whole blocks. An entry of A or of @p in may be a
+   * number that all lanes share.
+   */
+  template <typename Real, typename Entry, typename Input>
+  void
+  multiply_blocks(const Entry       *entries,
+                  const unsigned int n_row_blocks,
+                  const unsigned int n_columns,
+                  const Input       *in,
+                  const unsigned int first_column,
+                  Real              *out)
+  {
+    for (unsigned int block = 0; block < n_row_blocks; ++block)
+      {
+        std::array<Real, rows_per_block> sums;
 #pragma GCC unroll 8
-    for (unsigned int r = 0; r < rows_per_block; ++r)
-      sums[r] = 0.;
-    for (unsigned int j = first_column; j < n_columns; ++j) {
-      const Real x = in[j];
-      const Entry *column = entries + std::size_t(block * n_columns + j) * rows_per_block;
+        for (unsigned int r = 0; r < rows_per_block; ++r)
+          sums[r] = 0.;
+        for (unsigned int j = first_column; j < n_columns; ++j)
+          {
+            const Real   x = in[j];
+            const Entry *column =
+              entries + std::size_t(block * n_columns + j) * rows_per_block;
 #pragma GCC unroll 8
-      for (unsigned int r = 0; r < rows_per_block; ++r)
-        sums[r] += column[r] * x;
+            for (unsigned int r = 0; r < rows_per_block; ++r)
+              sums[r] += column[r] * x;
+          }
+#pragma GCC unroll 8
+        for (unsigned int r = 0; r < rows_per_block; ++r)
+          out[block * rows_per_block + r] = sums[r];
+      }
+  }
+
+  /** Where entry (i, j) lies in that layout. */
+  constexpr std::size_t
+  blocked_index(const std::size_t i,
+                const std::size_t j,
+                const std::size_t n_columns)
+  {
+    return (i / rows_per_block * n_columns + j) * rows_per_block +
+           i % rows_per_block;
+  }
+
+  /** A matrix that is the same for all cells, such as shape function values. */
+  class SharedMatrix
+  {
+  public:
+    SharedMatrix() = default;
+
+    explicit SharedMatrix(const Matrix &matrix)
+      : n_row_blocks(n_blocks(matrix.rows(), rows_per_block))
+      , n_columns(matrix.cols())
+      , entries(std::size_t(n_row_blocks) * rows_per_block * n_columns)
+    {
+      for (Index i = 0; i < matrix.rows(); ++i)
+        for (Index j = 0; j < matrix.cols(); ++j)
+          entries[blocked_index(i, j, n_columns)] = matrix(i, j);
     }
-#pragma GCC unroll 8
-    for (unsigned int r = 0; r < rows_per_block; ++r)
-      out[block * rows_per_block + r] = sums[r];
-  }
-}
 
-/** Where entry (i, j) lies in that layout. */
-constexpr std::size_t blocked_index(const std::size_t i, const std::size_t j, const std::size_t n_columns) { return (i / rows_per_block * n_columns + j) * rows_per_block + i % rows_per_block; }
+    /** May write up to `rows_per_block - 1` zeros past the last row. */
+    template <typename Real>
+    void
+    apply(const Real *in, Real *out) const
+    {
+      multiply_blocks(entries.data(), n_row_blocks, n_columns, in, 0, out);
+    }
 
-/** A matrix that is the same for all cells, such as shape function values. */
-class SharedMatrix {
-public:
-  SharedMatrix() = default;
-
-  explicit SharedMatrix(const Matrix &matrix) : n_row_blocks(n_blocks(matrix.rows(), rows_per_block)), n_columns(matrix.cols()), entries(std::size_t(n_row_blocks) * rows_per_block * n_columns) {
-    for (Index i = 0; i < matrix.rows(); ++i)
-      for (Index j = 0; j < matrix.cols(); ++j)
-        entries[blocked_index(i, j, n_columns)] = matrix(i, j);
-  }
-
-  /** May write up to `rows_per_block - 1` zeros past the last row. */
-  template <typename Real>
-  void apply(const Real *in, Real *out) const { multiply_blocks(entries.data(), n_row_blocks, n_columns, in, 0, out); }
-
-private:
-  unsigned int n_row_blocks = 0;
-  unsigned int n_columns = 0;
-  std::vector<double> entries;
-};
-
-/**
- * sums[i][j] += the sum over k < n of a[k][i] b[k][j], for i and j in a block
- * of modes. With `lower_only`, for j <= i.
- */
-template <bool lower_only, unsigned int first_row = 0, typename Real>
-void add_outer_products(const Real *a, const Real *b, const unsigned int n, Real *sums) {
-  constexpr unsigned int width = modes_per_block;
-  // AVX-512 has 32 registers, and the others 16.
-  constexpr unsigned int end_row = Real::lanes == 8 ? width : std::min(first_row + 2, width);
-  std::array<Real, width * width> held;
-  const auto for_each_entry = [](const auto &visit) {
-#pragma GCC unroll 5
-    for (unsigned int i = first_row; i < end_row; ++i)
-#pragma GCC unroll 5
-      for (unsigned int j = 0; j < width; ++j)
-        if (!lower_only || j <= i)
-          visit(i, j, i * width + j);
+  private:
+    unsigned int        n_row_blocks = 0;
+    unsigned int        n_columns    = 0;
+    std::vector<double> entries;
   };
 
-  for_each_entry([&](auto, auto, const auto entry) { held[entry] = sums[entry]; });
-  for (unsigned int k = 0; k < n; ++k, a += width, b += width)
-    for_each_entry([&](const auto i, const auto j, const auto entry) { held[entry] += a[i] * b[j]; });
-  for_each_entry([&](auto, auto, const auto entry) { sums[entry] = held[entry]; });
-  if constexpr (end_row < width)
-    add_outer_products<lower_only, end_row>(a - n * width, b - n * width, n, sums);
-}
-}
+  /**
+   * sums[i][j] += the sum over k < n of a[k][i] b[k][j], for i and j in a block
+   * of modes. With `lower_only`, for j <= i.
+   */
+  template <bool lower_only, unsigned int first_row = 0, typename Real>
+  void
+  add_outer_products(const Real        *a,
+                     const Real        *b,
+                     const unsigned int n,
+                     Real              *sums)
+  {
+    constexpr unsigned int width = modes_per_block;
+    // AVX-512 has 32 registers, and the others 16.
+    constexpr unsigned int end_row =
+      Real::lanes == 8 ? width : std::min(first_row + 2, width);
+    std::array<Real, width * width> held;
+    const auto                      for_each_entry = [](const auto &visit) {
+#pragma GCC unroll 5
+      for (unsigned int i = first_row; i < end_row; ++i)
+#pragma GCC unroll 5
+        for (unsigned int j = 0; j < width; ++j)
+          if (!lower_only || j <= i)
+            visit(i, j, i * width + j);
+    };
+
+    for_each_entry(
+      [&](auto, auto, const auto entry) { held[entry] = sums[entry]; });
+    for (unsigned int k = 0; k < n; ++k, a += width, b += width)
+      for_each_entry([&](const auto i, const auto j, const auto entry) {
+        held[entry] += a[i] * b[j];
+      });
+    for_each_entry(
+      [&](auto, auto, const auto entry) { sums[entry] = held[entry]; });
+    if constexpr (end_row < width)
+      add_outer_products<lower_only, end_row>(
+        a - n * width, b - n * width, n, sums);
+  }
+} // namespace dtm::internal

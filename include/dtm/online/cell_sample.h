@@ -4,32 +4,40 @@
 #include <dtm/geometry/cell_label.h>
 #include <dtm/geometry/node_set.h>
 
-namespace dtm::internal {
-/**
- * Weighted cells, with all that is needed to integrate over them without the
- * mesh that they came from: one quadrature rule of a reduced model.
- */
-struct CellSample {
-  std::vector<CellLabel> labels;
+namespace dtm::internal
+{
+  /**
+   * Weighted cells, with all that is needed to integrate over them without the
+   * mesh that they came from: one quadrature rule of a reduced model.
+   */
+  struct CellSample
+  {
+    std::vector<CellLabel> labels;
 
-  /** The paper's rho. */
-  std::vector<double> weights;
+    /** The paper's rho. */
+    std::vector<double> weights;
 
-  /** The slots hold one cell's nodes after the other. */
-  NodeSet nodes;
+    /** The slots hold one cell's nodes after the other. */
+    NodeSet nodes;
 
-  /** The modes (Z), then the lift (W), in cell-wise form. */
-  Matrix basis;
+    /** The modes (Z), then the lift (W), in cell-wise form. */
+    Matrix basis;
 
-  /** The functions that test the residual, in cell-wise form. */
-  Matrix test;
+    /** The functions that test the residual, in cell-wise form. */
+    Matrix test;
 
-  unsigned int n_cells() const { return labels.size(); }
+    unsigned int
+    n_cells() const
+    {
+      return labels.size();
+    }
 
-  /** The cells whose new weight is not zero, with new test functions. */
-  CellSample select(const Column &new_weights, const Matrix &new_test) const;
+    /** The cells whose new weight is not zero, with new test functions. */
+    CellSample
+    select(const Column &new_weights, const Matrix &new_test) const;
 
-  /** All ranks' cells, on every rank. */
-  CellSample gather(const Communicator &communicator) const;
-};
-}
+    /** All ranks' cells, on every rank. */
+    CellSample
+    gather(const Communicator &communicator) const;
+  };
+} // namespace dtm::internal

@@ -5,31 +5,46 @@
 #include <dtm/online/reduced_data.h>
 
 // The format is described in doc/model_file.md.
-namespace dtm::internal {
-constexpr unsigned int model_format_version = 1;
+namespace dtm::internal
+{
+  constexpr unsigned int model_format_version = 1;
 
-void write_model_file(const std::filesystem::path &path, const ReducedData &data, const FieldBasis &fields);
+  void
+  write_model_file(const std::filesystem::path &path,
+                   const ReducedData           &data,
+                   const FieldBasis            &fields);
 
-/** An open model file. Every fault of the file is an InputError. */
-class ModelFile {
-public:
-  explicit ModelFile(const std::filesystem::path &path);
+  /** An open model file. Every fault of the file is an InputError. */
+  class ModelFile
+  {
+  public:
+    explicit ModelFile(const std::filesystem::path &path);
 
-  const Provenance &provenance() const { return header; }
+    const Provenance &
+    provenance() const
+    {
+      return header;
+    }
 
-  /** Also checks that the model belongs to the completed @p problem. */
-  template <int dim>
-  ReducedData read_online_part(const Problem<dim> &problem) const;
+    /** Also checks that the model belongs to the completed @p problem. */
+    template <int dim>
+    ReducedData
+    read_online_part(const Problem<dim> &problem) const;
 
-  FieldBasis read_fields(const ReducedData &data, unsigned int dofs_per_cell) const;
+    FieldBasis
+    read_fields(const ReducedData &data, unsigned int dofs_per_cell) const;
 
-private:
-  std::filesystem::path path;
-  Hdf5File file;
-  Provenance header;
-  unsigned int n_modes = 0;
-};
+  private:
+    std::filesystem::path path;
+    Hdf5File              file;
+    Provenance            header;
+    unsigned int          n_modes = 0;
+  };
 
-/** Throws an InputError that names the entry in which two signatures differ. */
-void require_same_problem(const std::map<std::string, std::string> &stored, const std::map<std::string, std::string> &current, const std::string &subject);
-}
+  /** Throws an InputError that names the entry in which two signatures differ.
+   */
+  void
+  require_same_problem(const std::map<std::string, std::string> &stored,
+                       const std::map<std::string, std::string> &current,
+                       const std::string                        &subject);
+} // namespace dtm::internal

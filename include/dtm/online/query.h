@@ -2,60 +2,71 @@
 #pragma once
 
 #include <dtm/base/instruction_set.h>
+
 #include <limits>
 #include <string>
 #include <vector>
 
-namespace dtm {
-/** How the sampled cells are integrated. Both ways agree to round-off. */
-enum class AssemblyPath {
-  /** Tuned for pointwise physics, and `FEValues` for any other kernel. */
-  automatic,
-  /** The cell kernel, on a reduced triangulation. */
-  fe_values,
-  /** Pointwise physics, with a cell in each lane of a vector register. */
-  tuned
-};
+namespace dtm
+{
+  /** How the sampled cells are integrated. Both ways agree to round-off. */
+  enum class AssemblyPath
+  {
+    /** Tuned for pointwise physics, and `FEValues` for any other kernel. */
+    automatic,
+    /** The cell kernel, on a reduced triangulation. */
+    fe_values,
+    /** Pointwise physics, with a cell in each lane of a vector register. */
+    tuned
+  };
 
-struct QueryOptions {
-  AssemblyPath path = AssemblyPath::automatic;
-  InstructionSet instruction_set = best_instruction_set();
-  bool with_estimate = true;
-  bool with_outputs = true;
-};
+  struct QueryOptions
+  {
+    AssemblyPath   path            = AssemblyPath::automatic;
+    InstructionSet instruction_set = best_instruction_set();
+    bool           with_estimate   = true;
+    bool           with_outputs    = true;
+  };
 
-enum class Status {
-  ok,
-  /** Answered, but outside the box that the model was trained on. */
-  outside_box,
-  inverted,
-  not_converged,
-  /** Not a parameter: a wrong length, or a value that is not finite. */
-  invalid
-};
+  enum class Status
+  {
+    ok,
+    /** Answered, but outside the box that the model was trained on. */
+    outside_box,
+    inverted,
+    not_converged,
+    /** Not a parameter: a wrong length, or a value that is not finite. */
+    invalid
+  };
 
-/** The enumerator's name. */
-std::string to_string(Status status);
+  /** The enumerator's name. */
+  std::string
+  to_string(Status status);
 
-/** The answer to one query. Numbers that were not computed are NaN. */
-struct QueryResult {
-  Status status = Status::invalid;
+  /** The answer to one query. Numbers that were not computed are NaN. */
+  struct QueryResult
+  {
+    Status status = Status::invalid;
 
-  /** Why the status is not `ok`. */
-  std::string message;
+    /** Why the status is not `ok`. */
+    std::string message;
 
-  /** Of the modes, then of the lift of the Dirichlet data. */
-  std::vector<double> coefficients;
+    /** Of the modes, then of the lift of the Dirichlet data. */
+    std::vector<double> coefficients;
 
-  /** In the order of the model's `output_names()`. */
-  std::vector<double> outputs;
+    /** In the order of the model's `output_names()`. */
+    std::vector<double> outputs;
 
-  /** The estimated dual norm of the residual. */
-  double estimate = std::numeric_limits<double>::quiet_NaN();
+    /** The estimated dual norm of the residual. */
+    double estimate = std::numeric_limits<double>::quiet_NaN();
 
-  unsigned int iterations = 0;
-  double seconds = 0;
+    unsigned int iterations = 0;
+    double       seconds    = 0;
 
-  bool has_solution() const { return status == Status::ok || status == Status::outside_box; }
-};
-}
+    bool
+    has_solution() const
+    {
+      return status == Status::ok || status == Status::outside_box;
+    }
+  };
+} // namespace dtm

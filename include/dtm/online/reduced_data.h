@@ -4,50 +4,57 @@
 #include <dtm/algebra/regression.h>
 #include <dtm/model/dirichlet.h>
 #include <dtm/online/cell_sample.h>
+
 #include <map>
 
-namespace dtm::internal {
-/** Where a model came from. */
-struct Provenance {
-  /** The problem's signature(). */
-  std::map<std::string, std::string> signature;
+namespace dtm::internal
+{
+  /** Where a model came from. */
+  struct Provenance
+  {
+    /** The problem's signature(). */
+    std::map<std::string, std::string> signature;
 
-  /** Whatever else the training program wants kept, such as its input file. */
-  std::map<std::string, std::string> notes;
+    /** Whatever else the training program wants kept, such as its input file.
+     */
+    std::map<std::string, std::string> notes;
 
-  ParameterBox box;
-  std::uint64_t mesh_hash = 0;
-  std::uint64_t n_cells = 0;
-  std::uint64_t n_dofs = 0;
-  unsigned int n_snapshots = 0;
-  unsigned int n_full_solves = 0;
-  std::vector<std::string> warnings;
-};
+    ParameterBox             box;
+    std::uint64_t            mesh_hash     = 0;
+    std::uint64_t            n_cells       = 0;
+    std::uint64_t            n_dofs        = 0;
+    unsigned int             n_snapshots   = 0;
+    unsigned int             n_full_solves = 0;
+    std::vector<std::string> warnings;
+  };
 
-/** All that queries need. None of it grows with the mesh. */
-struct ReducedData {
-  Provenance provenance;
-  unsigned int n_modes = 0;
+  /** All that queries need. None of it grows with the mesh. */
+  struct ReducedData
+  {
+    Provenance   provenance;
+    unsigned int n_modes = 0;
 
-  /** The data at these points are the coefficients of the lift. */
-  DirichletPoints eim_points;
+    /** The data at these points are the coefficients of the lift. */
+    DirichletPoints eim_points;
 
-  /** The first guess of a nonlinear solve. */
-  Regression first_guess;
+    /** The first guess of a nonlinear solve. */
+    Regression first_guess;
 
-  CellSample solve_rule;
-  CellSample estimator_rule;
-  CellSample output_rule;
-};
+    CellSample solve_rule;
+    CellSample estimator_rule;
+    CellSample output_rule;
+  };
 
-/** The basis on the whole mesh, keyed so that any partition can read it. */
-struct FieldBasis {
-  std::vector<dealii::CellId::binary_type> cells;
+  /** The basis on the whole mesh, keyed so that any partition can read it. */
+  struct FieldBasis
+  {
+    std::vector<dealii::CellId::binary_type> cells;
 
-  /** The modes and the lift, in cell-wise form. */
-  Matrix basis;
+    /** The modes and the lift, in cell-wise form. */
+    Matrix basis;
 
-  /** The rows of the given cells. Throws an InputError if one is missing. */
-  std::vector<Index> rows_of(const std::vector<CellLabel> &labels) const;
-};
-}
+    /** The rows of the given cells. Throws an InputError if one is missing. */
+    std::vector<Index>
+    rows_of(const std::vector<CellLabel> &labels) const;
+  };
+} // namespace dtm::internal

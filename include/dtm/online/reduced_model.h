@@ -4,103 +4,125 @@
 #include <dtm/model/full_model.h>
 #include <dtm/online/query.h>
 
-namespace dtm {
-namespace internal {
-struct FieldBasis;
-template <int dim>
-struct OnlineModel;
-template <int dim>
-class QueryEngine;
-}
+namespace dtm
+{
+  namespace internal
+  {
+    struct FieldBasis;
+    template <int dim>
+    struct OnlineModel;
+    template <int dim>
+    class QueryEngine;
+  } // namespace internal
 
-/** The sizes of a reduced model, and of its training. */
-struct ModelInfo {
-  std::uint64_t cells = 0;
-  std::uint64_t dofs = 0;
-  unsigned int modes = 0;
-  unsigned int eim_terms = 0;
-  unsigned int sampled_cells = 0;
-  unsigned int output_cells = 0;
-  unsigned int estimator_modes = 0;
-  unsigned int estimator_cells = 0;
-  unsigned int snapshots = 0;
-  unsigned int full_solves = 0;
+  /** The sizes of a reduced model, and of its training. */
+  struct ModelInfo
+  {
+    std::uint64_t cells           = 0;
+    std::uint64_t dofs            = 0;
+    unsigned int  modes           = 0;
+    unsigned int  eim_terms       = 0;
+    unsigned int  sampled_cells   = 0;
+    unsigned int  output_cells    = 0;
+    unsigned int  estimator_modes = 0;
+    unsigned int  estimator_cells = 0;
+    unsigned int  snapshots       = 0;
+    unsigned int  full_solves     = 0;
 
-  /** What training could not achieve. */
-  std::vector<std::string> warnings;
-};
-
-/**
- * Answers new parameters from a few sampled cells. It is immutable, cheap to
- * copy, and usable from several threads at once. Only reconstruct() needs the
- * full mesh.
- * @code
- * const auto model = dtm::ReducedModel<2>::load("model.h5", problem);
- * const dtm::QueryResult result = model.solve({0.1, 3});
- * @endcode
- */
-template <int dim>
-class ReducedModel {
-public:
-  /** The memory of one thread's queries. */
-  class Workspace {
-  public:
-    explicit Workspace(const ReducedModel &model, const QueryOptions &options = QueryOptions());
-    Workspace(Workspace &&) noexcept;
-    Workspace &operator=(Workspace &&) noexcept;
-    ~Workspace();
-
-    /**
-     * The result holds until the next query. On the tuned path, a query whose
-     * status is `ok` allocates nothing.
-     */
-    const QueryResult &solve(const Parameter &mu);
-
-  private:
-    std::unique_ptr<internal::QueryEngine<dim>> engine;
+    /** What training could not achieve. */
+    std::vector<std::string> warnings;
   };
 
   /**
-   * Throws an InputError if the file is damaged or belongs to another problem.
-   * Without @p with_fields it reads only what queries need, whatever the size
-   * of the mesh, and the model can neither reconstruct() nor save().
+   * Answers new parameters from a few sampled cells. It is immutable, cheap to
+   * copy, and usable from several threads at once. Only reconstruct() needs the
+   * full mesh.
+   * @code
+   * const auto model = dtm::ReducedModel<2>::load("model.h5", problem);
+   * const dtm::QueryResult result = model.solve({0.1, 3});
+   * @endcode
    */
-  static ReducedModel load(const std::filesystem::path &path, const Problem<dim> &problem, bool with_fields = true);
+  template <int dim>
+  class ReducedModel
+  {
+  public:
+    /** The memory of one thread's queries. */
+    class Workspace
+    {
+    public:
+      explicit Workspace(const ReducedModel &model,
+                         const QueryOptions &options = QueryOptions());
+      Workspace(Workspace &&) noexcept;
+      Workspace &
+      operator=(Workspace &&) noexcept;
+      ~Workspace();
 
-  /** Replaces the file only once the new one is complete. */
-  void save(const std::filesystem::path &path) const;
+      /**
+       * The result holds until the next query. On the tuned path, a query whose
+       * status is `ok` allocates nothing.
+       */
+      const QueryResult &
+      solve(const Parameter &mu);
 
-  /** A failure is a status, not an exception. */
-  QueryResult solve(const Parameter &mu) const;
+    private:
+      std::unique_ptr<internal::QueryEngine<dim>> engine;
+    };
 
-  /** Solves on all threads. A bad query does not affect the others. */
-  std::vector<QueryResult> solve_batch(const std::vector<Parameter> &parameters, const QueryOptions &options = QueryOptions()) const;
+    /**
+     * Throws an InputError if the file is damaged or belongs to another
+     * problem. Without @p with_fields it reads only what queries need, whatever
+     * the size of the mesh, and the model can neither reconstruct() nor save().
+     */
+    static ReducedModel
+    load(const std::filesystem::path &path,
+         const Problem<dim>          &problem,
+         bool                         with_fields = true);
 
-  /** The solution on the mesh that the model was trained on. */
-  dealii::Vector<double> reconstruct(const QueryResult &result, FullModel<dim> &full) const;
+    /** Replaces the file only once the new one is complete. */
+    void
+    save(const std::filesystem::path &path) const;
 
-  ModelInfo info() const;
+    /** A failure is a status, not an exception. */
+    QueryResult
+    solve(const Parameter &mu) const;
 
-  /** The box that the model was trained on. */
-  const ParameterBox &parameters() const;
+    /** Solves on all threads. A bad query does not affect the others. */
+    std::vector<QueryResult>
+    solve_batch(const std::vector<Parameter> &parameters,
+                const QueryOptions           &options = QueryOptions()) const;
 
-  std::vector<std::string> output_names() const;
+    /** The solution on the mesh that the model was trained on. */
+    dealii::Vector<double>
+    reconstruct(const QueryResult &result, FullModel<dim> &full) const;
 
-  /** For the library's own use, like the next two. */
-  ReducedModel(std::shared_ptr<const internal::OnlineModel<dim>> online, std::shared_ptr<const internal::FieldBasis> fields);
+    ModelInfo
+    info() const;
 
-  const internal::OnlineModel<dim> &online_model() const;
+    /** The box that the model was trained on. */
+    const ParameterBox &
+    parameters() const;
 
-  /** Throws an InputError unless the basis belongs to @p full. */
-  const internal::FieldBasis &field_basis(FullModel<dim> &full) const;
+    std::vector<std::string>
+    output_names() const;
 
-private:
-  struct Pool;
+    /** For the library's own use, like the next two. */
+    ReducedModel(std::shared_ptr<const internal::OnlineModel<dim>> online,
+                 std::shared_ptr<const internal::FieldBasis>       fields);
 
-  std::shared_ptr<const internal::OnlineModel<dim>> online;
-  std::shared_ptr<const internal::FieldBasis> fields;
+    const internal::OnlineModel<dim> &
+    online_model() const;
 
-  /** Idle workspaces, for the callers of solve() who bring none. */
-  std::shared_ptr<Pool> pool;
-};
-}
+    /** Throws an InputError unless the basis belongs to @p full. */
+    const internal::FieldBasis &
+    field_basis(FullModel<dim> &full) const;
+
+  private:
+    struct Pool;
+
+    std::shared_ptr<const internal::OnlineModel<dim>> online;
+    std::shared_ptr<const internal::FieldBasis>       fields;
+
+    /** Idle workspaces, for the callers of solve() who bring none. */
+    std::shared_ptr<Pool> pool;
+  };
+} // namespace dtm

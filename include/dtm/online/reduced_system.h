@@ -4,33 +4,47 @@
 #include <dtm/algebra/gauss_newton.h>
 #include <dtm/online/reduced_assembler.h>
 
-namespace dtm::internal {
-/**
- * The reduced equations on one sample: find the modes' coefficients that
- * minimise |test^T r|. With the modes as test functions, that is Galerkin's
- * method. If the sample is spread over ranks, the members are collective.
- */
-class ReducedSystem : private ResidualFunction {
-public:
-  template <int dim>
-  ReducedSystem(const BoundSample<dim> &bound, const unsigned int n_modes, const QueryOptions &options = {}, const Communicator &communicator = Communicator())
-    : assembler(make_assembler(bound, n_modes, options)), communicator(communicator), is_linear(bound.problem.kernel->is_linear()), gauss_newton(bound.sample.test.cols(), n_modes), unknowns(n_modes), trial(bound.sample.basis.cols()) {}
-
+namespace dtm::internal
+{
   /**
-   * Solves on the shape that the assembler has been moved to. @p coefficients
-   * comes in with a first guess for the modes, followed by those of the lift.
+   * The reduced equations on one sample: find the modes' coefficients that
+   * minimise |test^T r|. With the modes as test functions, that is Galerkin's
+   * method. If the sample is spread over ranks, the members are collective.
    */
-  GaussNewton::Outcome solve(Column &coefficients);
+  class ReducedSystem : private ResidualFunction
+  {
+  public:
+    template <int dim>
+    ReducedSystem(const BoundSample<dim> &bound,
+                  const unsigned int      n_modes,
+                  const QueryOptions     &options      = {},
+                  const Communicator     &communicator = Communicator())
+      : assembler(make_assembler(bound, n_modes, options))
+      , communicator(communicator)
+      , is_linear(bound.problem.kernel->is_linear())
+      , gauss_newton(bound.sample.test.cols(), n_modes)
+      , unknowns(n_modes)
+      , trial(bound.sample.basis.cols())
+    {
+    }
 
-  const std::unique_ptr<ReducedAssembler> assembler;
+    /**
+     * Solves on the shape that the assembler has been moved to. @p coefficients
+     * comes in with a first guess for the modes, followed by those of the lift.
+     */
+    GaussNewton::Outcome
+    solve(Column &coefficients);
 
-private:
-  void evaluate(const Column &x, Column &residual, Matrix *jacobian) override;
+    const std::unique_ptr<ReducedAssembler> assembler;
 
-  Communicator communicator;
-  bool is_linear;
-  GaussNewton gauss_newton;
-  Column unknowns;
-  Column trial;
-};
-}
+  private:
+    void
+    evaluate(const Column &x, Column &residual, Matrix *jacobian) override;
+
+    Communicator communicator;
+    bool         is_linear;
+    GaussNewton  gauss_newton;
+    Column       unknowns;
+    Column       trial;
+  };
+} // namespace dtm::internal

@@ -1,0 +1,100 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+// The cost of empirical quadrature on the airfoil, in products G x.
+// Usage: dtm-benchmark-nnls FILE.prm [options of dtm-airfoil]
+
+#include <dtm/algebra/nnls.h>
+#include <dtm/base/threads.h>
+#include <dtm/driver/case.h>
+#include <dtm/offline/solve_rule.h>
+
+#include <airfoil/airfoil.h>
+
+namespace
+{
+  using namespace dtm::internal;
+
+  /** The uncompressed G, which training never forms. */
+  Matrix
+  quadrature_matrix(Training<2> &training, const unsigned int n_modes)
+  {
+    FullQuadrature<2> all(training.discretization,
+                          training.basis(n_modes),
+                          training.trial.modes.leftCols(n_modes),
+                          n_modes);
+    Matrix            matrix(1 + n_modes * training.parameters.size(),
+                  all.sample.n_cells());
+    matrix.topRows(1) = cell_volumes(training.discretization);
+    for (std::size_t k = 0; k < training.parameters.size(); ++k)
+      {
+        Column c = training.lift_coefficients(n_modes, training.parameters[k]);
+        all.move(training.parameters[k]);
+        all.solve(c);
+        matrix.middleRows(1 + k * n_modes, n_modes) =
+          solve_dense(all.jacobian(c),
+                      tested_by_cell(all.sample.test, all.cell_residuals(c)));
+      }
+    return matrix;
+  }
+
+  double
+  seconds_per_product(const Matrix &matrix)
+  {
+    const Column        ones = Column::Ones(matrix.cols());
+    std::vector<double> times(101);
+    for (double &time : times)
+      {
+        const Stopwatch stopwatch;
+        product(matrix, ones);
+        time = stopwatch.seconds();
+      }
+    std::sort(times.begin(), times.end());
+    return times[50];
+  }
+
+  void
+  measure(const Matrix &matrix, const char *name, const double target)
+  {
+    const double    unit = seconds_per_product(matrix);
+    const Stopwatch stopwatch;
+    RowCompressor   compressor(matrix.cols(),
+                             EmpiricalQuadrature::compression_tolerance);
+    compressor.add_rows(matrix);
+    const Matrix compressed  = compressor.compressed();
+    const double compression = stopwatch.seconds();
+    Nnls         nnls(compressed, compressed.rowwise().sum());
+    while (nnls.residual_norm() > target && nnls.step())
+      ;
+    const double total = stopwatch.seconds();
+
+    const Column weights = nnls.solution();
+    std::cout << name << ": " << compressed.rows() << " rows kept, "
+              << (weights.array() > 0).count() << " cells, residual "
+              << (matrix * weights - matrix.rowwise().sum()).norm() << ", "
+              << total << " s = " << std::lround(total / unit) << " products ("
+              << std::lround(compression / unit) << " to compress)\n";
+  }
+} // namespace
+
+int
+main(int argc, char **argv)
+{
+  try
+    {
+      const airfoil::Airfoil application;
+      const CommandLine      command_line(argc, argv);
+      Case<2>                current(application, command_line);
+      const SingleThread     single_thread;
+      Training<2>  training(current.full_model(), current.training(), 20);
+      const Matrix matrix =
+        quadrature_matrix(training, training.n_modes_for(20));
+      std::cout << "G is " << matrix.rows() << " x " << matrix.cols() << '\n';
+      measure(matrix, "1e-6 of |b|", 1e-6 * matrix.rowwise().sum().norm());
+      measure(matrix, "1e-6", 1e-6);
+    }
+  catch (const std::exception &error)
+    {
+      std::cerr << error.what() << '\n';
+      return 1;
+    }
+}

@@ -1,0 +1,234 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+// With all cells at weight 1, the reduced triangulation gives the projected
+// full-order residual and Jacobian. With any weights, the tuned path agrees
+// with it, for every instruction set.
+
+#include <dtm/offline/full_quadrature.h>
+
+#include "problems.h"
+
+using namespace tests;
+
+namespace
+{
+  /** Nonlinear and unsymmetric, and uses all that a point offers. */
+  struct Everything : PointwisePhysics<2, 2>
+  {
+    static constexpr bool         uses_hessians = true;
+    static constexpr unsigned int n_outputs     = 2;
+
+    template <typename Point, typename State, typename Terms>
+    void
+    residual(const Point &point, const State &u, Terms &terms) const
+    {
+      terms.source(0) =
+        u.value(1) * u.gradient(0, 1) + point.position[0] * point.mu[1];
+      terms.source(1) =
+        select(u.value(0) > 0., u.value(0) * u.value(0), -u.value(1));
+      for (unsigned int d = 0; d < 2; ++d)
+        {
+          terms.flux(0, d) = (1. + point.material_id) * u.gradient(0, d) +
+                             point.cell_size * u.hessian(1, d, 0);
+          terms.flux(1, d) = u.gradient(1, d) +
+                             point.cell_size * u.value(0) * u.hessian(0, 1, d);
+        }
+    }
+
+    std::vector<std::string>
+    output_names() const
+    {
+      return {"a", "b"};
+    }
+
+    template <typename Point, typename State, typename Integrands>
+    void
+    outputs(const Point &point, const State &u, Integrands &integrands) const
+    {
+      integrands = {u.value(0) * point.position[1], u.hessian(1, 0, 1)};
+    }
+  };
+
+  /** Adds a Robin term, to see that faces and their ids reach the kernel. */
+  class RobinKernel : public PoissonKernel<2>
+  {
+  public:
+    dealii::UpdateFlags
+    face_update_flags() const override
+    {
+      return dealii::update_values | dealii::update_JxW_values;
+    }
+
+    void
+    assemble(const CellView<2>          &cell,
+             dealii::FullMatrix<double> &matrix,
+             dealii::Vector<double>     &rhs) const override
+    {
+      PoissonKernel<2>::assemble(cell, matrix, rhs);
+      for (unsigned int f = 0; f < cell.n_faces(); ++f)
+        if (cell.at_boundary(f))
+          {
+            const auto &values = cell.face_values(f);
+            for (const unsigned int q : values.quadrature_point_indices())
+              for (const unsigned int i : values.dof_indices())
+                matrix(i, i) += (1 + cell.id().get_coarse_cell_id()) *
+                                values.shape_value(i, q) * values.JxW(q);
+          }
+    }
+  };
+
+  struct Integrals
+  {
+    Integrals(ReducedAssembler &assembler,
+              const CellSample &sample,
+              const Parameter  &mu,
+              const Column     &c,
+              const Index       n_modes,
+              const Index       n_outputs)
+      : residual(sample.test.cols())
+      , jacobian(residual.size(), n_modes)
+      , by_cell(sample.basis.rows() / sample.n_cells(), sample.n_cells())
+      , outputs(n_outputs, sample.n_cells())
+    {
+      require(!assembler.move(mu), "inverted");
+      assembler.assemble(c, residual, &jacobian);
+      assembler.cell_residuals(c, by_cell);
+      assembler.cell_outputs(c, outputs);
+    }
+
+    Column residual;
+    Matrix jacobian;
+    Matrix by_cell;
+    Matrix outputs;
+  };
+
+  template <int dim>
+  void
+  test(const std::string  &name,
+       const Problem<dim> &problem,
+       const Cells         cells,
+       const Index         n_modes,
+       const Index         n_tests)
+  {
+    std::cout << name << '\n';
+    Meshed<dim> meshed(
+      problem, std::make_unique<dealii::Triangulation<dim>>(), [&](auto &mesh) {
+        fill_unit_cube(mesh, cells, dim == 1 ? 19 : 5 - dim);
+        for (const auto &cell : mesh.active_cell_iterators())
+          cell->set_material_id(cell->active_cell_index() % 3);
+      });
+    auto           &full = meshed.full->discretization();
+    const Parameter mu{0.12, 1.3};
+    const Matrix    basis = random_matrix(full.space.n_owned(), n_modes + 3);
+    const Matrix    tests = n_tests > 0 ? random_matrix(basis.rows(), n_tests) :
+                                          basis.leftCols(n_modes);
+    const Column    c     = random_matrix(basis.cols(), 1);
+    const auto      n_outputs = Index(problem.kernel->output_names().size());
+
+    full.move(mu);
+    const auto   matrix = full.make_system(false, false);
+    const Column residual =
+      full.assemble(*problem.kernel, basis * c, matrix.get());
+    const Column step = 1e-6 * basis.col(0);
+    const Column difference =
+      full.assemble(*problem.kernel, basis * c + step, nullptr) -
+      full.assemble(*problem.kernel, basis * c - step, nullptr);
+    check_below("Jacobian against differences",
+                relative_error(difference / 2, matrix->multiply(step)),
+                1e-7);
+
+    const CellSample all =
+      all_cells(full, full.space.to_cells(basis), full.space.to_cells(tests));
+    const Integrals whole(
+      *make_fe_values_assembler(BoundSample<dim>(full.problem, all)),
+      all,
+      mu,
+      c,
+      n_modes,
+      n_outputs);
+    Worst error;
+    error(relative_error(whole.residual, tests.transpose() * residual));
+    error(relative_error(whole.jacobian,
+                         tests.transpose() *
+                           matrix->multiply(basis.leftCols(n_modes))));
+    error((whole.outputs.rowwise().sum() - as_column(full.outputs(basis * c)))
+            .norm() /
+          (1 + whole.outputs.norm()));
+    check_below("all cells against the full mesh", error.value, 1e-12);
+
+    Column weights = random_matrix(all.n_cells(), 1);
+    weights(Eigen::seq(0, Eigen::last, 3)).setZero();
+    const CellSample       some = all.select(weights, all.test);
+    const BoundSample<dim> bound(full.problem, some);
+    const Integrals        sampled(
+      *make_fe_values_assembler(bound), some, mu, c, n_modes, n_outputs);
+    check_below(
+      "sampled against masked cells",
+      relative_error(sampled.residual,
+                     tested_by_cell(all.test, whole.by_cell) * weights),
+      1e-12);
+    if (!has_tuned_path(problem))
+      return check_throws("needs pointwise physics", [&] {
+        make_assembler(bound, 1, {AssemblyPath::tuned});
+      });
+
+    error = {};
+    for (const auto set : instruction_sets())
+      {
+        const Integrals tuned(*make_tuned_assembler(bound, n_modes, set),
+                              some,
+                              mu,
+                              c,
+                              n_modes,
+                              n_outputs);
+        error(relative_error(tuned.residual, sampled.residual));
+        error(relative_error(tuned.jacobian, sampled.jacobian));
+        error(relative_error(tuned.by_cell, sampled.by_cell));
+        error(relative_error(tuned.outputs, sampled.outputs));
+      }
+    check_below("tuned against FEValues", error.value, 1e-11);
+  }
+
+  template <int dim>
+  std::shared_ptr<const CellKernel<dim>>
+  graded_diffusion()
+  {
+    return make_kernel(diffusion<dim>(
+      [](const auto &point) {
+        return 1. + point.position[dim - 1] * point.cell_size;
+      },
+      Constant{2}));
+  }
+} // namespace
+
+int
+main()
+{
+  test("1D", bent_problem(graded_diffusion<1>(), 3), Cells::cubes, 1, 0);
+  test("2D, Galerkin",
+       bent_problem(graded_diffusion<2>(), 3),
+       Cells::hanging,
+       12,
+       0);
+  test("3D, more tests than modes",
+       bent_problem(graded_diffusion<3>(), 2),
+       Cells::hanging,
+       5,
+       9);
+  test("faces",
+       bent_problem<2>(std::make_shared<RobinKernel>(), 2),
+       Cells::hanging,
+       4,
+       0);
+
+  const auto kernel    = make_kernel(Everything());
+  auto       triangles = bent_problem(kernel, 2, Cells::simplices);
+  triangles.element =
+    std::make_shared<dealii::FESystem<2>>(dealii::FE_SimplexP<2>(2), 2);
+  test("a nonlinear system on triangles", triangles, Cells::simplices, 7, 14);
+  auto mixed    = bent_problem(kernel, 3);
+  mixed.element = std::make_shared<dealii::FESystem<2>>(
+    dealii::FE_Q<2>(3), 1, dealii::FE_Q<2>(2), 1);
+  mixed.mapping_degree = 2;
+  test("two degrees, subparametric", mixed, Cells::hanging, 6, 0);
+}
