@@ -8,6 +8,7 @@ function(dtm_add_application name)
   target_include_directories(dtm_${name} INTERFACE ${CMAKE_CURRENT_SOURCE_DIR})
   target_link_libraries(dtm_${name} PUBLIC dtm::dtm)
   dtm_product_target(dtm_${name})
+  set_target_properties(dtm_${name} PROPERTIES UNITY_BUILD ON)
 
   add_executable(dtm-${name} ${name}/main.cc)
   target_link_libraries(dtm-${name} PRIVATE dtm_${name})
@@ -16,3 +17,5 @@ function(dtm_add_application name)
 endfunction()
 
 dtm_add_application(airfoil airfoil.cc geometry.cc)
+dtm_add_application(ahmed ahmed.cc geometry.cc mesh.cc)
+dtm_add_application(flow boundaries.cc flow.cc meshes.cc)

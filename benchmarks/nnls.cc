@@ -22,13 +22,13 @@ namespace
                           training.basis(n_modes),
                           training.trial.modes.leftCols(n_modes),
                           n_modes);
-    Matrix            matrix(1 + n_modes * training.parameters.size(),
-                  all.sample.n_cells());
+    const auto       &parameters = training.snapshots.parameters;
+    Matrix matrix(1 + n_modes * parameters.size(), all.sample.n_cells());
     matrix.topRows(1) = cell_volumes(training.discretization);
-    for (std::size_t k = 0; k < training.parameters.size(); ++k)
+    for (std::size_t k = 0; k < parameters.size(); ++k)
       {
-        Column c = training.lift_coefficients(n_modes, training.parameters[k]);
-        all.move(training.parameters[k]);
+        Column c = training.lift_coefficients(n_modes, parameters[k]);
+        all.move(parameters[k]);
         all.solve(c);
         matrix.middleRows(1 + k * n_modes, n_modes) =
           solve_dense(all.jacobian(c),

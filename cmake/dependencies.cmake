@@ -11,7 +11,7 @@ if(NOT deal.II_FOUND)
   message(FATAL_ERROR
     "deal.II 9.4 was not found. Run ./quickstart build, or set DEAL_II_DIR.")
 endif()
-foreach(feature MPI TRILINOS P4EST HDF5 LAPACK)
+foreach(feature MPI TRILINOS P4EST HDF5 LAPACK GMSH MUPARSER)
   if(NOT DEAL_II_WITH_${feature})
     message(FATAL_ERROR
       "The deal.II in ${DEAL_II_PATH} was built without ${feature}. "

@@ -167,6 +167,15 @@ namespace dtm::internal
   }
 
   Matrix
+  pseudo_inverse(Matrix a)
+  {
+    auto [left, values, right] = svd(std::move(a));
+    for (Index i = 0; i < values.size(); ++i)
+      right.col(i) *= values[i] > 1e-14 * values[0] ? 1 / values[i] : 0.;
+    return product(right, left.transpose());
+  }
+
+  Matrix
   solve_dense(Matrix a, Matrix b)
   {
     const auto n = BlasInt(a.rows()), n_columns = BlasInt(b.cols());

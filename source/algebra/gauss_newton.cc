@@ -70,8 +70,11 @@ namespace dtm::internal
         // The slack lets the last steps pass, whose gain is below round-off.
         for (double length = 1;; length /= 2)
           {
-            if (length < 1e-6)
-              return {false, iteration};
+            // At a kink of r, the minimum can lie within a step that never gets
+            // short.
+            if (length * step.norm() <= tolerance || length < 1e-6)
+              return {residual.allFinite() && step.norm() <= 1e3 * tolerance,
+                      iteration};
             trial = x + length * step;
             function.evaluate(trial, residual, &jacobian);
             if (residual.norm() <= (1 + 1e-9) * norm)

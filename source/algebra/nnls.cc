@@ -124,9 +124,10 @@ namespace dtm::internal
     projected_right_hand_side[k] = gain;
     entries[k]                   = 0;
     chosen.push_back(j);
-    is_chosen[j] = true;
-    if (selection == Selection::best_gain)
-      squared_remainders -= transposed_product(matrix, direction).cwiseAbs2();
+    is_chosen[j]          = true;
+    const Column overlaps = transposed_product(matrix, direction);
+    squared_remainders -= overlaps.cwiseAbs2();
+    gradient -= gain * overlaps;
     return true;
   }
 
@@ -151,8 +152,9 @@ namespace dtm::internal
         projected_right_hand_side.applyOnTheLeft(i, i + 1, rotation.adjoint());
         q.applyOnTheRight(i, i + 1, rotation);
       }
-    if (selection == Selection::best_gain)
-      squared_remainders += transposed_product(matrix, q.col(last)).cwiseAbs2();
+    const Column overlaps = transposed_product(matrix, q.col(last));
+    squared_remainders += overlaps.cwiseAbs2();
+    gradient += projected_right_hand_side[last] * overlaps;
   }
 
   void
@@ -199,6 +201,11 @@ namespace dtm::internal
     const Matrix correction = transposed_product(basis, residual);
     subtract_product(basis, correction, residual);
     projected_right_hand_side.head(size()) += correction;
-    gradient = transposed_product(matrix, residual);
+    // The updated gradient keeps the round-off of a larger residual.
+    if (residual_norm() < 1e-2 * residual_at_refresh)
+      {
+        gradient            = transposed_product(matrix, residual);
+        residual_at_refresh = residual_norm();
+      }
   }
 } // namespace dtm::internal

@@ -9,58 +9,6 @@ namespace dtm::internal
   {
     /** Directions this much weaker than the strongest are round-off. */
     constexpr double rank_tolerance = 1e-13;
-
-    /** snapshots = basis * coordinates, with an orthonormal basis. */
-    struct Orthonormalized
-    {
-      Matrix basis;
-      Matrix coordinates;
-    };
-
-    Orthonormalized
-    orthonormalize(const MatrixView   &snapshots,
-                   const InnerProduct &inner_product)
-    {
-      const Index n = snapshots.cols();
-      Matrix      basis(snapshots.rows(), n);
-      Matrix      coordinates = Matrix::Zero(n, n);
-      Index       rank        = 0;
-      for (Index k = 0; k < n; ++k)
-        {
-          Column     rest = snapshots.col(k);
-          Column     weighted;
-          const auto measure = [&] {
-            weighted = inner_product.apply(rest);
-            const double square =
-              inner_product.communicator.sum(weighted.dot(rest));
-            if (!std::isfinite(square))
-              throw ComputationError(
-                concat("Snapshot ", k, " holds NaN or infinity."));
-            return std::sqrt(std::max(square, 0.));
-          };
-
-          // Gram-Schmidt, again for as long as a pass cancels much of the
-          // vector.
-          double       norm       = measure();
-          const double negligible = 0.1 * rank_tolerance * norm;
-          for (double before = 4 * norm;
-               norm > negligible && norm < 0.7 * before;)
-            {
-              Matrix along = transposed_product(basis.leftCols(rank), weighted);
-              inner_product.communicator.sum(along.data(), along.size());
-              subtract_product(basis.leftCols(rank), along, rest);
-              coordinates.col(k).head(rank) += along;
-              before = std::exchange(norm, measure());
-            }
-          if (norm > negligible)
-            {
-              basis.col(rank)        = rest / norm;
-              coordinates(rank++, k) = norm;
-            }
-        }
-      basis.conservativeResize(Eigen::NoChange, rank);
-      return {std::move(basis), coordinates.topRows(rank)};
-    }
   } // namespace
 
   Index
@@ -78,30 +26,123 @@ namespace dtm::internal
     return size;
   }
 
-  Pod
-  pod(const MatrixView   &snapshots,
-      const InnerProduct &inner_product,
-      const double        tolerance,
-      const Index         max_modes)
+  SnapshotSpan::SnapshotSpan(InnerProduct inner_product)
+    : inner_product(std::move(inner_product))
   {
-    const auto [basis, coordinates] = orthonormalize(snapshots, inner_product);
-    auto [left, values, right]      = svd(coordinates);
+  }
 
-    Index rank = values.size();
+  void
+  SnapshotSpan::add(const MatrixView &snapshots)
+  {
+    // Blocks let the BLAS read the basis once for many snapshots.
+    constexpr Index block_size = 20;
+    basis.conservativeResize(snapshots.rows(), Eigen::NoChange);
+    for (Index first = 0; first < snapshots.cols(); first += block_size)
+      add_block(snapshots.middleCols(
+        first, std::min(block_size, snapshots.cols() - first)));
+  }
+
+  Matrix
+  SnapshotSpan::project_out(Matrix &block) const
+  {
+    Matrix along = inner_product(block, basis).transpose();
+    subtract_product(basis, along, block);
+    return along;
+  }
+
+  Matrix
+  SnapshotSpan::orthonormalize(Matrix &block, const Column &negligible) const
+  {
+    const Index n    = block.cols();
+    Matrix      r    = Matrix::Zero(n, n);
+    Index       rank = 0;
+    for (Index k = 0; k < n; ++k)
+      {
+        Column     rest = block.col(k);
+        Column     weighted;
+        const auto measure = [&] {
+          weighted = inner_product.apply(rest);
+          return std::sqrt(
+            std::max(inner_product.communicator.sum(weighted.dot(rest)), 0.));
+        };
+
+        // Gram-Schmidt, again for as long as a pass cancels much of the vector.
+        double norm = measure();
+        for (double before = 4 * norm;
+             norm > negligible[k] && norm < 0.7 * before;)
+          {
+            Matrix along = transposed_product(block.leftCols(rank), weighted);
+            inner_product.communicator.sum(along.data(), along.size());
+            subtract_product(block.leftCols(rank), along, rest);
+            r.col(k).head(rank) += along;
+            before = norm;
+            if (along.norm() > 1e-8 * norm)
+              norm = measure();
+          }
+        if (norm > negligible[k])
+          {
+            block.col(rank) = rest / norm;
+            r(rank++, k)    = norm;
+          }
+      }
+    block.conservativeResize(Eigen::NoChange, rank);
+    return r.topRows(rank);
+  }
+
+  void
+  SnapshotSpan::add_block(Matrix block)
+  {
+    const Index  n     = block.cols();
+    const Column norms = inner_product.norms(block);
+    if (!std::isfinite(inner_product.communicator.sum(block.sum())))
+      throw ComputationError("A snapshot holds NaN or infinity.");
+
+    // The first round finds the new directions. Cancellation leaves the weak
+    // ones oblique to the basis, which the second round mends.
+    Matrix along_old = project_out(block);
+    Matrix along_new = orthonormalize(block, 0.1 * rank_tolerance * norms);
+    along_old += product(project_out(block), along_new);
+    along_new = product(
+      orthonormalize(block, Column::Constant(block.cols(), 1e-2)), along_new);
+
+    basis.conservativeResize(Eigen::NoChange, basis.cols() + block.cols());
+    basis.rightCols(block.cols()) = block;
+    coordinates.conservativeResizeLike(Matrix::Zero(basis.cols(), size() + n));
+    coordinates.topRightCorner(along_old.rows(), n)    = along_old;
+    coordinates.bottomRightCorner(along_new.rows(), n) = along_new;
+  }
+
+  Pod
+  SnapshotSpan::pod(const Index  n_snapshots,
+                    const double tolerance,
+                    const Index  max_modes) const
+  {
+    auto [left, values, right] = svd(coordinates.leftCols(n_snapshots));
+    Index rank                 = values.size();
     while (rank > 0 && values[rank - 1] <= rank_tolerance * values[0])
       --rank;
-
-    const Index size =
+    const Index n_modes =
       std::min(size_by_energy(values.head(rank), tolerance), max_modes);
 
     // Signs that follow the snapshots do not depend on the partition.
-    for (Index m = 0; m < size; ++m)
+    for (Index m = 0; m < n_modes; ++m)
       {
         Index largest = 0;
         right.col(m).cwiseAbs().maxCoeff(&largest);
         if (right(largest, m) < 0)
           left.col(m) *= -1;
       }
-    return {product(basis, left.leftCols(size)), values.head(rank)};
+    return {product(basis, left.leftCols(n_modes)), values.head(rank)};
+  }
+
+  Pod
+  pod(const MatrixView   &snapshots,
+      const InnerProduct &inner_product,
+      const double        tolerance,
+      const Index         max_modes)
+  {
+    SnapshotSpan span(inner_product);
+    span.add(snapshots);
+    return span.pod(span.size(), tolerance, max_modes);
   }
 } // namespace dtm::internal

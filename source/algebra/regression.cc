@@ -4,16 +4,6 @@
 
 namespace dtm::internal
 {
-  namespace
-  {
-    double
-    scaled(const ParameterRange &range, const double x)
-    {
-      return range.upper > range.lower ?
-               (x - range.lower) / (range.upper - range.lower) :
-               0.;
-    }
-  } // namespace
 
   Regression
   Regression::fit(const ParameterBox           &box,
@@ -25,7 +15,7 @@ namespace dtm::internal
     Matrix      centers(box.size(), n);
     for (Index k = 0; k < n; ++k)
       for (unsigned int d = 0; d < box.size(); ++d)
-        centers(d, k) = scaled(box[d], parameters[k][d]);
+        centers(d, k) = box.scaled(parameters[k], d);
 
     Matrix system = Matrix::Zero(size, size);
     for (Index k = 0; k < n; ++k)
@@ -39,13 +29,8 @@ namespace dtm::internal
       system.bottomLeftCorner(size - n, n).transpose();
 
     // The pseudo-inverse copes with repeated points, and with too few of them.
-    auto [left, singular_values, right] = svd(std::move(system));
-    for (Index i = 0; i < size; ++i)
-      left.col(i) *= singular_values[i] > 1e-14 * singular_values[0] ?
-                       1 / singular_values[i] :
-                       0.;
     return {centers,
-            product(product(values, left.topRows(n)), right.transpose())};
+            product(values, pseudo_inverse(std::move(system)).topRows(n))};
   }
 
   void
@@ -56,12 +41,12 @@ namespace dtm::internal
     const Index n = centers.cols();
     value         = weights.col(n);
     for (unsigned int d = 0; d < box.size(); ++d)
-      value += scaled(box[d], mu[d]) * weights.col(n + 1 + d);
+      value += box.scaled(mu, d) * weights.col(n + 1 + d);
     for (Index k = 0; k < n; ++k)
       {
         double square = 0;
         for (unsigned int d = 0; d < box.size(); ++d)
-          square += std::pow(scaled(box[d], mu[d]) - centers(d, k), 2);
+          square += std::pow(box.scaled(mu, d) - centers(d, k), 2);
         value += square * std::sqrt(square) * weights.col(k);
       }
   }

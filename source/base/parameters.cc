@@ -70,6 +70,23 @@ namespace dtm
     return true;
   }
 
+  double
+  ParameterBox::scaled(const Parameter &mu, const unsigned int d) const
+  {
+    const auto &[name, lower, upper] = ranges[d];
+    return (mu[d] - lower) /
+           (upper > lower ? upper - lower : 1 + std::abs(upper));
+  }
+
+  double
+  ParameterBox::distance(const Parameter &a, const Parameter &b) const
+  {
+    double largest = 0;
+    for (unsigned int d = 0; d < size(); ++d)
+      largest = std::max(largest, std::abs(scaled(a, d) - scaled(b, d)));
+    return largest;
+  }
+
   void
   ParameterBox::validate(const Parameter &mu) const
   {

@@ -10,6 +10,7 @@
 #include <charconv>
 #include <cmath>
 #include <fstream>
+#include <iterator>
 
 namespace dtm::internal
 {
@@ -145,6 +146,17 @@ namespace dtm::internal
   {
     std::array<char, 32> text{};
     return {text.data(), std::to_chars(text.begin(), text.end(), value).ptr};
+  }
+
+  std::string
+  message_of(const dealii::ExceptionBase &error)
+  {
+    std::stringstream text;
+    error.print_info(text);
+    const std::string message = join({std::istream_iterator<std::string>(text),
+                                      std::istream_iterator<std::string>()},
+                                     " ");
+    return message.empty() || message.back() == '.' ? message : message + '.';
   }
 
   std::string_view

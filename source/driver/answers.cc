@@ -55,7 +55,8 @@ namespace dtm::internal
     Answer
     refusal(const Query &query)
     {
-      Answer answer{query.mu, {}};
+      Answer answer;
+      answer.mu             = query.mu;
       answer.result.message = query.fault;
       return answer;
     }
@@ -67,6 +68,7 @@ namespace dtm::internal
   {
     auto               &full = current.full_model();
     std::vector<Answer> answers;
+    std::size_t         n_solved = 0;
     Progress            progress(current.log, "Full solves", queries.size());
     for (const auto &query : queries)
       {
@@ -80,8 +82,18 @@ namespace dtm::internal
             answer.result.outputs = full.outputs(query.mu, solution);
             answer.result.status  = Status::ok;
           });
+        if (answer.result.has_solution() ||
+            answer.result.status == Status::not_converged)
+          {
+            answer.result.iterations = full.statistics().iterations;
+            answer.statistics        = full.statistics();
+          }
         if (answer.result.has_solution())
-          look_at_field(current, solution, answers.size() - 1, answer);
+          {
+            look_at_field(current, solution, answers.size() - 1, answer);
+            if (n_solved++ < Answer::most_shown)
+              answer.solution = solution;
+          }
         progress.advance();
       }
     return answers;
@@ -104,9 +116,11 @@ namespace dtm::internal
     answers.reserve(queries.size());
     auto result = results.begin();
     for (const auto &query : queries)
-      answers.push_back(query.fault.empty() ?
-                          Answer{query.mu, std::move(*result++)} :
-                          refusal(query));
+      {
+        Answer &answer = answers.emplace_back(refusal(query));
+        if (query.fault.empty())
+          answer.result = std::move(*result++);
+      }
     if (!wants_fields(current))
       return answers;
 

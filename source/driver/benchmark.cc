@@ -26,13 +26,31 @@ namespace dtm::internal
     {
       const FieldBasis &fields = model.field_basis(full);
       ReducedData       data   = model.online_model().data;
-      const Matrix      basis =
-        fields.basis(fields.rows_of(full.discretization().labels), Eigen::all);
-      data.solve_rule =
-        all_cells(full.discretization(), basis, basis.leftCols(data.n_modes));
+      const auto        rows   = fields.rows_of(full.discretization().labels);
+      const Matrix      basis  = fields.basis(rows, Eigen::all);
+      data.solve_rule          = all_cells(full.discretization(),
+                                  basis,
+                                  fields.test.size() > 0 ?
+                                             Matrix(fields.test(rows, Eigen::all)) :
+                                             Matrix(basis.leftCols(data.n_modes)));
       return {std::make_shared<OnlineModel<dim>>(model.online_model().problem,
                                                  std::move(data)),
               nullptr};
+    }
+
+    /**
+     * Round the box in steps of 1/18 of each range, which is 2.5 degrees of the
+     * Ahmed body's slant, so that a nonlinear solve has a secant to start from.
+     */
+    Parameter
+    waypoint(const ParameterBox &box, const unsigned int k)
+    {
+      // The way back lies between the points of the way there.
+      const double along = std::abs(std::fmod(k + 23.25, 36.) - 18) / 18;
+      Parameter    mu;
+      for (unsigned int d = 0; d < box.size(); ++d)
+        mu.push_back(box[d].lower + along * (box[d].upper - box[d].lower));
+      return mu;
     }
 
     template <int dim>
@@ -51,7 +69,7 @@ namespace dtm::internal
       run(const std::vector<Parameter> &parameters)
       {
         const Stopwatch round;
-        while (workspace && round.seconds() < 0.03)
+        while (workspace && round.seconds() < 0.05)
           {
             const Stopwatch    query;
             const QueryResult &result =
@@ -78,8 +96,8 @@ namespace dtm::internal
             const Log               &log)
   {
     const SingleThread single_thread;
-    const auto         parameters = sample(
-      model.parameters(), Sampling::random, std::max(n_rounds, 200U), 0xbe7c4);
+    const auto         parameters =
+      sample(model.parameters(), Sampling::random, 200, 0xbe7c4);
     const QueryOptions fe_values{
       AssemblyPath::fe_values, instruction_set, false, false};
     std::array<TimedPath<dim>, 4> paths{
@@ -88,14 +106,15 @@ namespace dtm::internal
        {model, {AssemblyPath::tuned, instruction_set, false, false}},
        {model, {AssemblyPath::tuned, instruction_set, true, true}}}};
 
-    // The first solve does the symbolic work, which is kept.
-    full.solve(model.parameters().center());
+    // These do the symbolic work, which is kept, and give the first secant.
+    full.solve(waypoint(model.parameters(), 0));
+    full.solve(waypoint(model.parameters(), 1));
     std::vector<double> full_seconds;
     Progress            progress(log, "Benchmark", n_rounds);
     for (unsigned int round = 0; round < n_rounds; ++round, progress.advance())
       {
         const Stopwatch stopwatch;
-        full.solve(parameters[round]);
+        full.solve(waypoint(model.parameters(), round + 2));
         full_seconds.push_back(stopwatch.seconds());
         for (auto &path : paths)
           path.run(parameters);

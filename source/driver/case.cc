@@ -28,14 +28,23 @@ namespace dtm::internal
     command_line.apply(settings);
     const std::string refinements = concat(settings.count("Mesh/Refinements") +
                                            command_line.more_refinements);
-    if (reads_model() && !command_line.wants_parameters)
-      restore_from_model();
+    const auto        stored = reads_model() && !command_line.wants_parameters ?
+                                 restore_from_model() :
+                                 std::map<std::string, std::string>();
     if (command_line.has("refine"))
       settings.set("Mesh/Refinements", refinements);
+    for (const auto &[path, value] : stored)
+      if (settings.contains(path) && settings.text(path) != value)
+        log.warn(path,
+                 " is \"",
+                 settings.text(path),
+                 "\", but the model was trained with \"",
+                 value,
+                 "\".");
   }
 
   template <int dim>
-  void
+  std::map<std::string, std::string>
   Case<dim>::restore_from_model()
   {
     const Provenance stored  = ModelFile(model_path()).provenance();
@@ -53,6 +62,7 @@ namespace dtm::internal
       if (const auto note = stored.notes.find(path); note != stored.notes.end())
         settings.set(path, note->second);
     command_line.apply(settings);
+    return stored.notes;
   }
 
   template <int dim>
@@ -91,41 +101,64 @@ namespace dtm::internal
   }
 
   template <int dim>
-  Problem<dim>
+  const Problem<dim> &
   Case<dim>::problem() const
   {
-    Problem<dim> result = application.make_problem(settings);
-    result.name         = application.name();
-    return result;
+    if (!cached_problem)
+      {
+        cached_problem       = completed(application.make_problem(settings));
+        cached_problem->name = application.name();
+      }
+    return *cached_problem;
   }
 
   template <int dim>
   FullModel<dim> &
   Case<dim>::full_model()
   {
-    if (full)
-      return *full;
-    const Problem<dim> complete = completed(problem());
-    application.make_mesh(settings, triangulation);
-    const unsigned int refinements = settings.count("Mesh/Refinements");
-    const double       n_cells =
-      std::ldexp(triangulation.n_active_cells(), int(dim * refinements));
-    require(n_cells <= 5e7,
-            refinements,
-            " refinements would give ",
-            n_cells,
-            " cells, and the limit is 50 million. Refine less.");
-    triangulation.refine_global(refinements);
+    return model_on_level(int(settings.count("Mesh/Refinements")));
+  }
+
+  template <int dim>
+  FullModel<dim> &
+  Case<dim>::model_on_level(const int refinements)
+  {
+    auto &[triangulation, dof_handler, model] = levels[refinements];
+    if (model)
+      return *model;
+    if (refinements >= 0)
+      {
+        application.make_mesh(settings, triangulation);
+        const double n_cells =
+          std::ldexp(triangulation.n_active_cells(), dim * refinements);
+        require(n_cells <= 5e7,
+                refinements,
+                " refinements would give ",
+                n_cells,
+                " cells, and the limit is 50 million. Refine less.");
+        triangulation.refine_global(refinements);
+      }
 
     dof_handler.reinit(triangulation);
-    dof_handler.distribute_dofs(*complete.element);
+    dof_handler.distribute_dofs(*problem().element);
     dealii::AffineConstraints<double> constraints;
     dealii::DoFTools::make_hanging_node_constraints(dof_handler, constraints);
+    application.add_constraints(settings, dof_handler, constraints);
+
     typename FullModel<dim>::AdditionalData data;
     data.linear_solver = linear_solver(settings);
-    full               = std::make_unique<FullModel<dim>>(
-      complete, dof_handler, constraints, data);
-    return *full;
+    data.nonlinear     = nonlinear_options(settings);
+    data.nonlinear.log = task() == "full" ? log.stream : nullptr;
+    if (!problem().kernel->is_linear() &&
+        (refinements > 0 ||
+         (refinements == 0 &&
+          application.make_coarse_mesh(settings, levels[-1].triangulation))))
+      data.coarse_model = [this, refinements]() -> FullModel<dim> & {
+        return model_on_level(refinements - 1);
+      };
+    model = std::make_unique<FullModel<dim>>(
+      problem(), dof_handler, constraints, data);
+    return *model;
   }
 
   template <int dim>
@@ -142,6 +175,8 @@ namespace dtm::internal
       for (auto &query : parse_parameter_table(
              read_text_file(file, "parameter table"), box, file, log))
         result.push_back(std::move(query));
+    require(!result.empty() || !command_line.has("mu"),
+            "--mu has no values. See --help.");
     if (result.empty())
       result.push_back({box.center(), ""});
     require(std::any_of(result.begin(),

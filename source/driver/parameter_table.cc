@@ -7,6 +7,7 @@
 #include <boost/tokenizer.hpp>
 
 #include <numeric>
+#include <regex>
 
 namespace dtm::internal
 {
@@ -56,27 +57,56 @@ namespace dtm::internal
       return letters;
     }
 
-    /** Semicolons and tabs come before commas, which may be decimal ones. */
-    char
-    find_separator(const std::vector<std::string> &lines)
+    /** A row that starts with #, but not with a spreadsheet's error such as
+     * #N/A. */
+    bool
+    is_comment(const Cells &cells)
     {
-      for (const char separator : {'\t', ';', '|'})
-        for (const auto &line : lines)
-          if (line.find(separator) != std::string::npos && line[0] != '#')
-            if (const Cells cells = cells_of(line, separator);
-                count_numbers(cells) > 0 &&
-                (cells.size() > 1 || separator == ';'))
-              return separator;
-      const bool has_blanks =
-        std::any_of(lines.begin(), lines.end(), [](const auto &line) {
-          if (line.find(' ') == std::string::npos ||
-              line.find(", ") != std::string::npos ||
-              line.find(" ,") != std::string::npos)
-            return false;
-          const Cells cells = cells_of(line, ' ');
-          return cells.size() > 1 && count_numbers(cells) == cells.size();
-        });
-      return has_blanks ? ' ' : ',';
+      static const std::regex error("#(N/A|NV|[A-Z/0]+[!?]|#+)");
+      return cells[0].rfind('#', 0) == 0 &&
+             (cells.size() == 1 || !std::regex_match(cells[0], error));
+    }
+
+    /** The one under which most of the first lines have enough numbers. */
+    char
+    find_separator(const std::vector<std::string> &lines,
+                   const std::size_t               n_values)
+    {
+      const auto end =
+        lines.begin() + std::min<std::ptrdiff_t>(200, lines.size());
+      char           best = ',';
+      std::ptrdiff_t most = 0;
+      // On a tie, commas are decimal ones.
+      for (const char separator : {';', '\t', '|', ',', ' '})
+        {
+          const auto n =
+            std::count_if(lines.begin(), end, [&](const std::string &line) {
+              const Cells cells = cells_of(line, separator);
+              const bool  is_split =
+                cells.size() > 1 || separator == ',' ||
+                (separator == ';' && line.find(';') != std::string::npos);
+              return is_split && count_numbers(cells) >= n_values &&
+                     (separator != ' ' || count_numbers(cells) == cells.size());
+            });
+          if (n > most)
+            {
+              most = n;
+              best = separator;
+            }
+        }
+      return best;
+    }
+
+    /** No number and no mark of a missing one, or the 0, 1, 2 that pandas
+     * writes. */
+    bool
+    is_heading(const Cells &cells)
+    {
+      bool counts_up = cells.size() > 2;
+      for (std::size_t i = 0; i < cells.size(); ++i)
+        counts_up = counts_up && cells[i] == concat(i);
+      return counts_up || (count_numbers(cells) == 0 && cells[0] != "NA" &&
+                           cells[0].rfind('#', 0) != 0);
     }
 
     /** Where each parameter stands in a row, and how long a row may be. */
@@ -190,7 +220,7 @@ namespace dtm::internal
     const bool names_separator =
       lines[0].size() == 5 && boost::istarts_with(lines[0], "sep=");
     const char separator =
-      names_separator ? lines[0][4] : find_separator(lines);
+      names_separator ? lines[0][4] : find_separator(lines, box.size());
     const auto where = [&](const std::size_t i) {
       return concat(file_name, ", line ", i + 1);
     };
@@ -208,6 +238,7 @@ namespace dtm::internal
             (layout = named_layout(cells, box, where(i))))
           first = i + 1;
       }
+    const bool has_names = layout.has_value();
     if (!layout)
       layout = positional_layout(box);
     else if (layout->width > box.size())
@@ -220,9 +251,9 @@ namespace dtm::internal
     for (std::size_t i = first; i < lines.size(); ++i)
       {
         const Cells cells = cells_of(lines[i], separator);
-        if (cells.empty() || cells[0].rfind('#', 0) == 0)
+        if (cells.empty() || is_comment(cells))
           continue;
-        if (queries.empty() && count_numbers(cells) == 0)
+        if (queries.empty() && !has_names && is_heading(cells))
           {
             log.warn(where(i),
                      " is taken for a heading. The columns are read as ",

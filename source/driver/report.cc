@@ -4,11 +4,9 @@
 #include <dtm/base/text.h>
 #include <dtm/base/version.h>
 #include <dtm/driver/report.h>
-#include <dtm/model/field_output.h>
-#include <dtm/online/query_engine.h>
+#include <dtm/driver/scene.h>
 
 #include <dlfcn.h>
-#include <nlohmann/json.hpp>
 #include <spawn.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -55,84 +53,15 @@ namespace dtm::internal
           "DTM_PYTHON to a Python that has matplotlib.");
     }
 
-    /** Each cell as a square grid of points, with the solution at them. */
-    nlohmann::json
-    cell_patches(FullModel<2>                 &full,
-                 const Parameter              &mu,
-                 const dealii::Vector<double> &solution)
-    {
-      auto                         &discretization = full.discretization();
-      const auto                   &element        = *full.problem().element;
-      const unsigned int            n = std::max(1U, element.degree) + 1;
-      std::vector<dealii::Point<2>> grid;
-      for (unsigned int j = 0; j < n; ++j)
-        for (unsigned int i = 0; i < n; ++i)
-          {
-            // On a triangle, the grid's last row shrinks to the third vertex.
-            const double y = double(j) / (n - 1);
-            grid.emplace_back(
-              double(i) / (n - 1) *
-                (element.reference_cell().is_simplex() ? 1 - y : 1),
-              y);
-          }
-
-      dealii::FEValues<2> mapped(full.mapping(mu),
-                                 element,
-                                 dealii::Quadrature<2>(grid),
-                                 dealii::update_quadrature_points);
-      const Matrix        cell_wise =
-        discretization.space.to_cells(discretization.space.view(solution));
-      std::vector<double> points;
-      std::vector<double> values;
-      for (unsigned int k = 0; k < discretization.labels.size(); ++k)
-        {
-          mapped.reinit(discretization.mesh.cells()[k]);
-          for (unsigned int q = 0; q < grid.size(); ++q)
-            {
-              points.insert(
-                points.end(),
-                {mapped.quadrature_point(q)[0], mapped.quadrature_point(q)[1]});
-              values.push_back(
-                value_in_cell(element, cell_wise.col(0), k, grid[q])[0]);
-            }
-        }
-      const Field &field = full.problem().fields.front();
-      return {{"mu", mu},
-              {"name", field.name + (field.n_components > 1 ? "_x" : "")},
-              {"points_per_edge", n},
-              {"points", points},
-              {"values", values}};
-    }
-
-    std::vector<unsigned int>
-    cell_indices(const CellSample &rule)
-    {
-      std::vector<unsigned int> indices;
-      indices.reserve(rule.n_cells());
-      for (const auto &label : rule.labels)
-        indices.push_back(label.index);
-      return indices;
-    }
   } // namespace
 
   template <int dim>
   void
-  write_report(Case<dim>               &current,
-               const ReducedModel<dim> &model,
-               const Parameter         &mu)
+  write_report(Case<dim>                 &current,
+               const std::vector<Answer> &answers,
+               const ReducedModel<dim>   *model)
   {
-    nlohmann::json scene = nlohmann::json::object();
-    if constexpr (dim == 2)
-      {
-        const ReducedData &data = model.online_model().data;
-        auto              &full = current.full_model();
-        scene["field"] =
-          cell_patches(full, mu, model.reconstruct(model.solve(mu), full));
-        scene["window"] = current.settings.numbers("Report/Window");
-        scene["rules"]  = {{"solve", cell_indices(data.solve_rule)},
-                           {"estimate", cell_indices(data.estimator_rule)},
-                           {"outputs", cell_indices(data.output_rule)}};
-      }
+    const std::string scene = describe_scene(current, answers, model);
     // The script reads the scene from the temporary file, then writes the page
     // there.
     replace_file(std::filesystem::absolute(current.output_path("report.html")),
@@ -146,9 +75,9 @@ namespace dtm::internal
   }
 
   template void
-  write_report(Case<1> &, const ReducedModel<1> &, const Parameter &);
+  write_report(Case<1> &, const std::vector<Answer> &, const ReducedModel<1> *);
   template void
-  write_report(Case<2> &, const ReducedModel<2> &, const Parameter &);
+  write_report(Case<2> &, const std::vector<Answer> &, const ReducedModel<2> *);
   template void
-  write_report(Case<3> &, const ReducedModel<3> &, const Parameter &);
+  write_report(Case<3> &, const std::vector<Answer> &, const ReducedModel<3> *);
 } // namespace dtm::internal

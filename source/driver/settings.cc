@@ -4,8 +4,6 @@
 #include <dtm/base/text.h>
 #include <dtm/driver/settings.h>
 
-#include <regex>
-
 namespace dtm
 {
   using namespace internal;
@@ -14,17 +12,6 @@ namespace dtm
   {
     constexpr const char *list_of_entries =
       " --print-parameters lists the entries and their values.";
-
-    /** The exception's message on one line, without deal.II's banner. */
-    std::string
-    message_of(const dealii::ExceptionBase &error)
-    {
-      std::ostringstream text;
-      error.print_info(text);
-      std::string message(
-        trim(std::regex_replace(text.str(), std::regex("\\s+"), " ")));
-      return message.empty() || message.back() == '.' ? message : message + '.';
-    }
 
     /** Calls `action(key)` inside the sections of @p path. */
     template <typename Action>

@@ -68,6 +68,40 @@ namespace dtm::internal
                        "l2",
                        Selection("l2|extension"),
                        "The norm in which the Dirichlet data is compressed.");
+      settings.declare("Training/Lift",
+                       "automatic",
+                       Selection("automatic|eim|affine|reference"),
+                       "What carries the Dirichlet data: its interpolant, its "
+                       "affine terms, or a reference solution.");
+      settings.declare(
+        "Training/Projection",
+        "automatic",
+        Selection("automatic|galerkin|lspg"),
+        "By default, Galerkin for linear problems and LSPG for others.");
+      settings.declare("Training/Test functions per mode",
+                       exact_text(defaults.test_functions_per_mode),
+                       Double(1),
+                       "The size J of LSPG's test space, over N.");
+      settings.declare("Training/Test space tolerance",
+                       "0",
+                       Double(0, 1),
+                       "If positive, it sizes the test space instead, as the "
+                       "POD tolerance does the basis.");
+      settings.declare("Training/Keep snapshots",
+                       "false",
+                       Bool(),
+                       "Whether snapshots are kept on disk, so that training "
+                       "again costs no full solve.");
+      settings.declare(
+        "Training/Snapshot directory",
+        "",
+        Anything(),
+        "If given, they are kept here, and not in the output directory.");
+      settings.declare("Quadrature/Extra parameters",
+                       concat(defaults.n_extra_quadrature_parameters),
+                       Integer(0, 100000),
+                       "Reduced solves with all cells, for more rows than the "
+                       "snapshots give.");
       declare_stopping_rule(
         settings,
         "Quadrature",
@@ -123,6 +157,25 @@ namespace dtm::internal
                      Selection("direct|multigrid"),
                      "MUMPS, or a Krylov method with algebraic multigrid for "
                      "elliptic problems.");
+    const NonlinearOptions nonlinear;
+    settings.declare("Solver/Tolerance",
+                     exact_text(nonlinear.tolerance),
+                     Double(1e-16, 1),
+                     "A nonlinear solve's final residual, relative to that of "
+                     "the initial guess.");
+    settings.declare("Solver/Iterations",
+                     concat(nonlinear.max_iterations),
+                     Integer(1),
+                     "The most Jacobians for one parameter on one mesh.");
+    settings.declare("Solver/Initial CFL",
+                     exact_text(nonlinear.initial_cfl),
+                     Double(1e-3),
+                     "The first pseudo-time step from the initial guess.");
+    settings.declare(
+      "Solver/Largest step",
+      exact_text(nonlinear.max_step),
+      Double(1e-3),
+      "Of continuation, as a fraction of each parameter's range.");
     declare_training(settings);
 
     settings.declare("Queries/Parameters",
@@ -175,6 +228,15 @@ namespace dtm::internal
       "",
       List(Double(), 0, 4),
       "The close-up of the pictures: x from, x to, y from, y to.");
+    settings.declare(
+      "Report/Profile",
+      "",
+      List(Double(), 0, 4),
+      "A line along which to plot the first component: x and y of each end.");
+    settings.declare("Report/After full solves",
+                     "false",
+                     Bool(),
+                     "Whether the task full writes a report too.");
   }
 
   TrainingOptions
@@ -195,7 +257,28 @@ namespace dtm::internal
     options.boundary_norm = settings.text("Training/Boundary norm") == "l2" ?
                               BoundaryNorm::l2 :
                               BoundaryNorm::extension;
-    options.quadrature    = stopping_rule(settings, "Quadrature");
+    options.lift          = settings.choice<Lift>("Training/Lift",
+                                         {{"automatic", Lift::automatic},
+                                                   {"eim", Lift::eim},
+                                                   {"affine", Lift::affine},
+                                                   {"reference", Lift::reference}});
+    options.projection =
+      settings.choice<Projection>("Training/Projection",
+                                  {{"automatic", Projection::automatic},
+                                   {"galerkin", Projection::galerkin},
+                                   {"lspg", Projection::lspg}});
+    options.test_functions_per_mode =
+      settings.number("Training/Test functions per mode");
+    options.test_space_tolerance =
+      settings.number("Training/Test space tolerance");
+    options.snapshot_directory = settings.text("Training/Snapshot directory");
+    if (options.snapshot_directory.empty() &&
+        settings.flag("Training/Keep snapshots"))
+      options.snapshot_directory =
+        std::filesystem::path(settings.text("Output directory")) / "snapshots";
+    options.n_extra_quadrature_parameters =
+      settings.count("Quadrature/Extra parameters");
+    options.quadrature             = stopping_rule(settings, "Quadrature");
     options.n_estimator_parameters = settings.count("Estimator/Parameters");
     options.estimator_space_tolerance =
       settings.number("Estimator/Space tolerance");
@@ -231,6 +314,15 @@ namespace dtm::internal
                                        {"avx2", InstructionSet::avx2},
                                        {"baseline", InstructionSet::baseline}});
     return options;
+  }
+
+  NonlinearOptions
+  nonlinear_options(const Settings &settings)
+  {
+    return {settings.number("Solver/Tolerance"),
+            settings.count("Solver/Iterations"),
+            settings.number("Solver/Initial CFL"),
+            settings.number("Solver/Largest step")};
   }
 
   LinearSolver

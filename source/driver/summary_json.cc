@@ -43,6 +43,13 @@ namespace dtm::internal
         json["coefficients"] = std::vector<double>(result.coefficients.begin(),
                                                    result.coefficients.begin() +
                                                      summary.model->modes);
+      if (const SolveStatistics &statistics = answer.statistics;
+          !statistics.residuals.empty())
+        json.update(
+          {{"chord_steps", statistics.chord_steps},
+           {"assembly_seconds", statistics.assembly_seconds},
+           {"factorization_seconds", statistics.factorization_seconds},
+           {"residuals", statistics.residuals}});
       if (!answer.field_file.empty())
         json["field"] = answer.field_file;
       return json;
@@ -53,6 +60,7 @@ namespace dtm::internal
     {
       return {{"modes", info.modes},
               {"eim_terms", info.eim_terms},
+              {"test_functions", info.test_functions},
               {"sampled_cells", info.sampled_cells},
               {"output_cells", info.output_cells},
               {"estimator_modes", info.estimator_modes},
@@ -80,6 +88,8 @@ namespace dtm::internal
         {"error_projection", row.error_projection},
         {"error_full_quadrature", row.error_full_quadrature},
         {"error", row.error},
+        {"error_regression", row.error_regression},
+        {"field_errors", by_name(summary.field_names, row.field_errors)},
         {"estimate_ratio_min", least},
         {"estimate_ratio_max", most},
         {"estimator_modes", row.estimator_modes},

@@ -77,9 +77,10 @@ namespace dtm::internal
       for (std::size_t k = 0; k < std::min(most_lines, summary.answers.size());
            ++k)
         {
-          const auto &[mu, result, probes, file] = summary.answers[k];
-          Row &row =
-            rows.emplace_back(Row{listed(mu), to_string(result.status)});
+          const QueryResult &result = summary.answers[k].result;
+          const auto        &probes = summary.answers[k].probes;
+          Row               &row    = rows.emplace_back(
+            Row{listed(summary.answers[k].mu), to_string(result.status)});
           for (std::size_t i = 0; i < summary.output_names.size(); ++i)
             row.push_back(result.has_solution() ? digits(result.outputs[i], 8) :
                                                   "-");
@@ -102,6 +103,7 @@ namespace dtm::internal
                              "rule",
                              "cells",
                              "projection",
+                             "regression",
                              "all cells",
                              "error",
                              "estimator modes",
@@ -111,6 +113,7 @@ namespace dtm::internal
                         row.is_default ? "default" : concat(row.tolerance),
                         concat(row.sampled_cells),
                         scientific(row.error_projection),
+                        scientific(row.error_regression),
                         scientific(row.error_full_quadrature),
                         scientific(row.error),
                         concat(row.estimator_modes),
@@ -172,7 +175,8 @@ namespace dtm::internal
       };
     for (std::size_t k = 0; k < summary.answers.size(); ++k)
       {
-        const auto &[mu, result, probes, file] = summary.answers[k];
+        const QueryResult &result = summary.answers[k].result;
+        const auto        &probes = summary.answers[k].probes;
         if (result.status == Status::invalid)
           tell(2, k, result.message);
         else if (result.status != Status::ok)

@@ -9,6 +9,8 @@
 #include <dtm/model/discretization.h>
 #include <dtm/offline/train.h>
 
+#include <regex>
+
 namespace dtm::internal
 {
   namespace
@@ -33,6 +35,9 @@ namespace dtm::internal
       require(window.empty() || (window.size() == 4 && window[0] < window[1] &&
                                  window[2] < window[3]),
               "Report/Window must be empty, or x from, x to, y from, y to.");
+      const auto profile = current.settings.numbers("Report/Profile");
+      require(profile.empty() || profile.size() == 4,
+              "Report/Profile must be empty, or the x and y of its two ends.");
       const InstructionSet chosen =
         query_options(current.settings).instruction_set;
       require(chosen <= best_instruction_set(),
@@ -45,10 +50,12 @@ namespace dtm::internal
     ReducedModel<dim>
     load_model(Case<dim> &current)
     {
-      auto               model   = ReducedModel<dim>::load(current.model_path(),
+      auto model = ReducedModel<dim>::load(current.model_path(),
                                            current.problem(),
                                            wants_fields(current) ||
                                              current.task() == "benchmark");
+      for (const auto &warning : model.info().warnings)
+        current.log.warn("From its training: ", warning);
       const unsigned int n_modes = model.info().modes;
       require(!current.command_line.has("modes") ||
                 current.settings.count("Training/Modes") == n_modes,
@@ -78,10 +85,7 @@ namespace dtm::internal
       else
         model = train(full, current.training());
       summary.training_seconds = stopwatch.seconds();
-      // A benchmark's model is a by-product, and must not replace a trained
-      // one.
-      if (current.task() != "benchmark")
-        model->save(current.output_path("model.h5"));
+
       return *model;
     }
 
@@ -89,17 +93,142 @@ namespace dtm::internal
     Summary
     empty_summary(const Case<dim> &current)
     {
-      const auto problem = completed(current.problem());
-      Summary    summary;
-      summary.program         = current.application.name();
-      summary.title           = current.application.title();
-      summary.task            = current.task();
-      summary.box             = problem.parameters;
-      summary.output_names    = output_names(problem);
+      const auto &problem = current.problem();
+      Summary     summary;
+      summary.program      = current.application.name();
+      summary.title        = current.application.title();
+      summary.task         = current.task();
+      summary.box          = problem.parameters;
+      summary.output_names = output_names(problem);
+      for (const Field &field : problem.fields)
+        summary.field_names.push_back(field.name);
       summary.instruction_set = query_options(current.settings).instruction_set;
       for (const auto &point : current.probes())
         summary.probes.emplace_back(&point[0], &point[0] + dim);
       return summary;
+    }
+
+    /** What an earlier run left must not pass for this run's results. */
+    template <int dim>
+    void
+    remove_old_results(const Case<dim> &current)
+    {
+      const std::filesystem::path result_file =
+        current.output_path("summary.json");
+      std::filesystem::remove(result_file);
+      if (!current.settings.flag("Queries/Write fields"))
+        return;
+      const std::regex field_file("solution-[0-9]{4,}\\.vtu");
+      for (const auto &entry :
+           std::filesystem::directory_iterator(result_file.parent_path()))
+        if (std::regex_match(entry.path().filename().string(), field_file))
+          std::filesystem::remove(entry.path());
+    }
+
+    template <int dim>
+    int
+    write_results(Case<dim>               &current,
+                  const Summary           &summary,
+                  const ReducedModel<dim> *model)
+    {
+      const std::string task        = current.task();
+      const auto        result_file = current.output_path("summary.json");
+      write_file(result_file,
+                 [&](std::ostream &out) { write_json(summary, out); });
+      write_file(
+        current.output_path("used-" + task + ".prm"),
+        [&](std::ostream &out) { current.settings.print(out, false); });
+      print_tables(summary, std::cout);
+      std::cout << "\nResults: " << result_file.string() << std::endl;
+
+      const bool has_solution = std::any_of(
+        summary.answers.begin(),
+        summary.answers.end(),
+        [](const Answer &answer) { return answer.result.has_solution(); });
+      if (task == "study" ||
+          (task == "full" && has_solution &&
+           current.settings.flag("Report/After full solves")))
+        {
+          write_report(current, summary.answers, model);
+          std::cout << "Report: " << current.output_path("report.html").string()
+                    << std::endl;
+        }
+      return report_faults(summary, std::cerr);
+    }
+
+    template <int dim>
+    int
+    run_full(Case<dim>                &current,
+             const std::vector<Query> &queries,
+             Summary                  &summary)
+    {
+      const auto &dof_handler =
+        current.full_model().discretization().dof_handler;
+      summary.n_cells = dof_handler.get_triangulation().n_global_active_cells();
+      summary.n_dofs  = dof_handler.n_dofs();
+      summary.answers = full_answers(current, queries);
+      return write_results<dim>(current, summary, nullptr);
+    }
+
+    template <int dim>
+    int
+    run_reduced(Case<dim>                &current,
+                const ReducedModel<dim>  &model,
+                const std::vector<Query> &queries,
+                Summary                  &summary)
+    {
+      summary.model   = model.info();
+      summary.box     = model.parameters();
+      summary.n_cells = summary.model->cells;
+      summary.n_dofs  = summary.model->dofs;
+      summary.answers = reduced_answers(current, model, queries);
+      if (current.task() == "benchmark")
+        summary.timings = benchmark(current.full_model(),
+                                    model,
+                                    summary.instruction_set,
+                                    current.settings.count("Benchmark/Rounds"),
+                                    current.log);
+      if (!current.reads_model())
+        summary.model->full_solves = current.full_model().n_solves();
+      return write_results(current, summary, &model);
+    }
+
+    /** Saves the model at once, but lets it replace another only if all goes
+     * well. */
+    template <int dim>
+    int
+    run_and_save(Case<dim>                &current,
+                 const ReducedModel<dim>  &model,
+                 const std::vector<Query> &queries,
+                 Summary                  &summary)
+    {
+      const auto path    = current.output_path("model.h5");
+      const auto waiting = std::filesystem::exists(path) ?
+                             current.output_path("new-model.h5") :
+                             path;
+      model.save(waiting);
+      const auto tell = [&] {
+        if (waiting != path)
+          current.log.info("The run failed, so ",
+                           path,
+                           " is unchanged. The new model is ",
+                           waiting,
+                           ".");
+      };
+      try
+        {
+          const int status = run_reduced(current, model, queries, summary);
+          if (status == 0)
+            std::filesystem::rename(waiting, path);
+          else
+            tell();
+          return status;
+        }
+      catch (...)
+        {
+          tell();
+          throw;
+        }
     }
   } // namespace
 
@@ -108,60 +237,21 @@ namespace dtm::internal
   run_task(Case<dim> &current)
   {
     check_input(current);
-    const std::string task        = current.task();
-    Summary           summary     = empty_summary(current);
-    const auto        queries     = current.queries();
-    const auto        result_file = current.output_path("summary.json");
-
-    std::optional<ReducedModel<dim>> model;
+    const std::string task    = current.task();
+    Summary           summary = empty_summary(current);
+    remove_old_results(current);
+    const auto queries = current.queries();
     if (task == "full")
-      {
-        const auto &dof_handler =
-          current.full_model().discretization().dof_handler;
-        summary.n_cells =
-          dof_handler.get_triangulation().n_global_active_cells();
-        summary.n_dofs  = dof_handler.n_dofs();
-        summary.answers = full_answers(current, queries);
-      }
-    else
-      {
-        model           = current.reads_model() ? load_model(current) :
-                                                  train_model(current, summary);
-        summary.model   = model->info();
-        summary.box     = model->parameters();
-        summary.n_cells = summary.model->cells;
-        summary.n_dofs  = summary.model->dofs;
-        summary.answers = reduced_answers(current, *model, queries);
-      }
-    if (task == "benchmark")
-      summary.timings = benchmark(current.full_model(),
-                                  *model,
-                                  summary.instruction_set,
-                                  current.settings.count("Benchmark/Rounds"),
-                                  current.log);
+      return run_full(current, queries, summary);
+    if (current.reads_model())
+      return run_reduced(current, load_model(current), queries, summary);
 
-    write_file(result_file,
-               [&](std::ostream &out) { write_json(summary, out); });
-    write_file(current.output_path("used-" + task + ".prm"),
-               [&](std::ostream &out) { current.settings.print(out, false); });
-    print_tables(summary, std::cout);
-    std::cout << "\nResults: " << result_file.string() << std::endl;
-    if (task == "study")
-      {
-        const auto shown =
-          std::find_if(summary.answers.begin(),
-                       summary.answers.end(),
-                       [](const Answer &answer) {
-                         return answer.result.status == Status::ok;
-                       });
-        write_report(current,
-                     *model,
-                     shown != summary.answers.end() ? shown->mu :
-                                                      summary.box.center());
-        std::cout << "Report: " << current.output_path("report.html").string()
-                  << std::endl;
-      }
-    return report_faults(summary, std::cerr);
+    for (const Query &query : queries)
+      require(query.fault.empty(), query.fault);
+    const auto model = train_model(current, summary);
+    // A benchmark's model is a by-product, and must not replace a trained one.
+    return task == "benchmark" ? run_reduced(current, model, queries, summary) :
+                                 run_and_save(current, model, queries, summary);
   }
 
   template int

@@ -135,7 +135,7 @@ namespace dtm::internal
           {
             if (node_element().reference_cell().contains_point(*xi, 1e-9))
               return std::pair(cell, *xi);
-            if (node_element().reference_cell().contains_point(*xi, 1e-2))
+            if (node_element().reference_cell().contains_point(*xi, 1e-3))
               nearly = {cell, *xi};
           }
       }

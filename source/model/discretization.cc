@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
 #include <dtm/base/errors.h>
+#include <dtm/base/sampling.h>
 #include <dtm/model/discretization.h>
+#include <dtm/model/reactions.h>
 
 #include <deal.II/base/work_stream.h>
 
@@ -75,13 +77,25 @@ namespace dtm::internal
                          reference_mapping))
     , space(dof_handler, mesh.cells(), constraints)
     , dirichlet(find_dirichlet_dofs(problem, mesh, space))
+    , walls(std::make_shared<MovingNodes<dim>>(
+        wall_segments(mesh,
+                      problem.walls,
+                      problem.shape_map,
+                      sample(problem.parameters, Sampling::latin_hypercube, 16),
+                      space.communicator()),
+        problem.shape_map))
     , dirichlet_data(problem, dirichlet.points)
+    , wall_distance(walls,
+                    mesh.node_element(),
+                    problem.quadrature,
+                    mesh.n_owned_cells())
     , solver(solver)
   {
     space.prescribe(dirichlet.dofs);
     for (unsigned int k = 0; k < mesh.n_owned_cells(); ++k)
       labels.push_back(CellLabel::of<dim>(mesh.cells()[k]));
     move_to_reference();
+    reactions = reaction_tests(*this);
   }
 
   template <int dim>
@@ -110,6 +124,7 @@ namespace dtm::internal
     check(mesh.move(mu),
           problem.parameters.describe(mu),
           "The parameter box is " + problem.parameters.describe() + ".");
+    wall_distance.update(mu, mesh.node_positions(), mesh.node_set().slots);
     has_shape = true;
   }
 
@@ -145,14 +160,44 @@ namespace dtm::internal
   }
 
   template <int dim>
+  Column
+  Discretization<dim>::interpolate(
+    const std::function<double(const Point<dim> &, unsigned int)> &function)
+  {
+    move_to_reference();
+    const auto       &element = *problem.element;
+    FEValues<dim>     at_dofs(mesh.mapping(),
+                          element,
+                          Quadrature<dim>(element.get_unit_support_points()),
+                          update_quadrature_points);
+    Column            values(space.n_owned());
+    std::vector<bool> is_done(values.size(), false);
+    for (unsigned int k = 0; k < labels.size(); ++k)
+      {
+        at_dofs.reinit(mesh.cells()[k]);
+        for (const unsigned int i : at_dofs.dof_indices())
+          if (const unsigned int dof = space.dof(k, i);
+              dof < values.size() && !is_done[dof])
+            {
+              values[dof] =
+                function(at_dofs.quadrature_point(i),
+                         element.system_to_component_index(i).first);
+              is_done[dof] = true;
+            }
+      }
+    return values;
+  }
+
+  template <int dim>
   std::unique_ptr<SparseSystem>
   Discretization<dim>::make_system(const bool constrained,
-                                   const bool symmetric) const
+                                   const bool symmetric,
+                                   const bool decoupled) const
   {
     return std::make_unique<SparseSystem>(
       dof_handler,
       space,
-      SparseSystem::AdditionalData{constrained, symmetric, solver});
+      SparseSystem::AdditionalData{constrained, symmetric, decoupled, solver});
   }
 
   template <int dim>
@@ -183,7 +228,10 @@ namespace dtm::internal
                     work.second.u.begin());
         try
           {
-            cursor.go_to(mesh.cells()[*k], labels[*k], parameter);
+            cursor.go_to(mesh.cells()[*k],
+                         labels[*k],
+                         parameter,
+                         wall_distance.of_cell(*k));
             compute(cursor, work.second);
           }
         catch (...)
@@ -243,6 +291,12 @@ namespace dtm::internal
           for (std::size_t i = 0; i < sums.size(); ++i)
             sums[i] += data.outputs[i];
         });
+    if (reactions.cols() > 0)
+      {
+        const Column forces =
+          reactions.transpose() * assemble(*problem.kernel, u, nullptr);
+        sums.insert(sums.end(), forces.begin(), forces.end());
+      }
     space.communicator().sum(sums.data(), sums.size());
     return sums;
   }

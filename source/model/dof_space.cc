@@ -202,8 +202,16 @@ namespace dtm::internal
   DofSpace::condense(Eigen::Ref<Column> residual) const
   {
     fold(residual);
+    zero_constrained(residual);
+  }
+
+  void
+  DofSpace::zero_constrained(Eigen::Ref<Column> vector) const
+  {
+    for (const auto &line : lines)
+      vector[line.dof] = 0;
     for (const unsigned int dof : prescribed)
-      residual[dof] = 0;
+      vector[dof] = 0;
   }
 
   template DofSpace::DofSpace(const DoFHandler<1> &,

@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
 #include <dtm/base/errors.h>
+#include <dtm/model/continuation.h>
 #include <dtm/model/field_output.h>
 #include <dtm/model/full_model.h>
-#include <dtm/model/nonlinear_solver.h>
+#include <dtm/model/mesh_transfer.h>
 
 namespace dtm
 {
@@ -19,7 +20,13 @@ namespace dtm
                                                         constraints,
                                                         data.reference_mapping,
                                                         data.linear_solver))
+    , data(data)
   {
+    const NonlinearOptions &options = data.nonlinear;
+    internal::require(options.tolerance > 0 && options.initial_cfl > 0 &&
+                        options.max_step > 0,
+                      "The nonlinear solver's tolerance, initial CFL number "
+                      "and largest step must be positive.");
   }
 
   template <int dim>
@@ -38,8 +45,19 @@ namespace dtm
   {
     discrete->move(mu);
     if (!solver)
-      solver = std::make_unique<internal::NonlinearSolver<dim>>(*discrete);
-    ++solve_count;
+      {
+        typename internal::Continuation<dim>::CoarseStart coarse_start;
+        if (data.coarse_model)
+          coarse_start = [this](const Parameter &at) {
+            FullModel &coarse   = data.coarse_model();
+            const auto solution = coarse.solve(at);
+            return internal::transfer(*coarse.discrete,
+                                      coarse.discrete->space.view(solution),
+                                      *discrete);
+          };
+        solver = std::make_unique<internal::Continuation<dim>>(
+          *discrete, data.nonlinear, coarse_start);
+      }
     const internal::Column u = solver->solve(mu);
     return {u.data(), u.data() + u.size()};
   }
@@ -48,7 +66,14 @@ namespace dtm
   unsigned int
   FullModel<dim>::n_solves() const
   {
-    return solve_count;
+    return solver ? solver->n_solves() : 0;
+  }
+
+  template <int dim>
+  SolveStatistics
+  FullModel<dim>::statistics() const
+  {
+    return solver ? solver->statistics() : SolveStatistics();
   }
 
   template <int dim>

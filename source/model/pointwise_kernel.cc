@@ -94,16 +94,28 @@ namespace dtm::internal
   void
   for_each_point(const CellView<dim> &cell, const Visitor &visit)
   {
-    const double            size        = cell.size();
-    const double            material_id = cell.material_id();
-    std::array<double, dim> position{};
-    for (const unsigned int q : cell.fe_values().quadrature_point_indices())
+    const double size        = cell.size();
+    const double material_id = cell.material_id();
+    const auto  &values      = cell.fe_values();
+    const bool   is_simplex = !values.get_fe().reference_cell().is_hyper_cube();
+    std::array<double, dim>                  position{};
+    std::array<std::array<double, dim>, dim> inverse{};
+    for (const unsigned int q : values.quadrature_point_indices())
       {
         for (unsigned int d = 0; d < dim; ++d)
-          position[d] = cell.fe_values().quadrature_point(q)[d];
+          {
+            position[d] = values.quadrature_point(q)[d];
+            for (unsigned int e = 0; e < dim; ++e)
+              inverse[e][d] = values.inverse_jacobian(q)[e][d];
+          }
         visit(q,
-              PointData<dim, double>{
-                position, size, material_id, cell.parameter()});
+              PointData<dim, double>{position,
+                                     inverse,
+                                     cell.wall_distance(q),
+                                     size,
+                                     material_id,
+                                     is_simplex,
+                                     cell.parameter()});
       }
   }
 
@@ -237,10 +249,26 @@ namespace dtm::internal
   }
 
   template <int dim>
+  void
+  PointwiseKernel<dim>::pseudo_time_rates(const CellView<dim>          &cell,
+                                          const dealii::Vector<double> &u,
+                                          std::vector<double> &rates) const
+  {
+    auto &table = KernelScratch<dim>::of_this_thread().table;
+    table.fill(cell.fe_values(), traits, u);
+    for_each_point(cell, [&](const unsigned int q, const auto &point) {
+      const double *const state = table.state_at(q);
+      for (unsigned int c = 0; c < rates.size(); ++c)
+        rates[c] =
+          std::max(rates[c], physics->pseudo_time_rate(point, state, c));
+    });
+  }
+
+  template <int dim>
   dealii::UpdateFlags
   PointwiseKernel<dim>::update_flags() const
   {
-    return CellKernel<dim>::update_flags() |
+    return CellKernel<dim>::update_flags() | dealii::update_inverse_jacobians |
            (traits.uses_hessians ? dealii::update_hessians :
                                    dealii::update_default);
   }

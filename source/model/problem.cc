@@ -111,6 +111,16 @@ namespace dtm::internal
     entries["face quadrature points"] = concat(problem.face_quadrature.size());
     entries["Dirichlet boundaries"]   = join(prescribed);
     entries["outputs"]                = join(output_names(problem));
+    for (const auto wall : problem.walls)
+      entries["walls"] += concat(wall, ' ');
+    for (const auto &reaction : problem.reactions)
+      {
+        std::string &entry = entries["output " + reaction.name];
+        for (const auto boundary : reaction.boundaries)
+          entry += concat(boundary, ' ');
+        for (const double factor : reaction.direction)
+          entry += concat('*', factor);
+      }
     return entries;
   }
 
@@ -118,7 +128,10 @@ namespace dtm::internal
   std::vector<std::string>
   output_names(const Problem<dim> &problem)
   {
-    return problem.kernel->output_names();
+    auto names = problem.kernel->output_names();
+    for (const auto &reaction : problem.reactions)
+      names.push_back(reaction.name);
+    return names;
   }
 
 #define DTM_INSTANTIATE(dim)                                                   \

@@ -107,7 +107,7 @@ namespace dtm::internal
                      const bool             constrained)
     {
       discretization.move_to_reference();
-      auto matrix = discretization.make_system(constrained, true);
+      auto matrix = discretization.make_system(constrained, true, true);
       discretization.assemble(
         kernel, Column::Zero(discretization.space.n_owned()), matrix.get());
       return matrix;
@@ -183,19 +183,6 @@ namespace dtm::internal
 
   template <int dim>
   InnerProduct
-  field_product(Discretization<dim>       &discretization,
-                const std::vector<double> &field_weights)
-  {
-    const std::shared_ptr<const SparseSystem> gram = reference_matrix(
-      discretization,
-      GramKernel<dim>(discretization.problem.fields, field_weights),
-      false);
-    return {[gram](const MatrixView &v) { return gram->multiply(v); },
-            discretization.space.communicator()};
-  }
-
-  template <int dim>
-  InnerProduct
   boundary_product(Discretization<dim> &discretization)
   {
     const std::shared_ptr<const SparseSystem> mass = reference_matrix(
@@ -211,8 +198,6 @@ namespace dtm::internal
 
 #define DTM_INSTANTIATE(dim)                                                   \
   template class SolutionNorm<dim>;                                            \
-  template InnerProduct field_product(Discretization<dim> &,                   \
-                                      const std::vector<double> &);            \
   template InnerProduct boundary_product(Discretization<dim> &)
   DTM_INSTANTIATE(1);
   DTM_INSTANTIATE(2);

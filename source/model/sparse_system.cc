@@ -12,7 +12,7 @@
 
 #include <Amesos.h>
 #include <Epetra_LinearProblem.h>
-#include <Epetra_MultiVector.h>
+#include <Epetra_Vector.h>
 
 namespace dtm::internal
 {
@@ -81,7 +81,14 @@ namespace dtm::internal
     IndexSet        relevant;
     DoFTools::extract_locally_relevant_dofs(dof_handler, relevant);
     DynamicSparsityPattern pattern(relevant);
+    const unsigned int     n_components = dof_handler.get_fe().n_components();
+    Table<2, DoFTools::Coupling> couplings(n_components, n_components);
+    for (unsigned int i = 0; i < n_components; ++i)
+      for (unsigned int j = 0; j < n_components; ++j)
+        couplings(i, j) =
+          i == j || !data.decoupled ? DoFTools::always : DoFTools::none;
     DoFTools::make_sparsity_pattern(dof_handler,
+                                    couplings,
                                     pattern,
                                     data.constrained ?
                                       space.homogeneous_constraints() :
@@ -92,10 +99,9 @@ namespace dtm::internal
         pattern, owned, space.communicator().get(), relevant);
     trilinos->matrix.reinit(owned, owned, pattern, space.communicator().get());
     if (data.solver == LinearSolver::multigrid)
-      DoFTools::extract_constant_modes(
-        dof_handler,
-        ComponentMask(dof_handler.get_fe().n_components(), true),
-        trilinos->constant_modes);
+      DoFTools::extract_constant_modes(dof_handler,
+                                       ComponentMask(n_components, true),
+                                       trilinos->constant_modes);
   }
 
   SparseSystem::~SparseSystem() = default;
@@ -123,6 +129,16 @@ namespace dtm::internal
   SparseSystem::finish()
   {
     trilinos->matrix.compress(VectorOperation::add);
+  }
+
+  void
+  SparseSystem::add_to_diagonal(const ColumnView &values)
+  {
+    Epetra_Vector diagonal(trilinos->epetra().RowMap());
+    trilinos->epetra().ExtractDiagonalCopy(diagonal);
+    Eigen::Map<Column>(diagonal.Values(), values.size()) += values;
+    trilinos->epetra().ReplaceDiagonalValues(diagonal);
+    is_factorized = false;
   }
 
   Matrix

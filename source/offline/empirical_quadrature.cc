@@ -42,7 +42,12 @@ namespace dtm::internal
       {
         while (nnls.largest_gradient() > stopping_rule.tolerance && nnls.step())
           ;
-        return {weights(), std::nullopt};
+        const double reached =
+          stopping_rule.accuracy > 0 ? error(weights()) : 0;
+        return {weights(),
+                reached <= 10 * stopping_rule.accuracy ?
+                  std::nullopt :
+                  std::optional(reached)};
       }
 
     // Measuring costs reduced solves. The error follows the residual roughly,

@@ -95,7 +95,9 @@ namespace dtm::internal
                         *shortfall,
                         ", not ",
                         options.estimator_quadrature.accuracy,
-                        ". Give the estimator more parameters.");
+                        ". ",
+                        advice(options.estimator_quadrature,
+                               "Give the estimator more parameters."));
     return full_quadrature.rule(weights, test);
   }
 

@@ -20,7 +20,8 @@ namespace dtm::internal
       std::vector<double>(owned.size(), 1.),
       mesh.node_set().select(owned, mesh.node_element().n_dofs_per_cell()),
       std::move(basis),
-      std::move(test)};
+      std::move(test),
+      discretization.walls->node_set()};
   }
 
   Matrix
@@ -44,6 +45,7 @@ namespace dtm::internal
     : sample(all_cells(discretization,
                        discretization.space.to_cells(basis),
                        discretization.space.to_cells(test)))
+    , reactions(discretization.space.to_cells(discretization.reactions))
     , discretization(discretization)
     , n_modes(n_modes)
     , bound(discretization.problem, sample)
@@ -104,6 +106,13 @@ namespace dtm::internal
     Matrix shares(discretization.problem.kernel->output_names().size(),
                   sample.n_cells());
     system.assembler->cell_outputs(coefficients, shares);
+    if (reactions.cols() > 0)
+      {
+        shares.conservativeResize(shares.rows() + reactions.cols(),
+                                  Eigen::NoChange);
+        shares.bottomRows(reactions.cols()) =
+          tested_by_cell(reactions, cell_residuals(coefficients));
+      }
     return shares;
   }
 

@@ -6,50 +6,146 @@
 
 namespace dtm::internal
 {
+  namespace
+  {
+    /** The fraction of @p data that @p approximation misses. */
+    double
+    misfit(const Communicator &communicator,
+           const Matrix       &data,
+           const Matrix       &approximation)
+    {
+      const double error =
+        communicator.sum((data - approximation).squaredNorm());
+      return error == 0 ?
+               0 :
+               std::sqrt(error / communicator.sum(data.squaredNorm()));
+    }
+
+    /** The vectors that are 1 at their own point and 0 at the others'. */
+    template <int dim>
+    Matrix
+    interpolate_empirically(Discretization<dim>     &discretization,
+                            const SolutionNorm<dim> &norm,
+                            const Matrix            &data,
+                            const TrainingOptions   &options,
+                            LiftTerms               &terms)
+    {
+      const Matrix modes = pod(data,
+                               options.boundary_norm == BoundaryNorm::l2 ?
+                                 boundary_product(discretization) :
+                                 norm.extension_product(),
+                               options.eim_tolerance)
+                             .modes;
+      const Communicator &communicator = discretization.space.communicator();
+      const Matrix        all_modes    = gather_rows(communicator, modes);
+      const auto          points       = eim_points(all_modes);
+      terms.eim_points =
+        discretization.dirichlet.points.gather(communicator).select(points);
+      return solve_dense(all_modes(points, Eigen::all).transpose(),
+                         modes.transpose())
+        .transpose();
+    }
+
+    template <int dim>
+    Matrix
+    fit_affine_terms(const Discretization<dim>    &discretization,
+                     const std::vector<Parameter> &parameters,
+                     const Matrix                 &data,
+                     LiftTerms                    &terms)
+    {
+      terms.n_affine_terms =
+        discretization.problem.affine_dirichlet_terms.size();
+      terms.has_constant = terms.n_affine_terms == 0;
+      const LiftCoefficients<dim>     functions(discretization.problem, terms);
+      Matrix                          values(terms.size(), data.cols());
+      std::vector<dealii::Point<dim>> unused;
+      for (Index k = 0; k < values.cols(); ++k)
+        functions.evaluate(parameters[k], unused, values.col(k));
+
+      Matrix       vectors = product(data, pseudo_inverse(values));
+      const double error   = misfit(
+        discretization.space.communicator(), data, product(vectors, values));
+      require(error <= 1e-10,
+              "The Dirichlet data is not affine in ",
+              terms.has_constant ? "a constant" :
+                                   "Problem::affine_dirichlet_terms",
+              ": a fraction ",
+              error,
+              " of it is left. Lift it by EIM.");
+      return vectors;
+    }
+  } // namespace
+
   template <int dim>
   Lifting
   train_lifting(Discretization<dim>          &discretization,
                 const SolutionNorm<dim>      &norm,
                 const std::vector<Parameter> &parameters,
-                const double                  tolerance,
-                const BoundaryNorm            boundary_norm)
+                const Snapshots              &snapshots,
+                const TrainingOptions        &options)
   {
+    const Problem<dim> &problem = discretization.problem;
     Matrix data(discretization.dirichlet.dofs.size(), parameters.size());
     for (Index k = 0; k < data.cols(); ++k)
       data.col(k) = discretization.dirichlet_values(parameters[k]);
-    const Matrix modes =
-      pod(data,
-          boundary_norm == BoundaryNorm::l2 ? boundary_product(discretization) :
-                                              norm.extension_product(),
-          tolerance)
-        .modes;
+    const bool is_constant =
+      misfit(discretization.space.communicator(),
+             data,
+             data.col(0).replicate(1, data.cols())) <= 1e-14;
 
-    const Communicator &communicator = discretization.space.communicator();
-    const Matrix        all_modes    = gather_rows(communicator, modes);
-    const auto          points       = eim_points(all_modes);
-    const Matrix        cardinal =
-      solve_dense(all_modes(points, Eigen::all).transpose(), modes.transpose())
-        .transpose();
-    return {discretization.dirichlet.points.gather(communicator).select(points),
-            norm.extend(cardinal)};
+    Lift lift = options.lift;
+    if (lift == Lift::automatic && is_constant && !problem.kernel->is_linear())
+      lift = Lift::reference;
+    const bool is_affine =
+      lift == Lift::affine ||
+      (lift != Lift::eim && !problem.affine_dirichlet_terms.empty());
+
+    Lifting lifting{{discretization.dirichlet.points.select({})},
+                    {},
+                    Column::Zero(discretization.space.n_owned())};
+    if (lift != Lift::reference || !is_constant)
+      lifting.basis = norm.extend(
+        is_affine ?
+          fit_affine_terms(discretization, parameters, data, lifting.terms) :
+          interpolate_empirically(
+            discretization, norm, data, options, lifting.terms));
+    if (lift != Lift::reference)
+      return lifting;
+
+    const auto &box = problem.parameters;
+    const auto  central =
+      std::min_element(snapshots.parameters.begin(),
+                       snapshots.parameters.end(),
+                       [&](const auto &a, const auto &b) {
+                         return box.distance(a, box.center()) <
+                                box.distance(b, box.center()) - 1e-12;
+                       });
+    const Column reference =
+      snapshots.solutions.col(central - snapshots.parameters.begin());
+    lifting.offset =
+      reference - norm.extend(Column(reference(discretization.dirichlet.dofs)));
+    lifting.terms.has_constant = true;
+    lifting.basis.conservativeResize(reference.size(), lifting.terms.size());
+    lifting.basis.rightCols(1) = is_constant ? reference : lifting.offset;
+    return lifting;
   }
 
   template Lifting
   train_lifting(Discretization<1> &,
                 const SolutionNorm<1> &,
                 const std::vector<Parameter> &,
-                double,
-                BoundaryNorm);
+                const Snapshots &,
+                const TrainingOptions &);
   template Lifting
   train_lifting(Discretization<2> &,
                 const SolutionNorm<2> &,
                 const std::vector<Parameter> &,
-                double,
-                BoundaryNorm);
+                const Snapshots &,
+                const TrainingOptions &);
   template Lifting
   train_lifting(Discretization<3> &,
                 const SolutionNorm<3> &,
                 const std::vector<Parameter> &,
-                double,
-                BoundaryNorm);
+                const Snapshots &,
+                const TrainingOptions &);
 } // namespace dtm::internal

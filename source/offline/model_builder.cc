@@ -7,19 +7,57 @@
 namespace dtm::internal
 {
   template <int dim>
-  ModelBuilder<dim>::ModelBuilder(Training<dim>     &training,
-                                  const unsigned int n_modes)
+  ModelBuilder<dim>::ModelBuilder(Training<dim>         &training,
+                                  const TestSpaces<dim> &test_spaces,
+                                  const unsigned int     n_modes)
     : training(training)
     , n_modes(n_modes)
     , full_quadrature(training.discretization,
                       training.basis(n_modes),
-                      training.trial.modes.leftCols(n_modes),
+                      test_spaces.for_modes(n_modes),
                       n_modes)
     , first_guess(Regression::fit(training.problem().parameters,
-                                  training.parameters,
+                                  training.snapshots.parameters,
                                   training.projections.topRows(n_modes)))
-    , solve_rule(training, full_quadrature, n_modes)
+    , solve_rule(training, full_quadrature, first_guess)
   {
+  }
+
+  template <int dim>
+  CellSample
+  ModelBuilder<dim>::with_near_walls(CellSample rule) const
+  {
+    if (rule.walls.slots.empty())
+      return rule;
+    const BoundSample<dim> bound(training.problem(), rule);
+    WallDistance<dim>      distance(bound.walls,
+                               training.discretization.mesh.node_element(),
+                               training.problem().quadrature,
+                               rule.n_cells());
+    auto                   shapes =
+      sample(training.problem().parameters, Sampling::latin_hypercube, 200);
+    shapes.insert(shapes.end(),
+                  training.snapshots.parameters.begin(),
+                  training.snapshots.parameters.end());
+    std::vector<dealii::Point<dim>> positions;
+    for (const Parameter &mu : shapes)
+      {
+        bound.nodes->move(mu, positions);
+        distance.update(mu, positions, rule.nodes.slots);
+      }
+
+    // Their neighbours stay too, for the shapes in between.
+    const auto            &ends = rule.walls.slots;
+    std::set<unsigned int> near_nodes;
+    for (unsigned int s = 0; s < ends.size() / 2; ++s)
+      if (distance.used_segments()[s])
+        near_nodes.insert({ends[2 * s], ends[2 * s + 1]});
+    std::vector<unsigned int> kept;
+    for (unsigned int s = 0; s < ends.size() / 2; ++s)
+      if (near_nodes.count(ends[2 * s]) + near_nodes.count(ends[2 * s + 1]) > 0)
+        kept.push_back(s);
+    rule.walls = rule.walls.select(kept, 2);
+    return rule;
   }
 
   template <int dim>
@@ -34,7 +72,7 @@ namespace dtm::internal
       discretization.mesh_hash(),
       discretization.dof_handler.get_triangulation().n_global_active_cells(),
       discretization.dof_handler.n_dofs(),
-      static_cast<unsigned int>(training.parameters.size()),
+      static_cast<unsigned int>(training.snapshots.parameters.size()),
       training.n_full_solves,
       {}};
     const auto      &all  = full_quadrature.sample;
@@ -42,11 +80,12 @@ namespace dtm::internal
                                                  Matrix(all.basis.rows(), 0));
     return {provenance,
             n_modes,
-            training.lifting.points,
+            training.lifting.terms,
             first_guess,
-            solve_rule.train(stopping_rule),
+            with_near_walls(solve_rule.train(stopping_rule)),
             none,
-            none};
+            full_quadrature.rule(Column::Zero(all.n_cells()),
+                                 full_quadrature.reactions)};
   }
 
   template <int dim>
@@ -82,10 +121,10 @@ namespace dtm::internal
            Eigen::Map<const Column>(result.coefficients.data(),
                                     Index(result.coefficients.size()))});
       }
-    data.estimator_rule =
-      train_estimator_rule(training, full_quadrature, states, n_training);
-    data.output_rule =
-      train_output_rule(training, full_quadrature, states, n_training);
+    data.estimator_rule = with_near_walls(
+      train_estimator_rule(training, full_quadrature, states, n_training));
+    data.output_rule = with_near_walls(
+      train_output_rule(training, full_quadrature, states, n_training));
   }
 
   template <int dim>
@@ -96,12 +135,11 @@ namespace dtm::internal
     add_estimator_and_outputs(data);
     data.provenance.warnings = training.log.warnings;
 
-    auto fields = std::make_shared<FieldBasis>();
-    for (const auto &label :
-         training.communicator().concatenate(full_quadrature.sample.labels))
-      fields->cells.push_back(label.id);
-    fields->basis =
-      gather_rows(training.communicator(), full_quadrature.sample.basis);
+    const CellSample &all    = full_quadrature.sample;
+    auto              fields = std::make_shared<FieldBasis>(
+      FieldBasis::gather(training.communicator(), all.labels, all.basis));
+    if (!training.is_galerkin())
+      fields->test = gather_rows(training.communicator(), all.test);
     return {
       std::make_shared<OnlineModel<dim>>(training.problem(), std::move(data)),
       fields};

@@ -12,8 +12,8 @@ namespace dtm::internal
                     const std::size_t                n_training)
   {
     const Communicator &communicator = training.communicator();
-    const auto   n_outputs = Index(output_names(training.problem()).size());
-    const Matrix test(full_quadrature.sample.basis.rows(), 0);
+    const auto    n_outputs = Index(output_names(training.problem()).size());
+    const Matrix &test      = full_quadrature.reactions;
     if (n_outputs == 0)
       return full_quadrature.rule(
         Column::Zero(full_quadrature.sample.n_cells()), test);
@@ -58,7 +58,9 @@ namespace dtm::internal
                         *shortfall,
                         ", not ",
                         training.options.output_quadrature.accuracy,
-                        ". More estimator parameters train it better.");
+                        ". ",
+                        advice(training.options.output_quadrature,
+                               "More estimator parameters train it better."));
     return full_quadrature.rule(weights, test);
   }
 

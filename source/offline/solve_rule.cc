@@ -18,12 +18,10 @@ namespace dtm::internal
                  const double         step)
     {
       all.move(state.mu);
-      const Matrix jacobian = all.jacobian(state.coefficients);
-      const Matrix inverse = solve_dense(transposed_product(jacobian, jacobian),
-                                         jacobian.transpose());
+      const Matrix inverse   = pseudo_inverse(all.jacobian(state.coefficients));
       const Matrix residuals = all.cell_residuals(state.coefficients);
       Matrix       row       = Matrix::Zero(1, residuals.cols());
-      for (Index n = 0; n < jacobian.cols(); ++n)
+      for (Index n = 0; n < inverse.rows(); ++n)
         {
           const Column moved =
             state.coefficients +
@@ -40,46 +38,76 @@ namespace dtm::internal
   template <int dim>
   SolveRuleTrainer<dim>::SolveRuleTrainer(Training<dim>       &training,
                                           FullQuadrature<dim> &full_quadrature,
-                                          const unsigned int   n_modes)
+                                          const Regression    &first_guess)
     : training(training)
     , full_quadrature(full_quadrature)
-    , n_modes(n_modes)
+    , first_guess(first_guess)
+    , n_modes(first_guess.weights.rows())
     , quadrature(training.communicator(), full_quadrature.sample.n_cells())
   {
     quadrature.add_rows(cell_volumes(training.discretization));
 
+    const auto &parameters = training.snapshots.parameters;
+    const auto  extra =
+      training.draw(Training<dim>::Purpose::quadrature,
+                    training.options.n_extra_quadrature_parameters);
     const Column errors = training.projection_errors(n_modes);
-    Progress     progress(
-      training.log, "Quadrature rows", training.parameters.size());
+    // A snapshot that the basis happens to hit must not ask for the impossible.
+    const double least_scale = std::max({errors.mean(),
+                                         1e-8 * training.snapshot_norms.mean(),
+                                         std::numeric_limits<double>::min()});
+
+    Progress progress(
+      training.log, "Quadrature rows", parameters.size() + extra.size());
     for (Index k = 0; k < errors.size(); ++k, progress.advance())
       {
-        const Parameter &mu           = training.parameters[k];
-        Column           coefficients = training.lift_coefficients(n_modes, mu);
-        coefficients.head(n_modes) = training.projections.col(k).head(n_modes);
-        full_quadrature.move(mu);
-        if (!full_quadrature.solve(coefficients))
-          throw ComputationError(
-            concat("The reduced model with ",
-                   n_modes,
-                   " modes and all cells has no solution at ",
-                   training.problem().parameters.describe(mu),
-                   ". Try another number of modes."));
-        quadrature.add_rows(solve_dense(
-          full_quadrature.jacobian(coefficients),
-          tested_by_cell(full_quadrature.sample.test,
-                         full_quadrature.cell_residuals(coefficients))));
-
-        // A snapshot that the basis happens to hit must not ask for the
-        // impossible.
-        references.push_back({mu, coefficients});
-        scales.push_back(std::max({errors[k],
-                                   errors.mean(),
-                                   1e-8 * training.snapshot_norms.mean(),
-                                   std::numeric_limits<double>::min()}));
+        Column projected = training.lift_coefficients(n_modes, parameters[k]);
+        projected.head(n_modes) = training.projections.col(k).head(n_modes);
+        add_reference({parameters[k], projected},
+                      std::max(errors[k], least_scale));
+        add_rows(training.problem().kernel->is_linear() ?
+                   references.back().coefficients :
+                   projected);
+      }
+    for (const Parameter &mu : extra)
+      {
+        add_reference({mu, training.guess(first_guess, mu)},
+                      std::max(least_scale, errors.mean()));
+        add_rows(references.back().coefficients);
+        progress.advance();
       }
     quadrature.add_rows(jacobian_row(full_quadrature,
                                      references.front(),
                                      1e-6 * training.snapshot_norms.mean()));
+  }
+
+  template <int dim>
+  void
+  SolveRuleTrainer<dim>::add_reference(ReducedState start, const double scale)
+  {
+    full_quadrature.move(start.mu);
+    if (!full_quadrature.solve(start.coefficients))
+      throw ComputationError(
+        concat("The reduced model with ",
+               n_modes,
+               " modes and all cells has no solution at ",
+               training.problem().parameters.describe(start.mu),
+               ". Try another number of modes."));
+    references.push_back(std::move(start));
+    scales.push_back(scale);
+  }
+
+  template <int dim>
+  void
+  SolveRuleTrainer<dim>::add_rows(const Column &coefficients)
+  {
+    const Matrix shares =
+      tested_by_cell(full_quadrature.sample.test,
+                     full_quadrature.cell_residuals(coefficients));
+    quadrature.add_rows(
+      training.is_galerkin() ?
+        solve_dense(full_quadrature.jacobian(coefficients), shares) :
+        shares);
   }
 
   template <int dim>
@@ -90,7 +118,7 @@ namespace dtm::internal
     double        worst = 0;
     for (std::size_t k = 0; k < references.size(); ++k)
       {
-        Column coefficients = references[k].coefficients;
+        Column coefficients = training.guess(first_guess, references[k].mu);
         if (system.assembler->move(references[k].mu) ||
             !system.solve(coefficients).converged)
           return std::numeric_limits<double>::infinity();
@@ -113,13 +141,15 @@ namespace dtm::internal
         return error(rule_for(trial));
       });
     if (shortfall)
-      training.log.warn("With ",
-                        n_modes,
-                        " modes, the quadrature error is ",
-                        *shortfall,
-                        " times the projection error, not ",
-                        stopping_rule.accuracy,
-                        ". More snapshots or fewer modes may help.");
+      training.log.warn(
+        "With ",
+        n_modes,
+        " modes, the quadrature error is ",
+        *shortfall,
+        " times the projection error, not ",
+        stopping_rule.accuracy,
+        ". ",
+        advice(stopping_rule, "More snapshots or fewer modes may help."));
     return rule_for(weights);
   }
 

@@ -13,18 +13,24 @@ namespace dtm::internal
     class TestSet
     {
     public:
-      TestSet(Training<dim> &training, const unsigned int n)
-        : parameters(training.draw(Training<dim>::Purpose::test, n))
+      TestSet(Training<dim> &training, const Snapshots &snapshots)
+        : parameters(snapshots.parameters)
         , training(training)
         , inner_product(training.norm->inner_product())
-        , solutions(compute_snapshots(training.full,
-                                      parameters,
-                                      training.log,
-                                      "Test solutions"))
+        , solutions(snapshots.solutions)
         , lifted(training.lifted(solutions))
         , norms(inner_product.norms(solutions).cwiseMax(
             std::numeric_limits<double>::min()))
       {
+        unsigned int first = 0;
+        for (const Field &field : training.problem().fields)
+          {
+            masks.push_back(training.discretization.interpolate(
+              [&](const auto &, const unsigned int c) {
+                return c >= first && c < first + field.n_components ? 1. : 0.;
+              }));
+            first += field.n_components;
+          }
         for (Index k = 0; k < solutions.cols(); ++k)
           {
             training.discretization.move(parameters[k]);
@@ -44,19 +50,22 @@ namespace dtm::internal
 
         Matrix coefficients(builder.full_quadrature.sample.basis.cols(),
                             solutions.cols());
-        Column guess(row.modes);
+        for (Index k = 0; k < solutions.cols(); ++k)
+          coefficients.col(k) =
+            training.guess(builder.first_guess, parameters[k]);
+        row.error_regression =
+          relative(differences(row.modes, coefficients)).mean();
+
         for (Index k = 0; k < solutions.cols(); ++k)
           {
-            Column c = training.lift_coefficients(row.modes, parameters[k]);
-            builder.first_guess.evaluate(
-              training.problem().parameters, parameters[k], guess);
-            c.head(row.modes) = guess;
+            Column c = coefficients.col(k);
             builder.full_quadrature.move(parameters[k]);
             if (!builder.full_quadrature.solve(c))
               return;
             coefficients.col(k) = c;
           }
-        row.error_full_quadrature = errors(row.modes, coefficients).mean();
+        row.error_full_quadrature =
+          relative(differences(row.modes, coefficients)).mean();
       }
 
       void
@@ -92,11 +101,17 @@ namespace dtm::internal
               builder.full_quadrature.residual(coefficients.col(k));
           }
 
-        const Column field_errors = errors(row.modes, coefficients);
+        const Matrix misses = differences(row.modes, coefficients);
+        for (const Column &mask : masks)
+          row.field_errors.push_back(
+            inner_product.norms(mask.asDiagonal() * misses)
+              .cwiseQuotient(inner_product.norms(mask.asDiagonal() * solutions))
+              .mean());
+        const Column errors = relative(misses);
         const Column dual_norms =
           inner_product.norms(training.norm->riesz(std::move(residuals)));
-        row.error = field_errors.mean();
-        row.errors.assign(field_errors.begin(), field_errors.end());
+        row.error = errors.mean();
+        row.errors.assign(errors.begin(), errors.end());
         row.dual_norms.assign(dual_norms.begin(), dual_norms.end());
         row.estimates     = estimates;
         row.output_errors = output_errors;
@@ -112,11 +127,10 @@ namespace dtm::internal
         return inner_product.norms(differences).cwiseQuotient(norms);
       }
 
-      Column
-      errors(const unsigned int n_modes, const Matrix &coefficients) const
+      Matrix
+      differences(const unsigned int n_modes, const Matrix &coefficients) const
       {
-        return relative(solutions -
-                        product(training.basis(n_modes), coefficients));
+        return solutions - product(training.basis(n_modes), coefficients);
       }
 
       Training<dim> &training;
@@ -124,11 +138,15 @@ namespace dtm::internal
       Matrix         solutions;
       Matrix         lifted;
       Column         norms;
+
+      /** For each field, 1 at its dofs. */
+      std::vector<Column> masks;
     };
 
     template <int dim>
     void
     add_rows(Training<dim>                   &training,
+             const TestSpaces<dim>           &test_spaces,
              const TestSet<dim>              &tests,
              const unsigned int               n_modes,
              const std::vector<StoppingRule> &rules,
@@ -148,7 +166,8 @@ namespace dtm::internal
           try
             {
               if (!builder)
-                tests.measure_basis(builder.emplace(training, n_modes), shared);
+                tests.measure_basis(
+                  builder.emplace(training, test_spaces, n_modes), shared);
               begin_row();
               ReducedData data   = builder->with_solve_rule(rule);
               row->sampled_cells = data.solve_rule.n_cells();
@@ -185,15 +204,24 @@ namespace dtm::internal
     Training<dim> training(
       full, training_options, requested.empty() ? 0 : *requested.rbegin());
     const unsigned int n_modes = training.n_modes_for(training_options.n_modes);
-    Study<dim> result{ModelBuilder<dim>(training, n_modes).build(), {}, {}, {}};
+    const unsigned int largest =
+      requested.empty() ? 0 : training.n_modes_for(*requested.rbegin());
+    const TestSpaces<dim> test_spaces(training, std::max(n_modes, largest));
+    Study<dim>            result{
+      ModelBuilder<dim>(training, test_spaces, n_modes).build(), {}, {}, {}};
 
-    const TestSet<dim> tests(training, options.n_test_parameters);
+    const TestSet<dim> tests(
+      training,
+      compute_snapshots(
+        full,
+        training.draw(Training<dim>::Purpose::test, options.n_test_parameters),
+        training_options.snapshot_directory,
+        training.log,
+        "Test solutions"));
     result.test_parameters = tests.parameters;
     result.test_outputs    = tests.outputs;
 
     std::set<unsigned int> sizes{n_modes};
-    const unsigned int     largest =
-      requested.empty() ? 0 : training.n_modes_for(*requested.rbegin());
     for (const unsigned int size : requested)
       sizes.insert(std::min(size, largest));
     std::vector<StoppingRule> rules{training_options.quadrature};
@@ -214,7 +242,7 @@ namespace dtm::internal
       Progress progress(log, "Study", sizes.size());
       for (const unsigned int size : sizes)
         {
-          add_rows(training, tests, size, rules, result.rows);
+          add_rows(training, test_spaces, tests, size, rules, result.rows);
           progress.advance();
         }
     }

@@ -10,9 +10,11 @@ namespace dtm
   train(FullModel<dim> &full, const TrainingOptions &options)
   {
     internal::Training<dim> training(full, options, options.n_modes);
-    return internal::ModelBuilder<dim>(training,
-                                       training.n_modes_for(options.n_modes))
-      .build();
+    const unsigned int      n_modes = training.n_modes_for(options.n_modes);
+    // Its own statement, so that the test spaces' memory is freed early.
+    internal::ModelBuilder<dim> builder(
+      training, internal::TestSpaces<dim>(training, n_modes), n_modes);
+    return builder.build();
   }
 
   template ReducedModel<1>

@@ -14,9 +14,12 @@ namespace dtm::internal
               "Training needs at least one snapshot.");
       require(options.n_estimator_parameters > 0,
               "The estimator needs at least one training parameter.");
+      require(options.test_functions_per_mode >= 1,
+              "LSPG needs at least one test function for each mode.");
       for (const auto &[name, value] :
            {std::pair("POD", options.pod_tolerance),
             {"EIM", options.eim_tolerance},
+            {"test space", options.test_space_tolerance},
             {"estimator's space", options.estimator_space_tolerance}})
         require(value >= 0 && value < 1,
                 "The ",
@@ -49,30 +52,18 @@ namespace dtm::internal
     , discretization(full.discretization())
     , options(validated(options_))
     , log{communicator().rank() == 0 ? options.log : nullptr}
-    , parameters(options.parameters)
   {
-    if (parameters.empty())
-      {
-        parameters =
-          sample(problem().parameters,
-                 options.sampling,
-                 problem().parameters.size() > 0 ? options.n_snapshots : 1,
-                 options.seed);
-        if (options.sampling == Sampling::grid &&
-            parameters.size() < options.n_snapshots)
-          log.warn("No grid has ",
-                   options.n_snapshots,
-                   " points. Using ",
-                   parameters.size(),
-                   " snapshots.");
-      }
     const unsigned int solves_before = full.n_solves();
-    Matrix snapshots = compute_snapshots(full, parameters, log, "Snapshots");
-    n_full_solves    = full.n_solves() - solves_before;
+    snapshots                        = compute_snapshots(full,
+                                  snapshot_parameters(),
+                                  options.snapshot_directory,
+                                  log,
+                                  "Snapshots");
+    n_full_solves                    = full.n_solves() - solves_before;
+    const auto &parameters           = snapshots.parameters;
 
     norm = std::make_unique<SolutionNorm<dim>>(
       discretization, std::vector<double>(problem().fields.size(), 1.));
-    const InnerProduct inner_product = norm->inner_product();
 
     // Boundary data costs no solve, so EIM need not make do with few snapshots.
     constexpr std::size_t least_for_eim  = 200;
@@ -80,23 +71,104 @@ namespace dtm::internal
       Purpose::eim, least_for_eim - std::min(least_for_eim, parameters.size()));
     eim_parameters.insert(
       eim_parameters.end(), parameters.begin(), parameters.end());
-    lifting = train_lifting(discretization,
-                            *norm,
-                            eim_parameters,
-                            options.eim_tolerance,
-                            options.boundary_norm);
-    lift_data.emplace(problem(), lifting.points);
+    lifting =
+      train_lifting(discretization, *norm, eim_parameters, snapshots, options);
+    lift_data.emplace(problem(), lifting.terms);
 
-    snapshot_norms = inner_product.norms(snapshots);
-    snapshots      = lifted(std::move(snapshots));
-    trial          = pod(snapshots,
+    // The fields do not couple in the norm, so their weights leave the lift
+    // alone.
+    Matrix rest = lifted(snapshots.solutions);
+    if (problem().fields.size() > 1)
+      norm = std::make_unique<SolutionNorm<dim>>(discretization,
+                                                 field_weights(rest));
+    const InnerProduct inner_product = norm->inner_product();
+
+    snapshot_norms = inner_product.norms(snapshots.solutions);
+    trial          = pod(rest,
                 inner_product,
                 0,
                 options.n_modes > 0 ? std::max(max_modes, options.n_modes) :
-                                               snapshots.cols());
-    projections    = inner_product(trial.modes, snapshots);
-    subtract_product(trial.modes, projections, snapshots);
-    remainders = inner_product.norms(snapshots);
+                                               rest.cols());
+    projections    = inner_product(trial.modes, rest);
+    subtract_product(trial.modes, projections, rest);
+    remainders = inner_product.norms(rest);
+  }
+
+  template <int dim>
+  std::vector<Parameter>
+  Training<dim>::snapshot_parameters()
+  {
+    if (!options.parameters.empty())
+      return options.parameters;
+    const ParameterBox &box        = problem().parameters;
+    auto                parameters = sample(box,
+                             options.sampling,
+                             box.size() > 0 ? options.n_snapshots : 1,
+                             options.seed);
+    if (options.sampling != Sampling::grid || box.size() == 0)
+      return parameters;
+
+    if (parameters.size() < options.n_snapshots)
+      log.warn("No grid has ",
+               options.n_snapshots,
+               " points. Using ",
+               parameters.size(),
+               " snapshots.");
+    for (unsigned int d = 0; d < box.size(); ++d)
+      if (box[d].lower < box[d].upper &&
+          parameters.front()[d] == parameters.back()[d])
+        log.warn("The grid is too coarse to vary ",
+                 box[d].name,
+                 ". Use more snapshots, or another sampling.");
+    return parameters;
+  }
+
+  template <int dim>
+  std::vector<double>
+  Training<dim>::field_weights(const Matrix &lifted_snapshots)
+  {
+    const InnerProduct  unweighted = norm->inner_product();
+    std::vector<double> weights;
+    unsigned int        first = 0;
+    for (const Field &field : problem().fields)
+      {
+        const Column mask =
+          discretization.interpolate([&](const auto &, const unsigned int c) {
+            return c >= first && c < first + field.n_components ? 1. : 0.;
+          });
+        first += field.n_components;
+        const Matrix part = mask.asDiagonal() * lifted_snapshots;
+        // A field that does not vary must not have its round-off magnified.
+        const double least =
+          std::pow(1e-6 * unweighted.norms(
+                            mask.cwiseProduct(snapshots.solutions.col(0)))[0],
+                   2) +
+          std::pow(1e-10 * unweighted.norms(snapshots.solutions.col(0))[0], 2);
+        const double eigenvalue =
+          std::max(svd(unweighted(part, part)).values[0], least);
+        weights.push_back(eigenvalue > 0 ? 1 / eigenvalue : 1);
+      }
+    return weights;
+  }
+
+  template <int dim>
+  bool
+  Training<dim>::is_galerkin() const
+  {
+    return options.projection == Projection::automatic ?
+             problem().kernel->is_linear() :
+             options.projection == Projection::galerkin;
+  }
+
+  template <int dim>
+  Column
+  Training<dim>::guess(const Regression &regression, const Parameter &mu) const
+  {
+    Column modes;
+    regression.evaluate(problem().parameters, mu, modes);
+    Column coefficients             = lift_coefficients(modes.size(), mu);
+    coefficients.head(modes.size()) = modes;
+    return coefficients;
   }
 
   template <int dim>
@@ -165,6 +237,7 @@ namespace dtm::internal
         columns -=
           norm->extend(columns(discretization.dirichlet.dofs, Eigen::all));
       }
+    solutions.colwise() -= lifting.offset;
     return solutions;
   }
 

@@ -9,7 +9,7 @@ namespace dtm::internal
   {
     AssertDimension(new_weights.size(), n_cells());
     if (n_cells() == 0)
-      return {{}, {}, nodes, basis, new_test};
+      return {{}, {}, nodes, basis, new_test, walls};
 
     CellSample                result;
     const Index               n_dofs = basis.rows() / n_cells();
@@ -27,6 +27,7 @@ namespace dtm::internal
     result.nodes = nodes.select(cells, nodes.slots.size() / n_cells());
     result.basis = basis(rows, Eigen::all);
     result.test  = new_test(rows, Eigen::all);
+    result.walls = walls;
     return result;
   }
 
@@ -37,6 +38,7 @@ namespace dtm::internal
             communicator.concatenate(weights),
             nodes.gather(communicator),
             gather_rows(communicator, basis),
-            gather_rows(communicator, test)};
+            gather_rows(communicator, test),
+            walls};
   }
 } // namespace dtm::internal

@@ -2,7 +2,7 @@
 
 // The user's cell kernel, unchanged, on a reduced triangulation.
 
-#include <dtm/geometry/deformed_mesh.h>
+#include <dtm/geometry/wall_distance.h>
 #include <dtm/model/cell_cursor.h>
 #include <dtm/online/reduced_assembler.h>
 #include <dtm/online/reduced_triangulation.h>
@@ -33,6 +33,10 @@ namespace dtm::internal
                      bound.nodes,
                      problem.quadrature);
 
+        wall_distance.emplace(bound.walls,
+                              mesh->node_element(),
+                              problem.quadrature,
+                              sample.n_cells());
         cursor.emplace(mesh->mapping(), dof_handler, problem, *problem.kernel);
       }
 
@@ -40,7 +44,12 @@ namespace dtm::internal
       move(const Parameter &new_mu) override
       {
         mu = &new_mu;
-        return mesh ? mesh->move(new_mu) : std::nullopt;
+        if (!mesh)
+          return std::nullopt;
+        const auto inversion = mesh->move(new_mu);
+        wall_distance->update(
+          new_mu, mesh->node_positions(), sample.nodes.slots);
+        return inversion;
       }
 
       void
@@ -101,7 +110,10 @@ namespace dtm::internal
         for (unsigned int k = 0; k < sample.n_cells(); ++k)
           {
             std::copy_n(&solution[k * n_dofs], n_dofs, data.u.begin());
-            cursor->go_to(mesh->cells()[k], sample.labels[k], *mu);
+            cursor->go_to(mesh->cells()[k],
+                          sample.labels[k],
+                          *mu,
+                          wall_distance->of_cell(k));
             visit(k);
           }
       }
@@ -114,6 +126,7 @@ namespace dtm::internal
       dealii::Triangulation<dim>       triangulation;
       dealii::DoFHandler<dim>          dof_handler;
       std::optional<DeformedMesh<dim>> mesh;
+      std::optional<WallDistance<dim>> wall_distance;
       std::optional<CellCursor<dim>>   cursor;
 
       Column solution;

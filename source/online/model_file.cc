@@ -78,11 +78,12 @@ namespace dtm::internal
         visit(group + "/cells", rule.labels);
         visit(group + "/weights", rule.weights);
         visit_nodes(group + "/nodes", rule.nodes);
+        visit_nodes(group + "/walls", rule.walls);
         visit(group + "/basis", rule.basis);
         visit(group + "/test", rule.test);
       };
-      visit_nodes("eim/nodes", data.eim_points.nodes);
-      visit("eim/sources", data.eim_points.sources);
+      visit_nodes("eim/nodes", data.lift.eim_points.nodes);
+      visit("eim/sources", data.lift.eim_points.sources);
       visit("first_guess/centers", data.first_guess.centers);
       visit("first_guess/weights", data.first_guess.weights);
       visit_rule("solve", data.solve_rule);
@@ -110,7 +111,7 @@ namespace dtm::internal
     bool
     is_sound(const ReducedData &data, const Problem<dim> &problem)
     {
-      const auto       &sources = data.eim_points.sources;
+      const auto       &sources = data.lift.eim_points.sources;
       const std::size_t n_nodes =
         node_element<dim>(problem.element->reference_cell(),
                           problem.mapping_degree)
@@ -119,18 +120,22 @@ namespace dtm::internal
            {&data.solve_rule, &data.estimator_rule, &data.output_rule})
         if (rule->weights.size() != rule->n_cells() ||
             !is_sound(rule->nodes, dim, n_nodes * rule->n_cells()) ||
+            !is_sound(rule->walls, dim, rule->walls.slots.size() / 2 * 2) ||
             rule->basis.rows() !=
               Index(rule->n_cells()) * problem.element->n_dofs_per_cell() ||
-            rule->basis.cols() != Index(data.n_modes + sources.size()) ||
+            rule->basis.cols() != data.n_modes + data.lift.size() ||
             rule->test.rows() != rule->basis.rows())
           return false;
       const auto &[centers, weights] = data.first_guess;
       return data.solve_rule.test.cols() >= data.n_modes &&
+             data.output_rule.test.cols() == Index(problem.reactions.size()) &&
              data.provenance.box.names() == problem.parameters.names() &&
              centers.rows() == problem.parameters.size() &&
              weights.rows() == data.n_modes &&
              weights.cols() == centers.cols() + centers.rows() + 1 &&
-             is_sound(data.eim_points.nodes, dim, sources.size()) &&
+             data.lift.n_affine_terms <=
+               problem.affine_dirichlet_terms.size() &&
+             is_sound(data.lift.eim_points.nodes, dim, sources.size()) &&
              std::all_of(
                sources.begin(), sources.end(), [&](const auto &source) {
                  return source.condition < problem.dirichlet.size() &&
@@ -157,6 +162,8 @@ namespace dtm::internal
                                   {"cells", provenance.n_cells},
                                   {"dofs", provenance.n_dofs},
                                   {"modes", data.n_modes},
+                                  {"affine_terms", data.lift.n_affine_terms},
+                                  {"constant_term", data.lift.has_constant},
                                   {"snapshots", provenance.n_snapshots},
                                   {"full_solves", provenance.n_full_solves},
                                   {"warnings", provenance.warnings}};
@@ -176,6 +183,7 @@ namespace dtm::internal
       for_each_online_dataset(data, Writer{file});
       file.write("fields/cells", fields.cells);
       file.write("fields/basis", fields.basis);
+      file.write("fields/test", fields.test);
       file.close();
     });
   }
@@ -208,16 +216,18 @@ namespace dtm::internal
         for (const auto &range : json.at("box"))
           ranges.push_back(
             {range.at("name"), range.at("lower"), range.at("upper")});
-        header  = {json.at("signature"),
-                   json.at("notes"),
-                   ParameterBox(ranges),
-                   json.at("mesh_hash"),
-                   json.at("cells"),
-                   json.at("dofs"),
-                   json.at("snapshots"),
-                   json.at("full_solves"),
-                   json.at("warnings")};
-        n_modes = json.at("modes");
+        header              = {json.at("signature"),
+                               json.at("notes"),
+                               ParameterBox(ranges),
+                               json.at("mesh_hash"),
+                               json.at("cells"),
+                               json.at("dofs"),
+                               json.at("snapshots"),
+                               json.at("full_solves"),
+                               json.at("warnings")};
+        n_modes             = json.at("modes");
+        lift.n_affine_terms = json.at("affine_terms");
+        lift.has_constant   = json.at("constant_term");
       }
     catch (const nlohmann::json::exception &)
       {
@@ -234,6 +244,7 @@ namespace dtm::internal
     ReducedData data;
     data.provenance = header;
     data.n_modes    = n_modes;
+    data.lift       = lift;
     for_each_online_dataset(data, Reader{file});
     file.expect(is_sound(data, problem), "its datasets do not fit together");
     return data;
@@ -246,7 +257,10 @@ namespace dtm::internal
     FieldBasis fields;
     file.read("fields/cells", fields.cells);
     file.read("fields/basis", fields.basis);
+    file.read("fields/test", fields.test);
     file.expect(!fields.cells.empty() &&
+                  (fields.test.size() == 0 ||
+                   fields.test.rows() == fields.basis.rows()) &&
                   fields.basis.rows() ==
                     Index(fields.cells.size()) * dofs_per_cell &&
                   fields.basis.cols() == data.solve_rule.basis.cols(),
@@ -254,29 +268,38 @@ namespace dtm::internal
     return fields;
   }
 
+  std::string
+  first_difference(const std::map<std::string, std::string> &stored,
+                   const std::map<std::string, std::string> &current)
+  {
+    std::vector<std::string> keys{"problem"};
+    for (const auto *entries : {&stored, &current})
+      for (const auto &entry : *entries)
+        keys.push_back(entry.first);
+    for (const auto &key : keys)
+      {
+        const auto value = [&](const auto &entries) {
+          return entries.count(key) > 0 ? '"' + entries.at(key) + '"' :
+                                          "not set";
+        };
+        if (value(stored) != value(current))
+          return concat(
+            key, " is ", value(stored), ", but here it is ", value(current));
+      }
+    return "";
+  }
+
   void
   require_same_problem(const std::map<std::string, std::string> &stored,
                        const std::map<std::string, std::string> &current,
                        const std::string                        &subject)
   {
-    const auto compare = [&](const std::string &key) {
-      const auto value = [&](const auto &entries) {
-        return entries.count(key) > 0 ? '"' + entries.at(key) + '"' : "not set";
-      };
-      require(value(stored) == value(current),
-              subject,
-              " belongs to another problem: its ",
-              key,
-              " is ",
-              value(stored),
-              ", but here it is ",
-              value(current),
-              ". Use the settings of the training run, or train again.");
-    };
-    compare("problem");
-    for (const auto *entries : {&stored, &current})
-      for (const auto &entry : *entries)
-        compare(entry.first);
+    const std::string difference = first_difference(stored, current);
+    require(difference.empty(),
+            subject,
+            " belongs to another problem: its ",
+            difference,
+            ". Use the settings of the training run, or train again.");
   }
 
   template ReducedData

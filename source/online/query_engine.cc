@@ -9,7 +9,7 @@ namespace dtm::internal
   OnlineModel<dim>::OnlineModel(Problem<dim> problem_, ReducedData data_)
     : problem(std::move(problem_))
     , data(std::move(data_))
-    , lift(problem, data.eim_points)
+    , lift(problem, data.lift)
     , solve_rule(problem, data.solve_rule)
     , estimator_rule(problem, data.estimator_rule)
     , output_rule(problem, data.output_rule)
@@ -27,12 +27,13 @@ namespace dtm::internal
     , outputs(options.with_outputs ?
                 make_assembler(online->output_rule, 0, options) :
                 nullptr)
-    , eim_positions(online->data.eim_points.nodes.points.cols())
+    , eim_positions(online->data.lift.eim_points.nodes.points.cols())
     , guess(online->data.n_modes)
     , coefficients(Column::Zero(online->data.solve_rule.basis.cols()))
     , tested_residual(online->data.estimator_rule.test.cols())
     , output_shares(online->problem.kernel->output_names().size(),
                     online->data.output_rule.n_cells())
+    , reactions(online->problem.reactions.size())
   {
     result.coefficients.resize(coefficients.size());
     result.outputs.resize(output_names(online->problem).size());
@@ -99,9 +100,7 @@ namespace dtm::internal
       return Status::inverted;
 
     online->lift.evaluate(
-      mu,
-      eim_positions,
-      coefficients.segment(data.n_modes, data.eim_points.sources.size()));
+      mu, eim_positions, coefficients.tail(data.lift.size()));
     if (!online->problem.kernel->is_linear())
       {
         data.first_guess.evaluate(box, mu, guess);
@@ -123,9 +122,13 @@ namespace dtm::internal
       {
         Eigen::Map<Column> values(result.outputs.data(),
                                   Index(result.outputs.size()));
-        outputs->cell_outputs(coefficients, output_shares);
-        values    = output_shares.rowwise().sum();
-        is_finite = is_finite && values.allFinite();
+        if (output_shares.rows() > 0)
+          outputs->cell_outputs(coefficients, output_shares);
+        if (reactions.size() > 0)
+          outputs->assemble(coefficients, reactions, nullptr);
+        values.head(output_shares.rows()) = output_shares.rowwise().sum();
+        values.tail(reactions.size())     = reactions;
+        is_finite                         = is_finite && values.allFinite();
       }
 
     if (!outcome.converged || !is_finite)

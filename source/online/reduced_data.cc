@@ -5,6 +5,17 @@
 
 namespace dtm::internal
 {
+  FieldBasis
+  FieldBasis::gather(const Communicator           &communicator,
+                     const std::vector<CellLabel> &labels,
+                     const Matrix                 &basis)
+  {
+    FieldBasis all{{}, gather_rows(communicator, basis)};
+    for (const auto &label : communicator.concatenate(labels))
+      all.cells.push_back(label.id);
+    return all;
+  }
+
   std::vector<Index>
   FieldBasis::rows_of(const std::vector<CellLabel> &labels) const
   {

@@ -176,7 +176,8 @@ namespace dtm
     info.cells           = data.provenance.n_cells;
     info.dofs            = data.provenance.n_dofs;
     info.modes           = data.n_modes;
-    info.eim_terms       = data.eim_points.sources.size();
+    info.eim_terms       = data.lift.eim_points.sources.size();
+    info.test_functions  = data.solve_rule.test.cols();
     info.sampled_cells   = data.solve_rule.n_cells();
     info.output_cells    = data.output_rule.n_cells();
     info.estimator_modes = data.estimator_rule.test.cols();

@@ -15,7 +15,7 @@ namespace dtm::internal
     const auto outcome =
       is_linear ?
         gauss_newton.solve_linear(*this, unknowns) :
-        gauss_newton.solve(*this, unknowns, 1e-9 * coefficients.norm() + 1e-14);
+        gauss_newton.solve(*this, unknowns, 1e-7 * coefficients.norm() + 1e-14);
     coefficients.head(unknowns.size()) = unknowns;
     return outcome;
   }

@@ -43,6 +43,11 @@ main()
   const auto faulty = parse("1,2\n1,abc\n1\n1,nan\n1,2,3\n,2\n3,4\n");
   for (const auto &query : faulty)
     std::cout << (query.fault.empty() ? "fine" : query.fault) << '\n';
+  check("spreadsheet errors keep their rows",
+        rows("slant_angle,width\nNA,NA\n#N/A,2\n#DIV/0!,2\n1,2\n") ==
+          std::vector<Parameter>{{}, {}, {}, {1, 2}});
+  check("one odd row does not set the separator",
+        rows("1,2\n3;4\n5,6\n") == std::vector<Parameter>{{1, 2}, {}, {5, 6}});
   check_throws("no row of numbers", [&] { parse("slant_angle,width\n"); });
   check_throws("names only some", [&] { parse("width,angle\n1,2\n"); });
   check_throws("two columns are named width",

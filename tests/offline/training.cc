@@ -68,7 +68,7 @@ namespace
     options.estimator_space_tolerance = 0.1;
     options.estimator_quadrature      = {0.3};
     Training<2>       training(full, options, 3);
-    ModelBuilder<2>   builder(training, 3);
+    ModelBuilder<2>   builder(training, TestSpaces<2>(training, 3), 3);
     const auto        model = builder.build();
     const CellSample &rule  = model.online_model().data.estimator_rule;
     const auto        assembler =

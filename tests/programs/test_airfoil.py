@@ -81,7 +81,8 @@ class Airfoil(ProgramTest):
         summary = self.summary("study", *SMALL, *settings(
             Study__Modes="2, 5", Study__Tolerances="1e-10, 1e9",
             Study__Test_parameters=4))
-        self.assertEqual(summary["model"], self.trained["model"])
+        self.assertEqual(summary["model"],
+                         {**self.trained["model"], "full_solves": 40 + 4})
         self.assertEqual([(row["modes"], row["default"])
                           for row in summary["study"]],
                          [(n, i == 0) for n in (2, 5) for i in range(3)])
@@ -149,7 +150,17 @@ class Airfoil(ProgramTest):
         self.refused("inverted", "train", *SMALL, "--output", "model",
                      *settings(Parameters__Lower_thickness="-1, 0.1"),
                      status=1)
+        self.refused("new-model.h5", "train", *SMALL, "--output", "model",
+                     "--modes", 2, "--probe", "0.3,0")
         self.assertEqual(self.model.read_bytes(), before)
+
+    def test_a_poor_rule_warns_in_training_and_after(self):
+        self.summary("train", *SMALL, *settings(Outputs__Tolerance=1e3),
+                     output="poor")
+        self.assertIn("outputs' quadrature", self.messages)
+        self.summary("solve", "--refine", 1, output="poor")
+        self.assertIn("outputs' quadrature", self.messages)
+        self.assertIn('Mesh/Refinements is "1"', self.messages)
 
     def test_parameter_files(self):
         printed = self.call("study", "--print-parameters").stdout

@@ -50,6 +50,10 @@ namespace dtm::internal
   SingularValueDecomposition
   svd(Matrix a);
 
+  /** Directions below 1e-14 of the strongest count as zero. */
+  Matrix
+  pseudo_inverse(Matrix a);
+
   /** A^-1 B. Throws a ComputationError if A is singular. */
   Matrix
   solve_dense(Matrix a, Matrix b);

@@ -86,6 +86,7 @@ namespace dtm::internal
 
     Column residual;
     Column gradient;
+    double residual_at_refresh = std::numeric_limits<double>::infinity();
 
     /** Each column's squared norm, whole and outside the span of Q. */
     Column squared_norms;

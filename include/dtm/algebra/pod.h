@@ -20,15 +20,52 @@ namespace dtm::internal
   size_by_energy(const ColumnView &singular_values, double tolerance);
 
   /**
-   * The modes that best approximate the columns of @p snapshots.
-   *
-   * It keeps the fewest modes that leave out at most the fraction @p tolerance
-   * of the energy (the sum of squared singular values), and never more than
-   * @p max_modes or the numerical rank.
-   *
-   * The snapshots are orthonormalised and their coordinates go to an SVD: the
-   * Gram matrix's eigenvalues could not resolve a tolerance of 1e-14.
+   * Snapshots, kept as coordinates in an orthonormal basis of their span. Their
+   * POD is then an SVD of the coordinates. The Gram matrix's eigenvalues could
+   * not resolve a tolerance of 1e-14.
    */
+  class SnapshotSpan
+  {
+  public:
+    explicit SnapshotSpan(InnerProduct inner_product);
+
+    void
+    add(const MatrixView &snapshots);
+
+    Index
+    size() const
+    {
+      return coordinates.cols();
+    }
+
+    /**
+     * The modes that best approximate the first @p n_snapshots: the fewest that
+     * leave out at most the fraction @p tolerance of the energy (the sum of
+     * squared singular values), but at most @p max_modes and the numerical
+     * rank.
+     */
+    Pod
+    pod(Index n_snapshots, double tolerance, Index max_modes) const;
+
+  private:
+    void
+    add_block(Matrix block);
+
+    /** Removes the basis from the columns, and returns their parts along it. */
+    Matrix
+    project_out(Matrix &block) const;
+
+    /** block = Q R. Leaves Q, without the negligible directions, and returns R.
+     */
+    Matrix
+    orthonormalize(Matrix &block, const Column &negligible) const;
+
+    InnerProduct inner_product;
+    Matrix       basis;
+    Matrix       coordinates;
+  };
+
+  /** The same in one call, for all the columns of @p snapshots. */
   Pod
   pod(const MatrixView   &snapshots,
       const InnerProduct &inner_product,

@@ -46,6 +46,14 @@ namespace dtm
     bool
     contains(const Parameter &mu) const;
 
+    /** Coordinate @p d of @p mu, with its range scaled to go from 0 to 1. */
+    double
+    scaled(const Parameter &mu, unsigned int d) const;
+
+    /** The largest difference in a scaled coordinate. */
+    double
+    distance(const Parameter &a, const Parameter &b) const;
+
     /** Throws an InputError unless @p mu has one finite value for each range.
      */
     void

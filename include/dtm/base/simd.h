@@ -58,6 +58,10 @@ namespace dtm
 
   namespace internal
   {
+    // The overloads below would hide these.
+    using std::abs, std::cbrt, std::cos, std::exp, std::log, std::pow, std::sin,
+      std::tanh;
+
     template <unsigned int lanes>
     struct Pack;
 

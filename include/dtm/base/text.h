@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+#include <deal.II/base/exceptions.h>
+
 #include <filesystem>
 #include <optional>
 #include <string>
@@ -33,6 +35,10 @@ namespace dtm::internal
   /** The shortest text that reads back as @p value. */
   std::string
   exact_text(double value);
+
+  /** The exception's message on one line, without deal.II's banner. */
+  std::string
+  message_of(const dealii::ExceptionBase &error);
 
   std::string_view
   trim(std::string_view text);

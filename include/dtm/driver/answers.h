@@ -15,6 +15,12 @@ namespace dtm::internal
     std::vector<std::vector<double>> probes = {};
 
     std::string field_file = {};
+
+    /** Of a full solve: its history and, for the report, the first
+     * few solutions. */
+    static constexpr std::size_t most_shown = 5;
+    SolveStatistics              statistics = {};
+    dealii::Vector<double>       solution{};
   };
 
   /** Full solves. One that fails does not affect the others. */

@@ -4,6 +4,8 @@
 #include <dtm/driver/settings.h>
 #include <dtm/model/problem.h>
 
+#include <deal.II/lac/affine_constraints.h>
+
 namespace dtm
 {
   /**
@@ -38,6 +40,25 @@ namespace dtm
     virtual void
     make_mesh(const Settings             &settings,
               dealii::Triangulation<dim> &triangulation) const = 0;
+
+    /**
+     * May give a yet coarser mesh. A nonlinear solve with no better start goes
+     * from there through each refinement.
+     */
+    virtual bool
+    make_coarse_mesh(const Settings & /*settings*/,
+                     dealii::Triangulation<dim> & /*triangulation*/) const
+    {
+      return false;
+    }
+
+    /** May add homogeneous constraints to those of the hanging nodes. */
+    virtual void
+    add_constraints(const Settings & /*settings*/,
+                    const dealii::DoFHandler<dim> & /*dof_handler*/,
+                    dealii::AffineConstraints<double> & /*constraints*/) const
+    {
+    }
   };
 
   /** Runs a command line. Returns 0, 1 if a computation failed, 2 on bad input.

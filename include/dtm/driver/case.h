@@ -34,7 +34,7 @@ namespace dtm::internal
     std::filesystem::path
     output_path(const std::string &file_name) const;
 
-    Problem<dim>
+    const Problem<dim> &
     problem() const;
 
     /** Builds the mesh on the first call. */
@@ -58,14 +58,25 @@ namespace dtm::internal
     Log                     log{&std::clog};
 
   private:
-    void
+    /** Returns the model's own values. */
+    std::map<std::string, std::string>
     restore_from_model();
 
     /** The entries that describe the problem and its mesh. */
     std::vector<std::string> remembered;
 
-    dealii::Triangulation<dim>      triangulation;
-    dealii::DoFHandler<dim>         dof_handler;
-    std::unique_ptr<FullModel<dim>> full;
+    struct Level
+    {
+      dealii::Triangulation<dim>      triangulation;
+      dealii::DoFHandler<dim>         dof_handler;
+      std::unique_ptr<FullModel<dim>> model;
+    };
+
+    /** By the number of refinements; -1 is the application's coarse mesh. */
+    FullModel<dim> &
+    model_on_level(int refinements);
+
+    std::map<int, Level>                levels;
+    mutable std::optional<Problem<dim>> cached_problem;
   };
 } // namespace dtm::internal

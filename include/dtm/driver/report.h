@@ -1,17 +1,18 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
-#include <dtm/driver/case.h>
+#include <dtm/driver/answers.h>
 
 namespace dtm::internal
 {
   /**
    * Writes one self-contained HTML page from the result file, which must exist,
-   * and from @p model at @p mu. A Python script draws it with matplotlib.
+   * and from the first few solutions. @p model is null after full solves. A
+   * Python script draws the page with matplotlib.
    */
   template <int dim>
   void
-  write_report(Case<dim>               &current,
-               const ReducedModel<dim> &model,
-               const Parameter         &mu);
+  write_report(Case<dim>                 &current,
+               const std::vector<Answer> &answers,
+               const ReducedModel<dim>   *model);
 } // namespace dtm::internal

@@ -19,6 +19,9 @@ namespace dtm::internal
   QueryOptions
   query_options(const Settings &settings);
 
+  NonlinearOptions
+  nonlinear_options(const Settings &settings);
+
   LinearSolver
   linear_solver(const Settings &settings);
 } // namespace dtm::internal

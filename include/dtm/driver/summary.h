@@ -15,6 +15,7 @@ namespace dtm::internal
     std::string                      task;
     ParameterBox                     box;
     std::vector<std::string>         output_names;
+    std::vector<std::string>         field_names;
     std::vector<std::vector<double>> probes;
     std::uint64_t                    n_cells = 0;
     std::uint64_t                    n_dofs  = 0;

@@ -71,12 +71,19 @@ namespace dtm::internal
     std::optional<std::pair<unsigned int, dealii::Point<dim>>>
     locate(const dealii::Point<dim> &x) const;
 
+    /** Those of @p x in a given cell. They may lie outside the unit cell. */
+    std::optional<dealii::Point<dim>>
+    unit_coordinates(unsigned int cell, const dealii::Point<dim> &x) const;
+
+    const std::vector<dealii::Point<dim>> &
+    node_positions() const
+    {
+      return positions;
+    }
+
   private:
     std::optional<Inversion>
     update_mapping();
-
-    std::optional<dealii::Point<dim>>
-    unit_coordinates(unsigned int cell, const dealii::Point<dim> &x) const;
 
     std::shared_ptr<const MovingNodes<dim>> nodes;
     std::vector<dealii::Point<dim>>         positions;

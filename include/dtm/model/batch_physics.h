@@ -85,8 +85,14 @@ namespace dtm::internal
     static PointData<dim, Real>
     point_data(const Batch &batch, const unsigned int q)
     {
-      return {
-        batch.points[q].position, batch.size, batch.material_id, *batch.mu};
+      const auto &point = batch.points[q];
+      return {point.position,
+              point.inverse,
+              point.wall_distance,
+              batch.size,
+              batch.material_id,
+              batch.is_simplex,
+              *batch.mu};
     }
 
     template <typename Number>
@@ -99,17 +105,6 @@ namespace dtm::internal
           state.slots[c][s] =
             batch.state[c * batch.stride + s * batch.n_points + q];
       return state;
-    }
-
-    /** The sum of `term(d)` over the directions. */
-    template <typename Term>
-    static auto
-    contract(const Term &term)
-    {
-      auto sum = term(0);
-      for (unsigned int d = 1; d < dim; ++d)
-        sum += term(d);
-      return sum;
     }
 
     /**
@@ -126,7 +121,7 @@ namespace dtm::internal
         {
           u.slots[c][0] = unit.value(c);
           for (unsigned int d = 0; d < dim; ++d)
-            u.slots[c][1 + d] = contract([&](const auto e) {
+            u.slots[c][1 + d] = sum_over<dim>([&](const auto e) {
               return unit.gradient(c, e) * point.inverse[e][d];
             });
 
@@ -135,20 +130,20 @@ namespace dtm::internal
               std::array<Number, dim *(dim + 1) / 2> flat;
               for (unsigned int s = 0; s < flat.size(); ++s)
                 flat[s] =
-                  unit.slots[c][1 + dim + s] - contract([&](const auto d) {
+                  unit.slots[c][1 + dim + s] - sum_over<dim>([&](const auto d) {
                     return u.gradient(c, d) * point.curvature[d][s];
                   });
               for (unsigned int d = 0; d < dim; ++d)
                 {
                   std::array<Number, dim> row;
                   for (unsigned int f = 0; f < dim; ++f)
-                    row[f] = contract([&](const auto e) {
+                    row[f] = sum_over<dim>([&](const auto e) {
                       return flat[symmetric_index(dim, e, f)] *
                              point.inverse[e][d];
                     });
                   for (unsigned int e = d; e < dim; ++e)
                     u.slots[c][1 + dim + symmetric_index(dim, d, e)] =
-                      contract([&](const auto f) {
+                      sum_over<dim>([&](const auto f) {
                         return row[f] * point.inverse[f][e];
                       });
                 }
@@ -173,7 +168,7 @@ namespace dtm::internal
         {
           unit.source(c) = terms.source(c) * point.weight;
           for (unsigned int e = 0; e < dim; ++e)
-            unit.flux(c, e) = contract([&](const auto d) {
+            unit.flux(c, e) = sum_over<dim>([&](const auto d) {
               return terms.flux(c, d) * (point.weight * point.inverse[e][d]);
             });
         }

@@ -54,15 +54,17 @@ namespace dtm::internal
     CellCursor &
     operator=(const CellCursor &) = delete;
 
-    /** @p label and @p mu must live until the next call. */
+    /** The arguments must live until the next call. */
     void
     go_to(const CellIterator<dim> &cell,
           const CellLabel         &label,
-          const Parameter         &mu)
+          const Parameter         &mu,
+          const double            *wall_distances)
     {
-      view.cell  = with_dofs(cell, dof_handler);
-      view.label = &label;
-      view.mu    = &mu;
+      view.cell           = with_dofs(cell, dof_handler);
+      view.label          = &label;
+      view.mu             = &mu;
+      view.wall_distances = wall_distances;
       view.cell_values.reinit(view.cell);
     }
 

@@ -55,6 +55,19 @@ namespace dtm
       return false;
     }
 
+    /**
+     * For each component, 1 over the cell's own time step, by which a nonlinear
+     * solve marches from a poor start. It is 0 for an equation without a time
+     * derivative. The default suits diffusion.
+     */
+    virtual void
+    pseudo_time_rates(const CellView<dim> &cell,
+                      const dealii::Vector<double> & /*u*/,
+                      std::vector<double> &rates) const
+    {
+      std::fill(rates.begin(), rates.end(), std::pow(cell.size(), -2));
+    }
+
     /** The outputs: numbers that are a sum over the cells. */
     virtual std::vector<std::string>
     output_names() const

@@ -81,6 +81,15 @@ namespace dtm
     double
     size() const;
 
+    /** Of a quadrature point, from Problem::walls; NaN if there are none. */
+    double
+    wall_distance(const unsigned int q) const
+    {
+      return wall_distances != nullptr ?
+               wall_distances[q] :
+               std::numeric_limits<double>::quiet_NaN();
+    }
+
   private:
     friend class internal::CellCursor<dim>;
 
@@ -94,5 +103,6 @@ namespace dtm
     typename dealii::DoFHandler<dim>::active_cell_iterator cell;
     const internal::CellLabel                             *label = nullptr;
     const Parameter                                       *mu    = nullptr;
+    const double *wall_distances                                 = nullptr;
   };
 } // namespace dtm

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+#include <dtm/geometry/wall_distance.h>
 #include <dtm/model/cell_cursor.h>
 #include <dtm/model/dirichlet.h>
 #include <dtm/model/sparse_system.h>
@@ -36,8 +37,13 @@ namespace dtm::internal
     void
     impose(const ColumnView &dirichlet_values, Eigen::Ref<Column> u) const;
 
+    /** A function of the reference point and the component, at the dofs. */
+    Column
+    interpolate(const std::function<double(const dealii::Point<dim> &,
+                                           unsigned int)> &function);
+
     std::unique_ptr<SparseSystem>
-    make_system(bool constrained, bool symmetric) const;
+    make_system(bool constrained, bool symmetric, bool decoupled = false) const;
 
     /**
      * The residual of @p kernel on the current shape, before constraints. Its
@@ -67,6 +73,12 @@ namespace dtm::internal
     DofSpace            space;
     const DirichletDofs dirichlet;
 
+    /** As wall_segments() gives them. */
+    const std::shared_ptr<const MovingNodes<dim>> walls;
+
+    /** As reaction_tests() gives them. */
+    Matrix reactions;
+
   private:
     using CellData = typename CellCursor<dim>::Data;
 
@@ -84,6 +96,7 @@ namespace dtm::internal
       const std::function<void(unsigned int, const CellData &)> &collect) const;
 
     DirichletData<dim> dirichlet_data;
+    WallDistance<dim>  wall_distance;
     LinearSolver       solver;
     Parameter          parameter;
     bool               has_shape = false;

@@ -96,6 +96,9 @@ namespace dtm::internal
     void
     distribute(Eigen::Ref<Column> vector) const;
 
+    void
+    zero_constrained(Eigen::Ref<Column> vector) const;
+
     /** The transpose of distribute(). */
     void
     fold(Eigen::Ref<Column> residual) const;

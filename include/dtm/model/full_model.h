@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
-#include <dtm/model/linear_solver.h>
 #include <dtm/model/problem.h>
+#include <dtm/model/solver_options.h>
 
 #include <deal.II/dofs/dof_handler.h>
 #include <deal.II/lac/affine_constraints.h>
@@ -16,7 +16,7 @@ namespace dtm
     template <int dim>
     class Discretization;
     template <int dim>
-    class NonlinearSolver;
+    class Continuation;
   } // namespace internal
 
   /**
@@ -40,6 +40,14 @@ namespace dtm
       const dealii::Mapping<dim> *reference_mapping = nullptr;
 
       LinearSolver linear_solver = LinearSolver::direct;
+
+      NonlinearOptions nonlinear = {};
+
+      /**
+       * Gives the same problem on a coarser, serial mesh, whose solution starts
+       * a nonlinear solve that has no better start. It is called when needed.
+       */
+      std::function<FullModel &()> coarse_model = {};
     };
 
     /**
@@ -61,11 +69,24 @@ namespace dtm
     const Problem<dim> &
     problem() const;
 
-    /** Throws a ComputationError if a cell inverts or the solver fails. */
+    /**
+     * Throws a ComputationError if a cell inverts or the solver fails. A
+     * nonlinear solve continues from the last ones if they are near.
+     */
     dealii::Vector<double>
     solve(const Parameter &mu);
 
-    /** How many parameters solve() has worked on. */
+    const AdditionalData &
+    additional_data() const
+    {
+      return data;
+    }
+
+    /** Of the last solve, even if it failed. */
+    SolveStatistics
+    statistics() const;
+
+    /** How many parameters have been solved at, continuation steps included. */
     unsigned int
     n_solves() const;
 
@@ -100,8 +121,8 @@ namespace dtm
     std::unique_ptr<internal::Discretization<dim>> discrete;
 
     /** Made on demand, since looking at a field needs no matrix. */
-    std::unique_ptr<internal::NonlinearSolver<dim>> solver;
+    std::unique_ptr<internal::Continuation<dim>> solver;
 
-    unsigned int solve_count = 0;
+    AdditionalData data;
   };
 } // namespace dtm

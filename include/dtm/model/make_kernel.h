@@ -66,6 +66,15 @@ namespace dtm
         std::copy(integrands.begin(), integrands.end(), result);
       }
 
+      double
+      pseudo_time_rate(const PointData<dim, double> &point,
+                       const double                 *state,
+                       const unsigned int            component) const override
+      {
+        return physics.pseudo_time_rate(
+          point, unpack<double>(state), component);
+      }
+
       const BatchOperator<dim, 2> &
       batched(Lanes<2>) const override
       {

@@ -2,25 +2,92 @@
 #pragma once
 
 #include <dtm/model/discretization.h>
+#include <dtm/model/solver_options.h>
 
 namespace dtm::internal
 {
-  /** Solves r(u) = 0 on the current shape, by Newton with a line search. */
+  /**
+   * Solves r(u) = 0 at one parameter, by steps (D / cfl + J) du = -r with a
+   * line search. D is a diagonal mass matrix over the kernel's local time step.
+   * A finite CFL number is pseudo-time continuation: it grows while steps
+   * succeed, and turns into Newton's method. Near the solution, the last
+   * factorisation is used again for as long as it contracts well.
+   */
   template <int dim>
   class NonlinearSolver
   {
   public:
-    explicit NonlinearSolver(Discretization<dim> &discretization);
+    /** Newton's method alone, which gives up early. */
+    static constexpr double no_pseudo_time =
+      std::numeric_limits<double>::infinity();
 
-    /** Throws a ComputationError if it does not converge. */
+    NonlinearSolver(Discretization<dim>    &discretization,
+                    const NonlinearOptions &options);
+
+    /** The problem's initial guess, with the boundary values of @p mu. */
     Column
-    solve(const Parameter &mu);
+    initial_guess(const Parameter &mu);
+
+    /**
+     * Iterates from @p u. If that diverges or stalls, throws a ComputationError
+     * with the residuals' history.
+     */
+    Column
+    solve(const Parameter &mu, Column u, double cfl);
+
+    const SolveStatistics &
+    statistics() const
+    {
+      return history;
+    }
 
   private:
+    struct Iterate
+    {
+      Column u;
+
+      /** Restricted to the test functions. */
+      Column residual;
+    };
+
+    Iterate
+    evaluate(Column u) const;
+
+    /** With each field in units of its magnitude, so that none is overlooked.
+     */
     double
-    norm(Column residual) const;
+    merit(const Column &residual) const;
+
+    double
+    norm(const Column &vector) const;
+
+    Column
+    solve_linear(const Parameter &mu, const Column &u);
+
+    /** A step with the factors at hand. True if it is worth repeating. */
+    bool
+    chord_step(Iterate &current);
+
+    /** A step with a new Jacobian. Returns the fraction of it that was taken.
+     */
+    double
+    newton_step(Iterate &current, double cfl);
+
+    [[noreturn]] void
+    fail(const Parameter &mu, const std::string &cause) const;
 
     Discretization<dim>          &discretization;
+    NonlinearOptions              options;
     std::unique_ptr<SparseSystem> jacobian;
+    Column                        inverse_magnitudes;
+    Column                        guess;
+
+    /** Whether the factors are a Jacobian's, without a pseudo-time term. */
+    bool has_newton_factors = false;
+
+    /** Set by a Newton step that changed nothing but the last digits. */
+    bool is_at_round_off = false;
+
+    SolveStatistics history;
   };
 } // namespace dtm::internal

@@ -69,6 +69,8 @@ namespace dtm::internal
 
     std::array<Real, dim> position;
 
+    Real wall_distance;
+
     /** The second derivatives of each x_d by xi. */
     std::array<std::array<Real, dim *(dim + 1) / 2>, dim> curvature;
   };
@@ -79,6 +81,7 @@ namespace dtm::internal
   {
     Real                          size;
     Real                          material_id;
+    bool                          is_simplex;
     const MappedPoint<dim, Real> *points;
     unsigned int                  n_points;
     const Parameter              *mu;
@@ -148,6 +151,11 @@ namespace dtm::internal
     outputs(const Point  &point,
             const double *state,
             double       *integrands) const = 0;
+
+    virtual double
+    pseudo_time_rate(const Point  &point,
+                     const double *state,
+                     unsigned int  component) const = 0;
 
     virtual const BatchOperator<dim, 2> &batched(Lanes<2>) const = 0;
 #ifdef __x86_64__

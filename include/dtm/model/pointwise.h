@@ -10,16 +10,67 @@
 
 namespace dtm
 {
+  namespace internal
+  {
+    /** The sum of `term(d)` over the directions. */
+    template <int dim, typename Term>
+    auto
+    sum_over(const Term &term)
+    {
+      auto sum = term(0U);
+      for (unsigned int d = 1; d < dim; ++d)
+        sum += term(d);
+      return sum;
+    }
+  } // namespace internal
+
   /** A quadrature point of the deformed cell. */
-  template <int dim, typename Real>
+  template <int dim, typename RealType>
   struct PointData
   {
+    using Real   = RealType;
+    using Tensor = std::array<std::array<Real, dim>, dim>;
+
+    /**
+     * The tensor G for which v . G v is (|v| / the cell's extent along v)^2. It
+     * is the same for every numbering of the cell's vertices. On a regular
+     * cell, it is I / h^2 with h^dim the volume, or for a simplex dim! times
+     * that.
+     */
+    Tensor
+    metric() const
+    {
+      // The identity plus a matrix of ones makes the unit simplex regular.
+      const double scale      = is_simplex ? std::pow(dim + 1., -1. / dim) : 1.;
+      const auto   column_sum = [&](const unsigned int d) {
+        return internal::sum_over<dim>(
+          [&](const auto k) { return inverse_jacobian[k][d]; });
+      };
+      Tensor result;
+      for (unsigned int d = 0; d < dim; ++d)
+        for (unsigned int e = 0; e < dim; ++e)
+          result[d][e] =
+            scale * (internal::sum_over<dim>([&](const auto k) {
+                       return inverse_jacobian[k][d] * inverse_jacobian[k][e];
+                     }) +
+                     (is_simplex ? 1. : 0.) * column_sum(d) * column_sum(e));
+      return result;
+    }
+
     const std::array<Real, dim> &position;
+
+    /** Entry [e][d] is d xi_e / d x_d. */
+    const Tensor &inverse_jacobian;
+
+    /** From the deformed Problem::walls; NaN if there are none. */
+    const Real &wall_distance;
 
     /** The deformed cell's volume, to the power 1 / dim. */
     const Real &cell_size;
 
     const Real &material_id;
+
+    bool is_simplex;
 
     const Parameter &mu;
   };
@@ -146,6 +197,16 @@ namespace dtm
     output_names() const
     {
       return {};
+    }
+
+    /** As CellKernel::pseudo_time_rates(). Here the numbers are `double`s. */
+    template <typename Point, typename State>
+    double
+    pseudo_time_rate(const Point &point,
+                     const State & /*u*/,
+                     unsigned int /*component*/) const
+    {
+      return 1 / (point.cell_size * point.cell_size);
     }
 
     /** Sets `integrands[i]` for each output. */

@@ -46,6 +46,11 @@ namespace dtm::internal
             const dealii::Vector<double> &u,
             std::vector<double>          &shares) const override;
 
+    void
+    pseudo_time_rates(const CellView<dim>          &cell,
+                      const dealii::Vector<double> &u,
+                      std::vector<double>          &rates) const override;
+
   private:
     std::unique_ptr<const PointOperator<dim>> physics;
     PhysicsTraits                             traits;

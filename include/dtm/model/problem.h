@@ -8,6 +8,7 @@
 
 #include <map>
 #include <memory>
+#include <set>
 
 namespace dtm
 {
@@ -39,6 +40,30 @@ namespace dtm
     std::string  name;
     unsigned int n_components = 1;
     Norm         norm         = Norm::h1;
+
+    /** A typical size, so that a nonlinear solver heeds a small field too. */
+    double magnitude = 1;
+  };
+
+  /**
+   * An output that is the force of the solution on a Dirichlet boundary: minus
+   * the residual, tested with the sum of that boundary's shape functions. That
+   * is more accurate than an integral of the stress.
+   */
+  template <int dim>
+  struct Reaction
+  {
+    std::string                          name;
+    std::set<dealii::types::boundary_id> boundaries;
+
+    /** The factor of each component's force, from the first component on. */
+    std::vector<double> direction;
+
+    /**
+     * If given, the output is instead the mean force per unit of reference
+     * area, weighted by this function of the reference point.
+     */
+    std::function<double(const dealii::Point<dim> &)> window = {};
   };
 
   /**
@@ -69,6 +94,23 @@ namespace dtm
 
     /** Where two boundaries meet, the condition listed first holds. */
     std::vector<DirichletCondition<dim>> dirichlet;
+
+    /**
+     * Optional functions theta_q, if the Dirichlet values at the nodes are the
+     * sum of theta_q(mu) times fixed vectors. Training finds the vectors.
+     */
+    std::vector<std::function<double(const Parameter &)>>
+      affine_dirichlet_terms;
+
+    /** The boundaries from which the kernel's wall distance is measured. */
+    std::set<dealii::types::boundary_id> walls;
+
+    /** They follow the kernel's own outputs. */
+    std::vector<Reaction<dim>> reactions;
+
+    /** Where a nonlinear solve starts, by reference point. By default, zero. */
+    std::function<double(const dealii::Point<dim> &, unsigned int component)>
+      initial_guess;
 
     /** By default one field, `u`, of all components. */
     std::vector<Field> fields;

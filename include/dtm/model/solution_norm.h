@@ -38,12 +38,6 @@ namespace dtm::internal
     std::unique_ptr<SparseSystem> constrained_gram;
   };
 
-  /** The weighted product of solutions alone, which needs no factorisation. */
-  template <int dim>
-  InnerProduct
-  field_product(Discretization<dim>       &discretization,
-                const std::vector<double> &field_weights);
-
   /** On Dirichlet values: the L2 product on the reference boundary. */
   template <int dim>
   InnerProduct

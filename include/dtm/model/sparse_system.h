@@ -2,7 +2,7 @@
 #pragma once
 
 #include <dtm/model/dof_space.h>
-#include <dtm/model/linear_solver.h>
+#include <dtm/model/solver_options.h>
 
 #include <deal.II/lac/full_matrix.h>
 
@@ -15,9 +15,12 @@ namespace dtm::internal
     struct AdditionalData
     {
       /** Whether the space's homogeneous constraints are eliminated. */
-      bool         constrained = true;
-      bool         symmetric   = false;
-      LinearSolver solver      = LinearSolver::direct;
+      bool constrained = true;
+      bool symmetric   = false;
+      /** Whether no component couples with another. */
+      bool decoupled = false;
+
+      LinearSolver solver = LinearSolver::direct;
     };
 
     template <int dim>
@@ -39,6 +42,9 @@ namespace dtm::internal
 
     void
     finish();
+
+    void
+    add_to_diagonal(const ColumnView &values);
 
     /** The matrix times each column. */
     Matrix

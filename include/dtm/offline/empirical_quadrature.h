@@ -22,7 +22,8 @@ namespace dtm::internal
     {
       Column weights;
 
-      /** Set if even the best weights missed the accuracy. */
+      /** The error, if it misses the accuracy: by far, under the paper's rule.
+       */
       std::optional<double> shortfall;
     };
 
@@ -45,4 +46,12 @@ namespace dtm::internal
     Index         n_owned_cells;
     RowCompressor compressor;
   };
+
+  /** What to do about a shortfall. */
+  inline std::string
+  advice(const StoppingRule &rule, const std::string &otherwise)
+  {
+    return rule.tolerance > 0 ? "Lower its tolerance, or set that to 0." :
+                                otherwise;
+  }
 } // namespace dtm::internal

@@ -59,6 +59,9 @@ namespace dtm::internal
 
     const CellSample sample;
 
+    /** The reactions' test functions, in cell-wise form. */
+    const Matrix reactions;
+
   private:
     Discretization<dim> &discretization;
     unsigned int         n_modes;

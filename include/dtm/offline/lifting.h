@@ -2,28 +2,32 @@
 #pragma once
 
 #include <dtm/model/solution_norm.h>
+#include <dtm/offline/snapshots.h>
 #include <dtm/offline/training_options.h>
+#include <dtm/online/lift_coefficients.h>
 
 namespace dtm::internal
 {
-  /**
-   * The lift of the Dirichlet data h by empirical interpolation:
-   * e(mu) = basis * h(points; mu).
+  /** The function that carries the Dirichlet data: e(mu) = basis * terms(mu).
    */
   struct Lifting
   {
     /** The same on every rank. */
-    DirichletPoints points;
+    LiftTerms terms;
 
-    /** The paper's W. Column m is 1 at point m, and 0 at the others. */
+    /** The paper's W. */
     Matrix basis;
+
+    /** The reference solution less the extension of its data; else zero. */
+    Column offset;
   };
 
+  /** The data is fitted at @p parameters, which cost no solve. */
   template <int dim>
   Lifting
   train_lifting(Discretization<dim>          &discretization,
                 const SolutionNorm<dim>      &norm,
                 const std::vector<Parameter> &parameters,
-                double                        tolerance,
-                BoundaryNorm                  boundary_norm);
+                const Snapshots              &snapshots,
+                const TrainingOptions        &options);
 } // namespace dtm::internal

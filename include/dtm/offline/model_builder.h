@@ -2,6 +2,7 @@
 #pragma once
 
 #include <dtm/offline/solve_rule.h>
+#include <dtm/offline/test_space.h>
 #include <dtm/online/query_engine.h>
 #include <dtm/online/reduced_model.h>
 
@@ -12,7 +13,9 @@ namespace dtm::internal
   class ModelBuilder
   {
   public:
-    ModelBuilder(Training<dim> &training, unsigned int n_modes);
+    ModelBuilder(Training<dim>         &training,
+                 const TestSpaces<dim> &test_spaces,
+                 unsigned int           n_modes);
 
     /** What a model needs to solve. It has no estimator and no outputs yet. */
     ReducedData
@@ -32,6 +35,11 @@ namespace dtm::internal
     const Regression    first_guess;
 
   private:
+    /** Drops the wall segments that are never the nearest to the rule's cells.
+     */
+    CellSample
+    with_near_walls(CellSample rule) const;
+
     SolveRuleTrainer<dim> solve_rule;
   };
 } // namespace dtm::internal

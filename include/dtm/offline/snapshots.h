@@ -7,14 +7,24 @@
 
 namespace dtm::internal
 {
+  struct Snapshots
+  {
+    std::vector<Parameter> parameters;
+
+    /** One column for each. */
+    Matrix solutions;
+  };
+
   /**
-   * The full solution at each parameter, in a column. All shapes are checked
-   * for inverted cells before the first solve.
+   * The full solutions at @p parameters, from the store in @p directory where
+   * it has them. All shapes are checked for inverted cells before the first
+   * solve. A solve that fails is left out with a warning, unless all do.
    */
   template <int dim>
-  Matrix
+  Snapshots
   compute_snapshots(FullModel<dim>               &full,
                     const std::vector<Parameter> &parameters,
-                    const Log                    &log,
+                    const std::filesystem::path  &directory,
+                    Log                          &log,
                     const std::string            &label);
 } // namespace dtm::internal

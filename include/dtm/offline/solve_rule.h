@@ -16,8 +16,9 @@ namespace dtm::internal
 
   /**
    * Trains the quadrature rule of the reduced solve. Its rows are the cells'
-   * volumes and, at each snapshot's parameter, their shares of A^-1 Z^T r: the
-   * change in the coefficients that a wrong weight would cause.
+   * volumes and their shares of Y^T r, at the projected snapshots and at some
+   * more reduced solutions. Galerkin's rows are multiplied by the inverse
+   * reduced Jacobian, and so give the coefficients' change for a wrong weight.
    */
   template <int dim>
   class SolveRuleTrainer
@@ -25,18 +26,28 @@ namespace dtm::internal
   public:
     SolveRuleTrainer(Training<dim>       &training,
                      FullQuadrature<dim> &full_quadrature,
-                     unsigned int         n_modes);
+                     const Regression    &first_guess);
 
     CellSample
     train(const StoppingRule &stopping_rule);
 
   private:
+    /** Solves with all cells from @p start. Its error counts in units of @p
+     * scale. */
+    void
+    add_reference(ReducedState start, double scale);
+
+    /** At the parameter of the last reference. */
+    void
+    add_rows(const Column &coefficients);
+
     /** The worst error of the coefficients, over the projection error. */
     double
     error(const CellSample &rule) const;
 
     Training<dim>       &training;
     FullQuadrature<dim> &full_quadrature;
+    const Regression    &first_guess;
     unsigned int         n_modes;
     EmpiricalQuadrature  quadrature;
 

@@ -40,6 +40,12 @@ namespace dtm::internal
     double error_full_quadrature = missing;
     double error                 = missing;
 
+    /** Of the first guess alone, which solves no equation. */
+    double error_regression = missing;
+
+    /** The mean relative error of each field, in its own norm. */
+    std::vector<double> field_errors;
+
     /** At each test parameter. */
     std::vector<double> errors;
     std::vector<double> estimates;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <dtm/algebra/pod.h>
+#include <dtm/algebra/regression.h>
 #include <dtm/base/progress.h>
 #include <dtm/model/full_model.h>
 #include <dtm/offline/lifting.h>
@@ -19,7 +20,8 @@ namespace dtm::internal
       eim = 1,
       estimator,
       validation,
-      test
+      test,
+      quadrature
     };
 
     /** Computes up to @p max_modes modes, and those that the options ask for.
@@ -43,7 +45,15 @@ namespace dtm::internal
     Column
     lift_coefficients(unsigned int n_modes, const Parameter &mu) const;
 
-    /** Each solution, less the exact extension of its Dirichlet values. */
+    /** The same, with the regression's values for the modes. */
+    Column
+    guess(const Regression &regression, const Parameter &mu) const;
+
+    bool
+    is_galerkin() const;
+
+    /** Each solution less its lift, with the Dirichlet values extended exactly.
+     */
     Matrix
     lifted(Matrix solutions) const;
 
@@ -68,7 +78,7 @@ namespace dtm::internal
     const TrainingOptions options;
     Log                   log;
 
-    std::vector<Parameter>             parameters;
+    Snapshots                          snapshots;
     unsigned int                       n_full_solves = 0;
     std::unique_ptr<SolutionNorm<dim>> norm;
     Lifting                            lifting;
@@ -79,7 +89,14 @@ namespace dtm::internal
     Column snapshot_norms;
 
   private:
-    std::optional<DirichletData<dim>> lift_data;
+    std::vector<Parameter>
+    snapshot_parameters();
+
+    /** For each field, 1 over the largest eigenvalue of its Gram matrix. */
+    std::vector<double>
+    field_weights(const Matrix &lifted_snapshots);
+
+    std::optional<LiftCoefficients<dim>> lift_data;
 
     /** The norm of what all the computed modes leave of each snapshot. */
     Column remainders;

@@ -3,6 +3,7 @@
 
 #include <dtm/base/sampling.h>
 
+#include <filesystem>
 #include <iostream>
 #include <map>
 
@@ -30,6 +31,31 @@ namespace dtm
     double tolerance = 0;
   };
 
+  /** The function that carries the Dirichlet data, to which the modes are
+   * added. */
+  enum class Lift
+  {
+    /** `reference` for a nonlinear problem with fixed data; else as it allows.
+     */
+    automatic,
+    /** The extension of the data's empirical interpolant. */
+    eim,
+    /** The extension of data that is constant, or affine in given functions. */
+    affine,
+    /** The most central snapshot, corrected for data that differs from its own.
+     */
+    reference
+  };
+
+  enum class Projection
+  {
+    /** Galerkin for a linear kernel, and LSPG for any other. */
+    automatic,
+    galerkin,
+    /** Least-squares Petrov-Galerkin, with an empirical test space. */
+    lspg
+  };
+
   struct TrainingOptions
   {
     /** The snapshots' parameters. If empty, they are sampled from the box. */
@@ -38,6 +64,9 @@ namespace dtm
     Sampling      sampling    = Sampling::random;
     unsigned int  n_snapshots = 50;
     std::uint64_t seed        = 1;
+
+    /** Snapshots are kept here, and reused. If empty, they are not kept. */
+    std::filesystem::path snapshot_directory;
 
     /** The basis size N. With 0, `pod_tolerance` decides. */
     unsigned int n_modes = 0;
@@ -48,6 +77,20 @@ namespace dtm
     /** The same for the Dirichlet data. */
     double       eim_tolerance = 1e-14;
     BoundaryNorm boundary_norm = BoundaryNorm::l2;
+
+    Lift lift = Lift::automatic;
+
+    Projection projection = Projection::automatic;
+
+    /** The size of LSPG's test space, over N. */
+    double test_functions_per_mode = 2;
+
+    /** If positive, the fraction of its energy to leave out sizes it instead.
+     */
+    double test_space_tolerance = 0;
+
+    /** More quadrature rows, from reduced solves with all cells. */
+    unsigned int n_extra_quadrature_parameters = 10;
 
     /** The accuracy is the coefficients' error over the projection error. */
     StoppingRule quadrature = {0.5};

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
-#include <dtm/geometry/mesh_nodes.h>
+#include <dtm/geometry/wall_distance.h>
 #include <dtm/online/batch_algebra.h>
 #include <dtm/online/reduced_assembler.h>
 #include <dtm/online/unit_shapes.h>
@@ -38,12 +38,14 @@ namespace dtm::internal
       derivatives.resize(dim * stride);
 
       MappedPoint<dim, Real> blank{};
-      blank.position.fill(std::numeric_limits<double>::quiet_NaN());
+      blank.wall_distance = std::numeric_limits<double>::quiet_NaN();
+      blank.position.fill(blank.wall_distance);
       points.assign(batches.size() * n_points, blank);
       for (unsigned int b = 0; b < batches.size(); ++b)
         {
-          batches[b].points   = &points[b * n_points];
-          batches[b].n_points = n_points;
+          batches[b].points     = &points[b * n_points];
+          batches[b].n_points   = n_points;
+          batches[b].is_simplex = !element->reference_cell().is_hyper_cube();
           for (unsigned int l = 0; l < lanes; ++l)
             {
               lane(batches[b].material_id, l) =
@@ -58,6 +60,9 @@ namespace dtm::internal
                 sample.nodes.slots[cell(b, l) * n_nodes + i]);
         }
       validity_check.emplace(*element, bound.problem.quadrature);
+      if (!sample.walls.slots.empty())
+        wall_distance.emplace(
+          bound.walls, *element, bound.problem.quadrature, sample.n_cells());
     }
 
     unsigned int
@@ -83,6 +88,8 @@ namespace dtm::internal
     move(const Parameter &mu)
     {
       nodes->move(mu, positions);
+      if (wall_distance)
+        wall_distance->update(mu, positions, sample.nodes.slots);
       bool is_valid = true;
       compiled_for(Lanes<lanes>(), [&] {
         Real n_inverted = 0.;
@@ -136,6 +143,10 @@ namespace dtm::internal
           n_inverted += select(determinant > 0., Real(0.), Real(1.));
           volume += quadrature_weights[q] * determinant;
           point.weight = quadrature_weights[q] * determinant * weights[batch];
+          if (wall_distance)
+            point.wall_distance = Real::generate([&](const unsigned int l) {
+              return wall_distance->of_cell(cell(batch, l))[q];
+            });
           for (unsigned int d = 0; d < dim; ++d)
             {
               if (traits.uses_position)
@@ -181,6 +192,7 @@ namespace dtm::internal
     unsigned int                            n_points;
     unsigned int                            n_nodes = 0;
     std::optional<ValidityCheck<dim>>       validity_check;
+    std::optional<WallDistance<dim>>        wall_distance;
 
     /** From a coordinate at the nodes to its slots, from the first one used. */
     SharedMatrix interpolation;

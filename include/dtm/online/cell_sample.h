@@ -26,13 +26,16 @@ namespace dtm::internal
     /** The functions that test the residual, in cell-wise form. */
     Matrix test;
 
+    /** The wall segments that can be nearest to the cells: two slots each. */
+    NodeSet walls;
+
     unsigned int
     n_cells() const
     {
       return labels.size();
     }
 
-    /** The cells whose new weight is not zero, with new test functions. */
+    /** The cells whose new weight is not zero, with new tests and all walls. */
     CellSample
     select(const Column &new_weights, const Matrix &new_test) const;
 

@@ -39,7 +39,13 @@ namespace dtm::internal
     Hdf5File              file;
     Provenance            header;
     unsigned int          n_modes = 0;
+    LiftTerms             lift;
   };
+
+  /** Such as `viscosity is "1", but here it is "2"`. Empty if they agree. */
+  std::string
+  first_difference(const std::map<std::string, std::string> &stored,
+                   const std::map<std::string, std::string> &current);
 
   /** Throws an InputError that names the entry in which two signatures differ.
    */

@@ -15,12 +15,12 @@ namespace dtm::internal
     OnlineModel &
     operator=(const OnlineModel &) = delete;
 
-    const Problem<dim>       problem;
-    const ReducedData        data;
-    const DirichletData<dim> lift;
-    const BoundSample<dim>   solve_rule;
-    const BoundSample<dim>   estimator_rule;
-    const BoundSample<dim>   output_rule;
+    const Problem<dim>          problem;
+    const ReducedData           data;
+    const LiftCoefficients<dim> lift;
+    const BoundSample<dim>      solve_rule;
+    const BoundSample<dim>      estimator_rule;
+    const BoundSample<dim>      output_rule;
   };
 
   /** One thread's way from a parameter to a QueryResult. */
@@ -63,6 +63,7 @@ namespace dtm::internal
     Column                          coefficients;
     Column                          tested_residual;
     Matrix                          output_shares;
+    Column                          reactions;
     QueryResult                     result;
   };
 } // namespace dtm::internal

@@ -18,12 +18,15 @@ namespace dtm::internal
       , sample(sample)
       , nodes(
           std::make_shared<MovingNodes<dim>>(sample.nodes, problem.shape_map))
+      , walls(
+          std::make_shared<MovingNodes<dim>>(sample.walls, problem.shape_map))
     {
     }
 
     const Problem<dim>                     &problem;
     const CellSample                       &sample;
     std::shared_ptr<const MovingNodes<dim>> nodes;
+    std::shared_ptr<const MovingNodes<dim>> walls;
   };
 
   /**

@@ -2,8 +2,8 @@
 #pragma once
 
 #include <dtm/algebra/regression.h>
-#include <dtm/model/dirichlet.h>
 #include <dtm/online/cell_sample.h>
+#include <dtm/online/lift_coefficients.h>
 
 #include <map>
 
@@ -34,8 +34,7 @@ namespace dtm::internal
     Provenance   provenance;
     unsigned int n_modes = 0;
 
-    /** The data at these points are the coefficients of the lift. */
-    DirichletPoints eim_points;
+    LiftTerms lift;
 
     /** The first guess of a nonlinear solve. */
     Regression first_guess;
@@ -52,6 +51,15 @@ namespace dtm::internal
 
     /** The modes and the lift, in cell-wise form. */
     Matrix basis;
+
+    /** LSPG's test functions, for a solve on all cells. Empty for Galerkin. */
+    Matrix test = {};
+
+    /** From all ranks' owned cells. */
+    static FieldBasis
+    gather(const Communicator           &communicator,
+           const std::vector<CellLabel> &labels,
+           const Matrix                 &basis);
 
     /** The rows of the given cells. Throws an InputError if one is missing. */
     std::vector<Index>

@@ -22,6 +22,7 @@ namespace dtm
     std::uint64_t dofs            = 0;
     unsigned int  modes           = 0;
     unsigned int  eim_terms       = 0;
+    unsigned int  test_functions  = 0;
     unsigned int  sampled_cells   = 0;
     unsigned int  output_cells    = 0;
     unsigned int  estimator_modes = 0;

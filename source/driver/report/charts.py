@@ -64,6 +64,7 @@ def accuracy(summary: Json) -> Figure:
     errors, cells = figure.subplots(1, 2)
     rows = rows_by_rule(summary)["default"]
     for key, label, line in [("error_projection", "projection", "k--"),
+                             ("error_regression", "regression", "c-."),
                              ("error_full_quadrature", "all cells", "k:")]:
         errors.plot([row["modes"] for row in rows],
                     [positive(row[key]) for row in rows], line, label=label)
@@ -71,6 +72,63 @@ def accuracy(summary: Json) -> Figure:
     use_log_scale(errors, "y")
     errors.legend()
     plot_cells(cells, summary, "sampled_cells", "sampled cells")
+    return figure
+
+
+def fields_and_outputs(summary: Json) -> Figure:
+    figure = Figure(figsize=(10, 3.4))
+    rows = rows_by_rule(summary)["default"]
+    for axes, key, label in zip(
+            figure.subplots(1, 2), ["field_errors", "output_errors"],
+            ["mean relative error", "largest relative error"]):
+        for i, name in enumerate(rows[0][key]):
+            axes.plot([row["modes"] for row in rows],
+                      [positive(row[key][name]) for row in rows], label=name,
+                      color=COLOURS[i % len(COLOURS)], markersize=4,
+                      marker=MARKERS[i % len(MARKERS)])
+        axes.set(xlabel="modes N", ylabel=label)
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+        axes.grid(alpha=0.25)
+        if rows[0][key]:
+            use_log_scale(axes, "y")
+            axes.legend()
+    return figure
+
+
+def profiles(scene: Json) -> Figure:
+    figure = Figure(figsize=(6, 4))
+    axes = figure.subplots()
+    x0, y0, x1, y1 = scene["profile"]["line"]
+    name, start, end = (("y", y0, y1) if abs(y1 - y0) > abs(x1 - x0)
+                        else ("x", x0, x1))
+    for curve, colour in zip(scene["profile"]["curves"], COLOURS):
+        values = [math.nan if v is None else v for v in curve["values"]]
+        places = [start + (end - start) * i / (len(values) - 1)
+                  for i in range(len(values))]
+        mu = ", ".join(f"{value:g}" for value in curve["mu"])
+        axes.plot(values, places, color=colour, label=f"\u03bc = {mu}")
+    axes.set(xlabel=scene["field"]["name"], ylabel=name)
+    axes.grid(alpha=0.25)
+    if scene["field"]["mu"]:
+        axes.legend()
+    return figure
+
+
+def sweep(summary: Json, scene: Json) -> Figure:
+    solves = summary["test_solves"]
+    names = list(solves[0]["outputs"])
+    figure = Figure(figsize=(10, 3.4))
+    for i, name in enumerate(names):
+        axes = figure.add_subplot(1, len(names), i + 1)
+        axes.plot([point["mu"] for point in scene["sweep"]],
+                  [point["outputs"][i] for point in scene["sweep"]],
+                  color=COLOURS[0], label="reduced model")
+        axes.plot([solve["mu"][0] for solve in solves],
+                  [solve["outputs"][name] for solve in solves], "o",
+                  color=COLOURS[1], markerfacecolor="none", label="full solve")
+        axes.set(xlabel=summary["parameters"][0]["name"], ylabel=name)
+        axes.grid(alpha=0.25)
+    axes.legend()
     return figure
 
 

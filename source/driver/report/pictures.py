@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 from matplotlib.tri import Triangulation
 from numpy.typing import NDArray
 
@@ -29,7 +30,8 @@ def views(scene: Json) -> tuple[Figure, list[Axes]]:
     windows = [[low[0], high[0], low[1], high[1]]]
     if scene["window"]:
         windows.append(scene["window"])
-    widths = [(x1 - x0) / (y1 - y0) for x0, x1, y0, y1 in windows]
+    # A window as thin as a boundary layer is stretched to be seen.
+    widths = [min((x1 - x0) / (y1 - y0), 6) for x0, x1, y0, y1 in windows]
     if sum(widths) < 4:
         figure = Figure(figsize=(10, min(6, 8.4 / sum(widths) + 0.6)))
         grid = figure.add_gridspec(1, len(windows), width_ratios=widths)
@@ -39,7 +41,7 @@ def views(scene: Json) -> tuple[Figure, list[Axes]]:
         grid = figure.add_gridspec(len(windows), 1, height_ratios=heights)
     return figure, [
         figure.add_subplot(grid[i], xlim=window[:2], ylim=window[2:],
-                           aspect="equal")
+                           box_aspect=1 / widths[i])
         for i, window in enumerate(windows)]
 
 
@@ -62,7 +64,7 @@ def field(scene: Json) -> Figure:
         axes.tricontour(mesh, values, levels[1:-1], colors="white",
                         linewidths=0.3, linestyles="solid", alpha=0.6)
     figure.colorbar(filled, ax=all_axes, label=scene["field"]["name"],
-                    format="%.2f", shrink=0.85)
+                    ticks=MaxNLocator(6), shrink=0.85)
     return figure
 
 
@@ -73,7 +75,7 @@ def sampled_cells(scene: Json) -> Figure:
     figure, all_axes = views(scene)
     for axes in all_axes:
         axes.add_collection(PolyCollection(
-            outlines, facecolors="none", edgecolors="#aab2bd",
+            outlines, facecolors="#e9edf2", edgecolors="#aab2bd",
             linewidths=0.25 if len(outlines) < 5000 else 0.1))
         for name, colour, layer in [("solve", COLOURS[1], 4),
                                     ("estimate", COLOURS[0], 2),

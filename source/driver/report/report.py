@@ -32,12 +32,18 @@ def add_overview(page: Page, summary: Json) -> None:
 def add_scene(page: Page, scene: Json) -> None:
     mu = ", ".join(f"{value:g}" for value in scene["field"]["mu"])
     page.heading("The solution")
-    page.picture(pictures.field(scene),
-                 f"The reduced solution at \u03bc = ({mu}).")
-    page.heading("The sampled cells")
-    page.picture(pictures.sampled_cells(scene),
-                 "A query integrates over the coloured cells only. A dot "
-                 "marks each, since many are too small to see.")
+    kind = "reduced" if "rules" in scene else "full"
+    page.picture(pictures.field(scene), f"The {kind} solution"
+                 + (f" at \u03bc = ({mu})." if mu else "."))
+    if "profile" in scene:
+        x0, y0, x1, y1 = scene["profile"]["line"]
+        page.chart(charts.profiles(scene),
+                   f"The profile from ({x0:g}, {y0:g}) to ({x1:g}, {y1:g}).")
+    if "rules" in scene:
+        page.heading("The sampled cells")
+        page.picture(pictures.sampled_cells(scene),
+                     "A query integrates over the coloured cells only. A dot "
+                     "marks each, since many are too small to see.")
 
 
 def add_study(page: Page, summary: Json) -> None:
@@ -47,7 +53,11 @@ def add_study(page: Page, summary: Json) -> None:
                f"Means over {len(summary['test_solves'])} unseen parameters. "
                "No model can beat the projection onto its basis. The default "
                "rule is the one that training uses; the others stop at a "
-               "fixed tolerance.")
+               "fixed tolerance. The regression interpolates the snapshots' "
+               "coefficients, and solves no equation.")
+    page.chart(charts.fields_and_outputs(summary),
+               "The error of each field and of each output, with the default "
+               "rule.")
     page.heading("The error estimate")
     page.chart(charts.estimator_sizes(summary),
                "The estimator's test functions and cells.")
@@ -57,10 +67,11 @@ def add_study(page: Page, summary: Json) -> None:
                "a bound on it.")
     page.heading("The study in numbers")
     page.table(
-        ["N", "rule", "cells", "projection error", "error, all cells",
+        ["N", "rule", "cells", "projection", "regression", "all cells",
          "error", "estimate / dual norm"],
         [[str(row["modes"]), charts.rule_name(row), str(row["sampled_cells"]),
           number(row["error_projection"], ".2e"),
+          number(row["error_regression"], ".2e"),
           number(row["error_full_quadrature"], ".2e"),
           number(row["error"], ".2e"),
           number(row["estimate_ratio_min"], ".3f") + " to "
@@ -87,11 +98,20 @@ def main(summary_file: str, scene_file: str, page_file: str) -> None:
     scene = json.loads(Path(scene_file).read_text(encoding="utf-8"))
     page = Page(summary["title"],
                 f"{summary['program']}, deal.DtM {summary['version']}")
-    add_overview(page, summary)
+    if "model" in summary:
+        add_overview(page, summary)
+    else:
+        page.facts([(f"{summary['cells']:,}", "cells"),
+                    (f"{summary['dofs']:,}", "unknowns")])
     if "field" in scene:
         add_scene(page, scene)
     add_queries(page, summary)
-    add_study(page, summary)
+    if "sweep" in scene:
+        page.chart(charts.sweep(summary, scene),
+                   "The reduced model's outputs across the range, with full "
+                   "solves that it has not seen.")
+    if "study" in summary:
+        add_study(page, summary)
     Path(page_file).write_text(page.html(), encoding="utf-8")
 
 

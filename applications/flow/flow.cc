@@ -1,0 +1,198 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include "flow.h"
+
+#include <dtm/base/errors.h>
+#include <dtm/geometry/mesh_file.h>
+
+#include "boundaries.h"
+#include "meshes.h"
+
+namespace flow
+{
+  using namespace dealii;
+  using dtm::internal::require;
+
+  namespace
+  {
+    Point<2>
+    point_entry(const dtm::Settings &settings, const std::string &path)
+    {
+      const auto numbers = settings.numbers(path);
+      return {numbers.at(0), numbers.at(1)};
+    }
+
+    /** With no mesh and no conditions, the program runs the cylinder benchmark.
+     */
+    bool
+    is_blank(const dtm::Settings &settings)
+    {
+      return settings.text("Mesh/File").empty() &&
+             settings.text("Mesh/Shape") == "cylinder" &&
+             Boundaries(settings).empty();
+    }
+
+    Boundaries
+    boundaries_of(const dtm::Settings &settings)
+    {
+      return is_blank(settings) ? Boundaries::of_cylinder_benchmark() :
+                                  Boundaries(settings);
+    }
+
+    std::vector<dtm::Reaction<2>>
+    forces(const dtm::Settings &settings, const Boundaries &boundaries)
+    {
+      const double speed  = settings.number("Forces/Reference speed");
+      const double length = settings.number("Forces/Reference length");
+      require(
+        speed > 0 && length > 0,
+        "Forces/Reference speed and Forces/Reference length must be positive.");
+      const double scale = 2 / (speed * speed);
+
+      std::vector<dtm::Reaction<2>> reactions;
+      if (!boundaries.with_forces.empty())
+        reactions = {{"drag", boundaries.with_forces, {scale / length, 0}},
+                     {"lift", boundaries.with_forces, {0, scale / length}}};
+      if (!settings.text("Forces/Skin friction point").empty())
+        {
+          require(settings.numbers("Forces/Skin friction point").size() == 2,
+                  "Forces/Skin friction point needs two coordinates.");
+          const auto window =
+            [center = point_entry(settings, "Forces/Skin friction point"),
+             radius = settings.number("Forces/Skin friction radius")](
+              const Point<2> &x) {
+              return std::pow(
+                std::max(0., 1 - x.distance_square(center) / (radius * radius)),
+                3);
+            };
+          reactions.push_back(
+            {"skin_friction", boundaries.walls, {scale, 0}, window});
+        }
+      return reactions;
+    }
+  } // namespace
+
+  std::string
+  Flow::name() const
+  {
+    return "dtm-flow";
+  }
+
+  std::string
+  Flow::title() const
+  {
+    return "Steady incompressible flow";
+  }
+
+  void
+  Flow::declare(dtm::Settings &settings) const
+  {
+    const Patterns::List pair(Patterns::Double(), 2, 2);
+    settings.declare("Mesh/File",
+                     "",
+                     Patterns::Anything(),
+                     "A two-dimensional mesh: Gmsh text, UCD or VTK.");
+    settings.declare("Mesh/Shape",
+                     "cylinder",
+                     Patterns::Selection("cylinder|flat plate"),
+                     "The mesh to make if there is no file.");
+    settings.declare("Flow/Viscosity",
+                     "1e-3",
+                     Patterns::Double(),
+                     "Kinematic; the density is 1.");
+    settings.declare("Flow/Turbulence",
+                     "none",
+                     Patterns::Selection("none|spalart-allmaras"),
+                     "The model.");
+    settings.declare(
+      "Flow/Inflow viscosity ratio",
+      "3",
+      Patterns::Double(0),
+      "nu-tilde over the viscosity, where the velocity is given.");
+    settings.declare("Flow/Initial velocity",
+                     "0, 0",
+                     pair,
+                     "The uniform flow from which the solver starts.");
+    settings.declare("Flow/Pressure reference",
+                     "0, 0",
+                     pair,
+                     "With no traction-free boundary, the pressure is 0 at the "
+                     "vertex nearest to this point.");
+    Boundaries::declare(settings);
+    settings.declare(
+      "Forces/Reference speed",
+      "0.2",
+      Patterns::Double(),
+      "U in drag = 2 F_x / (U^2 L), and likewise in lift and skin_friction.");
+    settings.declare(
+      "Forces/Reference length", "0.1", Patterns::Double(), "L in the same.");
+    settings.declare("Forces/Skin friction point",
+                     "",
+                     Patterns::List(Patterns::Double(), 0, 2),
+                     "A point of a wall along x, for the output skin_friction "
+                     "= 2 shear stress / U^2.");
+    settings.declare("Forces/Skin friction radius",
+                     "0.1",
+                     Patterns::Double(1e-100),
+                     "The stress is a smooth mean over this distance. It "
+                     "should span a few cells.");
+    settings.set("Report/After full solves", "true");
+  }
+
+  dtm::Problem<2>
+  Flow::make_problem(const dtm::Settings &settings) const
+  {
+    Triangulation<2> triangulation;
+    make_mesh(settings, triangulation);
+    const Boundaries boundaries = boundaries_of(settings);
+    boundaries.check(triangulation);
+
+    dtm::FlowDescription description;
+    description.cell_type    = triangulation.get_reference_cells().front();
+    description.viscosity    = settings.number("Flow/Viscosity");
+    description.is_turbulent = settings.text("Flow/Turbulence") != "none";
+    description.inflow_viscosity_ratio =
+      settings.number("Flow/Inflow viscosity ratio");
+    description.initial_velocity =
+      point_entry(settings, "Flow/Initial velocity");
+    description.walls      = boundaries.walls;
+    description.velocities = boundaries.velocities;
+
+    auto problem      = dtm::make_flow_problem(description);
+    problem.reactions = forces(settings, boundaries);
+    for (const char *path : {"Boundaries/Velocity",
+                             "Boundaries/Symmetry",
+                             "Flow/Pressure reference",
+                             "Forces/Skin friction point",
+                             "Forces/Skin friction radius"})
+      problem.settings[path] = settings.text(path);
+    return problem;
+  }
+
+  void
+  Flow::make_mesh(const dtm::Settings &settings,
+                  Triangulation<2>    &triangulation) const
+  {
+    if (const std::string file = settings.text("Mesh/File"); !file.empty())
+      dtm::read_mesh(file, triangulation);
+    else if (settings.text("Mesh/Shape") == "cylinder")
+      make_cylinder_mesh(triangulation);
+    else
+      make_flat_plate_mesh(triangulation);
+  }
+
+  void
+  Flow::add_constraints(const dtm::Settings       &settings,
+                        const DoFHandler<2>       &dof_handler,
+                        AffineConstraints<double> &constraints) const
+  {
+    const Boundaries boundaries = boundaries_of(settings);
+    dtm::add_symmetry_constraints(
+      dof_handler, boundaries.symmetry, constraints);
+    if (boundaries.traction_free.empty())
+      dtm::add_pressure_reference(
+        dof_handler,
+        point_entry(settings, "Flow/Pressure reference"),
+        constraints);
+  }
+} // namespace flow

@@ -1,0 +1,22 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <deal.II/grid/tria.h>
+
+namespace flow
+{
+  /**
+   * Schäfer and Turek's channel. Its boundaries are the inflow (0), the outflow
+   * (1), the cylinder (2) and the channel's walls (3).
+   */
+  void
+  make_cylinder_mesh(dealii::Triangulation<2> &triangulation);
+
+  /**
+   * NASA's flat plate, for a Reynolds number of 5e6 per unit length. Its
+   * boundaries are the inflow (0), the outflow (1), the plate (2), the top (3)
+   * and the stretch ahead of the plate (4).
+   */
+  void
+  make_flat_plate_mesh(dealii::Triangulation<2> &triangulation);
+} // namespace flow

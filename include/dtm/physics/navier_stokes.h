@@ -1,0 +1,217 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <dtm/model/make_kernel.h>
+#include <dtm/physics/spalart_allmaras.h>
+
+namespace dtm
+{
+  /** The forcing of an unforced flow. */
+  struct NoForcing
+  {
+    template <typename Point>
+    double
+    operator()(const Point & /*point*/, unsigned int /*component*/) const
+    {
+      return 0;
+    }
+  };
+
+  /**
+   * Steady incompressible flow, laminar or with the Spalart-Allmaras model:
+   *
+   *   u . grad u + grad p - div((nu + nu_t)(grad u + grad u^T)) = f,  div u =
+   * 0, u . grad nt - P + D - div(k grad nt) - cb2 / sigma |grad nt|^2 = f_nt.
+   *
+   * The components are u, p and, if turbulent, nt, and may all have the same
+   * degree: SUPG, PSPG and LSIC terms with the complete strong residual
+   * stabilise them. A boundary without Dirichlet data is free of traction. The
+   * forcing is a callable of a PointData and a component. make_flow_problem()
+   * sets up a flow.
+   */
+  template <int dim, bool is_turbulent, typename Forcing = NoForcing>
+  struct NavierStokes : PointwisePhysics<dim, dim + (is_turbulent ? 2 : 1)>
+  {
+    static constexpr bool uses_hessians = true;
+    static constexpr bool uses_position = !std::is_same_v<Forcing, NoForcing>;
+    static constexpr unsigned int pressure = dim;
+    static constexpr unsigned int nu_tilde = dim + 1;
+
+    double viscosity = 1;
+
+    /** Of the element, which divides the cell's size in the stabilisation. */
+    unsigned int degree = 2;
+
+    /** Takes nu_t = nt, as Taddei and Zhang print it, instead of nt f_v1. */
+    bool undamped_eddy_viscosity = false;
+
+    Forcing forcing = {};
+
+    template <typename Point, typename State, typename Terms>
+    void
+    residual(const Point &point, const State &u, Terms &terms) const
+    {
+      using Number = typename State::Number;
+      const Scales<Number, typename Point::Real> scales(point, u, degree);
+      const auto                                 eddy = eddy_viscosity(u);
+      const Number                               nu   = viscosity + eddy.value;
+      const Number                               tau  = scales.time_scale(nu);
+
+      const Number divergence =
+        sum([&](const auto d) { return u.gradient(d, d); });
+      const Number isotropic_stress =
+        0.5 * scales.size * scales.speed * divergence - u.value(pressure);
+      terms.source(pressure) = divergence;
+      for (unsigned int i = 0; i < dim; ++i)
+        {
+          const auto strain = [&](const unsigned int j) {
+            return u.gradient(i, j) + u.gradient(j, i);
+          };
+          terms.source(i) = advection(u, i) - forcing(point, i);
+          Number strong   = terms.source(i) + u.gradient(pressure, i) -
+                          nu * sum([&](const auto j) {
+                            return u.hessian(i, j, j) + u.hessian(j, i, j);
+                          });
+          if constexpr (is_turbulent)
+            strong -= eddy.slope * sum([&](const auto j) {
+                        return strain(j) * u.gradient(nu_tilde, j);
+                      });
+
+          terms.flux(pressure, i) = tau * strong;
+          for (unsigned int j = 0; j < dim; ++j)
+            terms.flux(i, j) =
+              nu * strain(j) + terms.flux(pressure, i) * u.value(j);
+          terms.flux(i, i) += isotropic_stress;
+        }
+      if constexpr (is_turbulent)
+        add_turbulence(point, u, tau, terms);
+    }
+
+    /** Pressure has no time derivative. The rest moves with the flow. */
+    template <typename Point, typename State>
+    double
+    pseudo_time_rate(const Point       &point,
+                     const State       &u,
+                     const unsigned int component) const
+    {
+      const Scales<double, double> scales(point, u, degree);
+      const double                 size = point.cell_size / degree;
+      return component == pressure ?
+               0 :
+               scales.speed / size +
+                 (viscosity + eddy_viscosity(u).value) / (size * size);
+    }
+
+  private:
+    /** Keeps the roots differentiable in uniform flow and at rest. */
+    static constexpr double tiny = 1e-16;
+
+    template <typename Term>
+    static auto
+    sum(const Term &term)
+    {
+      return internal::sum_over<dim>(term);
+    }
+
+    template <typename State>
+    static auto
+    advection(const State &u, const unsigned int component)
+    {
+      return sum(
+        [&](const auto d) { return u.value(d) * u.gradient(component, d); });
+    }
+
+    /** The stabilisation's scales, by the metric, to suit stretched cells too.
+     */
+    template <typename Number, typename Real>
+    struct Scales
+    {
+      template <typename Point, typename State>
+      Scales(const Point &point, const State &u, const double degree)
+      {
+        const auto metric = point.metric();
+        speed             = sqrt(
+          sum([&](const auto d) { return u.value(d) * u.value(d); }) + tiny);
+        squared_crossing_rate = sum([&](const auto d) {
+          return u.value(d) * sum([&](const auto e) {
+                   return u.value(e) * (degree * degree * metric[d][e]);
+                 });
+        });
+        inverse_size_4 =
+          degree * degree * degree * degree / dim * sum([&](const auto d) {
+            return sum(
+              [&](const auto e) { return metric[d][e] * metric[d][e]; });
+          });
+        size = 1. / sqrt(sqrt(inverse_size_4));
+      }
+
+      /** On a regular cell, ((2 |u| / h)^2 + 9 (4 nu / h^2)^2)^(-1/2). */
+      Number
+      time_scale(const Number &nu) const
+      {
+        return 1. / sqrt(4. * squared_crossing_rate +
+                         nu * nu * (144. * inverse_size_4));
+      }
+
+      Number speed;
+      Number squared_crossing_rate;
+      Real   inverse_size_4;
+      Real   size;
+    };
+
+    template <typename State>
+    internal::spalart_allmaras::Coefficient<typename State::Number>
+    eddy_viscosity([[maybe_unused]] const State &u) const
+    {
+      using Number = typename State::Number;
+      if constexpr (!is_turbulent)
+        return {Number(0.), Number(0.)};
+      else if (undamped_eddy_viscosity)
+        return {max(u.value(nu_tilde), 0.),
+                select(u.value(nu_tilde) > 0., Number(1.), Number(0.))};
+      else
+        return internal::spalart_allmaras::eddy_viscosity(u.value(nu_tilde),
+                                                          viscosity);
+    }
+
+    template <typename Point, typename State, typename Terms>
+    void
+    add_turbulence(const Point                  &point,
+                   const State                  &u,
+                   const typename State::Number &tau,
+                   Terms                        &terms) const
+    {
+      namespace model = internal::spalart_allmaras;
+      using Number    = typename State::Number;
+      Number squared_vorticity(tiny);
+      for (unsigned int i = 1; i < dim; ++i)
+        for (unsigned int j = 0; j < i; ++j)
+          {
+            const Number rotation = u.gradient(i, j) - u.gradient(j, i);
+            squared_vorticity += rotation * rotation;
+          }
+
+      const Number &nt               = u.value(nu_tilde);
+      const Number  squared_gradient = sum([&](const auto d) {
+        return u.gradient(nu_tilde, d) * u.gradient(nu_tilde, d);
+      });
+      const auto    k                = model::diffusivity(nt, viscosity);
+      // The floor is far below any cell, and only guards the division.
+      const auto distance = max(point.wall_distance, 1e-12);
+      terms.source(nu_tilde) =
+        advection(u, nu_tilde) -
+        model::net_production(
+          nt, sqrt(squared_vorticity), distance, viscosity) -
+        model::cb2 / model::sigma * squared_gradient - forcing(point, nu_tilde);
+
+      const Number upwinded =
+        tau * (terms.source(nu_tilde) - k.value * sum([&](const auto d) {
+                                          return u.hessian(nu_tilde, d, d);
+                                        }) -
+               k.slope * squared_gradient);
+      for (unsigned int d = 0; d < dim; ++d)
+        terms.flux(nu_tilde, d) =
+          k.value * u.gradient(nu_tilde, d) + upwinded * u.value(d);
+    }
+  };
+} // namespace dtm

@@ -1,0 +1,171 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include <dtm/base/sampling.h>
+#include <dtm/driver/scene.h>
+#include <dtm/model/field_output.h>
+#include <dtm/online/query_engine.h>
+
+#include <nlohmann/json.hpp>
+
+namespace dtm::internal
+{
+  namespace
+  {
+    using Shown = std::vector<std::pair<Parameter, dealii::Vector<double>>>;
+
+    /** Each cell as a square grid of points, with the solution at them. */
+    nlohmann::json
+    cell_patches(FullModel<2>                 &full,
+                 const Parameter              &mu,
+                 const dealii::Vector<double> &solution)
+    {
+      auto                         &discretization = full.discretization();
+      const auto                   &element        = *full.problem().element;
+      const unsigned int            n = std::max(1U, element.degree) + 1;
+      std::vector<dealii::Point<2>> grid;
+      for (unsigned int j = 0; j < n; ++j)
+        for (unsigned int i = 0; i < n; ++i)
+          {
+            // On a triangle, the grid's last row shrinks to the third vertex.
+            const double y = double(j) / (n - 1);
+            grid.emplace_back(
+              double(i) / (n - 1) *
+                (element.reference_cell().is_simplex() ? 1 - y : 1),
+              y);
+          }
+
+      dealii::FEValues<2> mapped(full.mapping(mu),
+                                 element,
+                                 dealii::Quadrature<2>(grid),
+                                 dealii::update_quadrature_points);
+      const Matrix        cell_wise =
+        discretization.space.to_cells(discretization.space.view(solution));
+      std::vector<double> points;
+      std::vector<double> values;
+      for (unsigned int k = 0; k < discretization.labels.size(); ++k)
+        {
+          mapped.reinit(discretization.mesh.cells()[k]);
+          for (unsigned int q = 0; q < grid.size(); ++q)
+            {
+              points.insert(
+                points.end(),
+                {mapped.quadrature_point(q)[0], mapped.quadrature_point(q)[1]});
+              values.push_back(
+                value_in_cell(element, cell_wise.col(0), k, grid[q])[0]);
+            }
+        }
+      const Field &field = full.problem().fields.front();
+      return {{"mu", mu},
+              {"name", field.name + (field.n_components > 1 ? "_x" : "")},
+              {"points_per_edge", n},
+              {"points", points},
+              {"values", values}};
+    }
+
+    /** The first component along a line; null where it leaves the domain. */
+    nlohmann::json
+    profiles(FullModel<2>              &full,
+             const Shown               &shown,
+             const std::vector<double> &line)
+    {
+      constexpr unsigned int n      = 160;
+      auto                   curves = nlohmann::json::array();
+      for (const auto &[mu, solution] : shown)
+        {
+          std::vector<double> values;
+          for (unsigned int i = 0; i <= n; ++i)
+            {
+              const auto at =
+                full.probe(mu,
+                           solution,
+                           {line[0] + (line[2] - line[0]) * i / n,
+                            line[1] + (line[3] - line[1]) * i / n});
+              values.push_back(
+                at.empty() ? std::numeric_limits<double>::quiet_NaN() : at[0]);
+            }
+          curves.push_back({{"mu", mu}, {"values", values}});
+        }
+      return {{"line", line}, {"curves", curves}};
+    }
+
+    std::vector<unsigned int>
+    cell_indices(const CellSample &rule)
+    {
+      std::vector<unsigned int> indices;
+      indices.reserve(rule.n_cells());
+      for (const auto &label : rule.labels)
+        indices.push_back(label.index);
+      return indices;
+    }
+
+    /** The outputs across the range of a single parameter. */
+    template <int dim>
+    nlohmann::json
+    sweep(const ReducedModel<dim> &model)
+    {
+      const auto parameters = sample(model.parameters(), Sampling::grid, 200);
+      const auto results    = model.solve_batch(parameters);
+      auto       points     = nlohmann::json::array();
+      for (std::size_t k = 0; k < parameters.size(); ++k)
+        if (results[k].has_solution())
+          points.push_back(
+            {{"mu", parameters[k][0]}, {"outputs", results[k].outputs}});
+      return points;
+    }
+  } // namespace
+
+  template <int dim>
+  std::string
+  describe_scene(Case<dim>                 &current,
+                 const std::vector<Answer> &answers,
+                 const ReducedModel<dim>   *model)
+  {
+    auto &full = current.full_model();
+    Shown shown;
+    for (const Answer &answer : answers)
+      if (answer.result.status == Status::ok &&
+          shown.size() < Answer::most_shown)
+        shown.emplace_back(answer.mu,
+                           model != nullptr ?
+                             model->reconstruct(answer.result, full) :
+                             answer.solution);
+    if (shown.empty() && model != nullptr)
+      shown.emplace_back(
+        model->parameters().center(),
+        model->reconstruct(model->solve(model->parameters().center()), full));
+
+    nlohmann::json scene = nlohmann::json::object();
+    if constexpr (dim == 2)
+      {
+        scene["field"] =
+          cell_patches(full, shown.at(0).first, shown.at(0).second);
+        scene["window"] = current.settings.numbers("Report/Window");
+        if (const auto line = current.settings.numbers("Report/Profile");
+            !line.empty())
+          scene["profile"] = profiles(full, shown, line);
+      }
+    if (model != nullptr)
+      {
+        const ReducedData &data = model->online_model().data;
+        scene["rules"]          = {{"solve", cell_indices(data.solve_rule)},
+                                   {"estimate", cell_indices(data.estimator_rule)},
+                                   {"outputs", cell_indices(data.output_rule)}};
+        if (model->parameters().size() == 1 && !model->output_names().empty())
+          scene["sweep"] = sweep(*model);
+      }
+    return scene.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace);
+  }
+
+  template std::string
+  describe_scene(Case<1> &,
+                 const std::vector<Answer> &,
+                 const ReducedModel<1> *);
+  template std::string
+  describe_scene(Case<2> &,
+                 const std::vector<Answer> &,
+                 const ReducedModel<2> *);
+  template std::string
+  describe_scene(Case<3> &,
+                 const std::vector<Answer> &,
+                 const ReducedModel<3> *);
+} // namespace dtm::internal

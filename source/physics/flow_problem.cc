@@ -1,0 +1,71 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include <dtm/base/text.h>
+#include <dtm/geometry/mesh_nodes.h>
+#include <dtm/physics/flow_problem.h>
+#include <dtm/physics/navier_stokes.h>
+
+#include <deal.II/fe/fe_system.h>
+
+namespace dtm
+{
+  Problem<2>
+  make_flow_problem(const FlowDescription &flow)
+  {
+    using internal::require;
+    require(flow.viscosity > 0 && std::isfinite(flow.viscosity),
+            "The viscosity is ",
+            flow.viscosity,
+            ". It must be positive.");
+    require(!flow.is_turbulent || !flow.walls.empty(),
+            "The turbulence model needs the distance to a wall. Declare a "
+            "wall, or make the flow laminar.");
+    require(flow.degree > 0, "The degree must be at least 1.");
+
+    Problem<2>         problem;
+    const unsigned int n_components = flow.is_turbulent ? 4 : 3;
+    problem.element                 = std::make_shared<dealii::FESystem<2>>(
+      *internal::node_element<2>(flow.cell_type, flow.degree), n_components);
+    problem.fields                = {{"u", 2}, {"p", 1, Field::Norm::l2}};
+    problem.settings["viscosity"] = internal::exact_text(flow.viscosity);
+    if (flow.is_turbulent)
+      {
+        problem.kernel = make_kernel(NavierStokes<2, true>{
+          {}, flow.viscosity, flow.degree, flow.undamped_eddy_viscosity});
+        problem.fields.push_back(
+          {"nu_tilde",
+           1,
+           Field::Norm::h1,
+           100 * flow.viscosity /
+             std::max(flow.initial_velocity.norm(), 1e-3)});
+        problem.walls = flow.walls;
+        problem.settings["eddy viscosity"] =
+          flow.undamped_eddy_viscosity ? "undamped" : "standard";
+        problem.settings["inflow viscosity ratio"] =
+          internal::exact_text(flow.inflow_viscosity_ratio);
+      }
+    else
+      problem.kernel =
+        make_kernel(NavierStokes<2, false>{{}, flow.viscosity, flow.degree});
+
+    const double nu_tilde = flow.inflow_viscosity_ratio * flow.viscosity;
+    dealii::ComponentMask all_but_pressure(n_components, true);
+    all_but_pressure.set(2, false);
+    for (const auto wall : flow.walls)
+      problem.dirichlet.push_back({wall, {}, all_but_pressure});
+    for (const auto &entry : flow.velocities)
+      problem.dirichlet.push_back(
+        {entry.first,
+         [velocity = entry.second,
+          nu_tilde](const auto &x, const auto &mu, const unsigned int c) {
+           return c < 2 ? velocity(x, mu)[c] : nu_tilde;
+         },
+         all_but_pressure});
+    problem.initial_guess =
+      [uniform =
+         std::array{
+           flow.initial_velocity[0], flow.initial_velocity[1], 0., nu_tilde}](
+        const auto &, const unsigned int c) { return uniform[c]; };
+    return problem;
+  }
+} // namespace dtm
