@@ -5,6 +5,8 @@
 #include <dtm/model/pointwise_kernel.h>
 #include <dtm/model/problem.h>
 
+#include <deal.II/base/quadrature_lib.h>
+
 namespace dtm::internal
 {
   namespace
@@ -64,7 +66,7 @@ namespace dtm::internal
         element.reference_cell().template get_gauss_type_quadrature<dim>(
           element.degree + 1);
     if constexpr (dim == 1)
-      problem.face_quadrature = dealii::Quadrature<0>(1);
+      problem.face_quadrature = dealii::QGauss<0>(1);
     else if (problem.face_quadrature.size() == 0)
       problem.face_quadrature =
         element.reference_cell()

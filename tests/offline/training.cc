@@ -12,7 +12,7 @@ using namespace tests;
 
 namespace
 {
-  struct Reaction : PointwisePhysics<2, 1>
+  struct Cubic : PointwisePhysics<2, 1>
   {
     template <typename Point, typename State, typename Terms>
     void
@@ -150,15 +150,21 @@ main()
                   9)
           .full,
        quick_training(4));
+  auto line =
+    bent_problem<1>(make_kernel(diffusion<1>([](const auto &point) {
+                      return 1.5 + sin(3. * point.mu[1] * point.position[0]);
+                    })),
+                    2);
+  line.dirichlet.push_back({1, line.dirichlet[0].value});
+  test("1D", *Meshed<1>(line, Cells::cubes, 80).full, quick_training(7));
   test("3D",
        *Meshed<3>(
           bent_problem<3>(make_kernel(diffusion<3>()), 1), Cells::hanging, 5)
           .full,
        quick_training(4));
-  test(
-    "nonlinear",
-    *Meshed<2>(bent_problem(make_kernel(Reaction()), 1), Cells::cubes, 14).full,
-    quick_training(5));
+  test("nonlinear",
+       *Meshed<2>(bent_problem(make_kernel(Cubic()), 1), Cells::cubes, 14).full,
+       quick_training(5));
   test_appendix_bound(full);
 
   options             = quick_training(10);

@@ -74,16 +74,20 @@ namespace
   }
 
   double
-  strong_form(const Point<2> &x, const unsigned int c, const double sign)
+  strong_form(const Point<2>    &x,
+              const double       wall_distance,
+              const unsigned int c,
+              const double       sign)
   {
     const auto slope = [&](const unsigned int component, const unsigned int d) {
       return derivative(exact(component, sign), d);
     };
-    const Scalar nt  = exact(3, sign);
-    double       sum = c < 2 ?
-                         slope(2, c)(x) :
-                         -production_less_destruction(
-                     nt(x), std::abs(slope(1, 0)(x) - slope(0, 1)(x)), x[1]);
+    const Scalar nt = exact(3, sign);
+    double       sum =
+      c < 2 ?
+              slope(2, c)(x) :
+              -production_less_destruction(
+          nt(x), std::abs(slope(1, 0)(x) - slope(0, 1)(x)), wall_distance);
     for (unsigned int d = 0; d < 2; ++d)
       {
         const Scalar flux = [&](const Point<2> &p) {
@@ -113,8 +117,10 @@ namespace
           const auto [entry, is_new] = known.try_emplace(
             {point.position[0], point.position[1], component, point.mu[1]});
           if (is_new)
-            entry->second = strong_form(
-              {point.position[0], point.position[1]}, component, point.mu[1]);
+            entry->second = strong_form({point.position[0], point.position[1]},
+                                        point.wall_distance,
+                                        component,
+                                        point.mu[1]);
           return entry->second;
         }
       return NAN;

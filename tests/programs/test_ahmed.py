@@ -16,14 +16,14 @@ class Ahmed(ProgramTest):
 
     def test_the_flow(self):
         """Against two independent programs on 25,500 triangles. These meshes
-        have a tenth of the cells, which costs a few percent."""
+        have a quarter of the cells, which costs a few percent."""
         for cells in ("triangles", "quadrilaterals"):
             first, second = self.summary(
                 "full", "--mu", 25, "--mu", 27.5, "--probe", "1.1,0.4",
-                *NO_REPORT, *settings(Mesh__Cells=cells, Mesh__Wall_size=0.012)
+                *NO_REPORT, *settings(Mesh__Cells=cells, Mesh__Wall_size=0.008)
             )["results"]
-            self.assert_close(first["outputs"]["drag"], 0.589, 0.06)
-            self.assert_close(first["outputs"]["lift"], 2.82, 0.06)
+            self.assert_close(first["outputs"]["drag"], 0.589, 0.05)
+            self.assert_close(first["outputs"]["lift"], 2.82, 0.05)
             self.assertAlmostEqual(first["probes"][0][0], 0.93, delta=0.05)
             self.assertLessEqual(second["iterations"], 5)
             for result in (first, second):

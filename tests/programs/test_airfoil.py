@@ -95,7 +95,7 @@ class Airfoil(ProgramTest):
             self.assertLess(row["estimate_ratio_max"], 1.05)
         page = (self.folder / "scratch" / "report.html").read_text("utf-8")
         self.assertEqual(re.findall(r'(?:src|href)="(.{5})', page),
-                         5 * ["data:"])
+                         6 * ["data:"])
 
     def test_benchmark(self):
         times = self.summary("benchmark", "--model", self.model,
