@@ -67,6 +67,7 @@ namespace ahmed
     settings.set("Training/Snapshots", "25");
     settings.set("Training/Modes", "8");
     settings.set("Training/Keep snapshots", "true");
+    settings.set("Estimator/Parameters", "60");
     settings.set("Queries/Parameters", "25");
     settings.set("Study/Modes", "1, 2, 4, 6, 8");
     settings.set("Study/Tolerances", "1e-10");

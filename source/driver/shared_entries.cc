@@ -87,6 +87,11 @@ namespace dtm::internal
                        Double(0, 1),
                        "If positive, it sizes the test space instead, as the "
                        "POD tolerance does the basis.");
+      settings.declare("Training/Test space snapshots",
+                       "0",
+                       Integer(0),
+                       "How many snapshots give the test space a Jacobian. "
+                       "With 0, one plus 16 for each parameter.");
       settings.declare("Training/Keep snapshots",
                        "false",
                        Bool(),
@@ -271,6 +276,8 @@ namespace dtm::internal
       settings.number("Training/Test functions per mode");
     options.test_space_tolerance =
       settings.number("Training/Test space tolerance");
+    options.n_test_space_snapshots =
+      settings.count("Training/Test space snapshots");
     options.snapshot_directory = settings.text("Training/Snapshot directory");
     if (options.snapshot_directory.empty() &&
         settings.flag("Training/Keep snapshots"))

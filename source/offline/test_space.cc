@@ -4,6 +4,30 @@
 
 namespace dtm::internal
 {
+  namespace
+  {
+    /** At most @p n of the parameters, each as far as can be from those before.
+     */
+    std::vector<Index>
+    spread_out(const ParameterBox           &box,
+               const std::vector<Parameter> &parameters,
+               const std::size_t             n)
+    {
+      std::vector<Index> chosen;
+      Column             gaps = Column::Constant(parameters.size(),
+                                     std::numeric_limits<double>::infinity());
+      while (chosen.size() < std::min(n, parameters.size()))
+        {
+          gaps.maxCoeff(&chosen.emplace_back());
+          for (Index k = 0; k < gaps.size(); ++k)
+            gaps[k] = std::min(
+              gaps[k], box.distance(parameters[k], parameters[chosen.back()]));
+          gaps[chosen.back()] = -1;
+        }
+      return chosen;
+    }
+  } // namespace
+
   template <int dim>
   TestSpaces<dim>::TestSpaces(Training<dim>     &training,
                               const unsigned int max_modes)
@@ -14,17 +38,22 @@ namespace dtm::internal
       return;
     auto &discretization                = training.discretization;
     const auto &[parameters, solutions] = training.snapshots;
+    const ParameterBox &box             = training.problem().parameters;
+    const unsigned int  wanted = training.options.n_test_space_snapshots;
+    const auto          chosen =
+      spread_out(box, parameters, wanted > 0 ? wanted : 1 + 16 * box.size());
+    n_snapshots = Index(chosen.size());
     std::vector<Matrix> images(max_modes,
-                               Matrix(solutions.rows(), solutions.cols()));
-    Progress            progress(
-      training.log, "Test space", parameters.size() + max_modes);
+                               Matrix(solutions.rows(), n_snapshots));
+    Progress progress(training.log, "Test space", n_snapshots + max_modes);
     {
       const auto jacobian = discretization.make_system(false, false);
-      for (Index k = 0; k < solutions.cols(); ++k, progress.advance())
+      for (Index k = 0; k < n_snapshots; ++k, progress.advance())
         {
-          discretization.move(parameters[k]);
-          discretization.assemble(
-            *training.problem().kernel, solutions.col(k), jacobian.get());
+          discretization.move(parameters[chosen[k]]);
+          discretization.assemble(*training.problem().kernel,
+                                  solutions.col(chosen[k]),
+                                  jacobian.get());
           const Matrix products =
             jacobian->multiply(training.trial.modes.leftCols(max_modes));
           for (unsigned int n = 0; n < max_modes; ++n)
@@ -46,7 +75,7 @@ namespace dtm::internal
       return training.trial.modes.leftCols(n_modes);
 
     const TrainingOptions &options = training.options;
-    const Index            n = n_modes * training.snapshots.solutions.cols();
+    const Index            n       = n_modes * n_snapshots;
     Index                  size =
       Index(std::ceil(options.test_functions_per_mode * n_modes - 1e-9));
     if (options.test_space_tolerance > 0)

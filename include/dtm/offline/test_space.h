@@ -8,7 +8,7 @@ namespace dtm::internal
   /**
    * The functions that test the residual in the reduced solve. Galerkin's are
    * the modes. LSPG's are the POD of the Riesz representers of J z, for each
-   * mode z and the Jacobian J at each snapshot.
+   * mode z and the Jacobian J at snapshots that are spread over the box.
    */
   template <int dim>
   class TestSpaces
@@ -25,5 +25,6 @@ namespace dtm::internal
 
     /** Mode after mode, so that a smaller basis needs only the first ones. */
     SnapshotSpan representers;
+    Index        n_snapshots = 0;
   };
 } // namespace dtm::internal

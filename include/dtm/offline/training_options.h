@@ -89,6 +89,9 @@ namespace dtm
      */
     double test_space_tolerance = 0;
 
+    /** How many snapshots give it a Jacobian. With 0, 1 + 16 per parameter. */
+    unsigned int n_test_space_snapshots = 0;
+
     /** More quadrature rows, from reduced solves with all cells. */
     unsigned int n_extra_quadrature_parameters = 10;
 
