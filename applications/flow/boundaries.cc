@@ -6,6 +6,8 @@
 #include <dtm/base/expression.h>
 #include <dtm/base/text.h>
 
+#include <deal.II/base/quadrature_lib.h>
+
 namespace flow
 {
   using namespace dealii;
@@ -108,14 +110,15 @@ namespace flow
   }
 
   Boundaries
-  Boundaries::of_cylinder_benchmark()
+  Boundaries::of_cylinder_benchmark(const dtm::Settings &given)
   {
     dtm::Settings settings;
     declare(settings);
     settings.set("Boundaries/Velocity", "0: 1.2 * y * (0.41 - y) / 0.41^2, 0");
     settings.set("Boundaries/Traction free", "1");
     settings.set("Boundaries/Wall", "2, 3");
-    settings.set("Forces/Boundaries", "2");
+    const std::string forces = given.text("Forces/Boundaries");
+    settings.set("Forces/Boundaries", forces.empty() ? "2" : forces);
     return Boundaries(settings);
   }
 
@@ -168,5 +171,38 @@ namespace flow
                 id,
                 ", which is free of traction. Leave it out.");
       }
+    if (traction_free.empty())
+      check_net_flux(triangulation);
+  }
+
+  void
+  Boundaries::check_net_flux(const Triangulation<2> &triangulation) const
+  {
+    const QGauss<1> gauss(8);
+    double          net   = 0;
+    double          scale = 0;
+    for (const auto &cell : triangulation.active_cell_iterators())
+      for (const auto &face : cell->face_iterators())
+        {
+          if (!face->at_boundary() ||
+              velocities.count(face->boundary_id()) == 0)
+            continue;
+          const Tensor<1, 2> span = face->vertex(1) - face->vertex(0);
+          const Tensor<1, 2> normal =
+            std::copysign(
+              1., cross_product_2d(span) * (face->center() - cell->center())) *
+            cross_product_2d(span);
+          for (unsigned int q = 0; q < gauss.size(); ++q)
+            {
+              const auto velocity = velocities.at(face->boundary_id())(
+                face->vertex(0) + gauss.point(q)[0] * span, {});
+              net += gauss.weight(q) * (velocity * normal);
+              scale += gauss.weight(q) * velocity.norm() * span.norm();
+            }
+        }
+    require(std::abs(net) <= 1e-3 * scale,
+            "The domain is closed, but the velocities give a net outflow of ",
+            net,
+            ". Balance them, or make a boundary traction free.");
   }
 } // namespace flow

@@ -17,8 +17,9 @@ namespace flow
     /** Throws an InputError for a boundary with two conditions. */
     explicit Boundaries(const dtm::Settings &settings);
 
+    /** Its conditions, with the forces that @p given asks for if it does. */
     static Boundaries
-    of_cylinder_benchmark();
+    of_cylinder_benchmark(const dtm::Settings &given);
 
     bool
     empty() const
@@ -41,6 +42,10 @@ namespace flow
   private:
     void
     claim(dealii::types::boundary_id id, const std::string &path);
+
+    /** In a closed domain, the pinned pressure would swallow a net inflow. */
+    void
+    check_net_flux(const dealii::Triangulation<2> &triangulation) const;
 
     /** The entry that names each boundary. */
     std::map<dealii::types::boundary_id, std::string> condition_of;

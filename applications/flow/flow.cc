@@ -35,12 +35,40 @@ namespace flow
     Boundaries
     boundaries_of(const dtm::Settings &settings)
     {
-      return is_blank(settings) ? Boundaries::of_cylinder_benchmark() :
+      return is_blank(settings) ? Boundaries::of_cylinder_benchmark(settings) :
                                   Boundaries(settings);
     }
 
+    /** Elsewhere, the force along x would not be the shear stress. */
+    void
+    check_skin_friction_place(const Triangulation<2> &triangulation,
+                              const Boundaries::Ids  &walls,
+                              const Point<2>         &center,
+                              const double            radius)
+    {
+      bool is_on_wall = false;
+      for (const auto &face : triangulation.active_face_iterators())
+        {
+          if (!face->at_boundary() || walls.count(face->boundary_id()) == 0)
+            continue;
+          const Tensor<1, 2> span  = face->vertex(1) - face->vertex(0);
+          const double       along = std::clamp(
+            (center - face->vertex(0)) * span / span.norm_square(), 0., 1.);
+          const double distance =
+            center.distance(face->vertex(0) + along * span);
+          require(distance >= radius || std::abs(span[1]) <= 1e-6 * span.norm(),
+                  "The wall near Forces/Skin friction point does not run along "
+                  "x. Move the point, or lower the radius.");
+          is_on_wall = is_on_wall || distance <= 1e-3 * radius;
+        }
+      require(is_on_wall,
+              "Forces/Skin friction point is not on a wall. Move it there.");
+    }
+
     std::vector<dtm::Reaction<2>>
-    forces(const dtm::Settings &settings, const Boundaries &boundaries)
+    forces(const dtm::Settings    &settings,
+           const Boundaries       &boundaries,
+           const Triangulation<2> &triangulation)
     {
       const double speed  = settings.number("Forces/Reference speed");
       const double length = settings.number("Forces/Reference length");
@@ -57,14 +85,16 @@ namespace flow
         {
           require(settings.numbers("Forces/Skin friction point").size() == 2,
                   "Forces/Skin friction point needs two coordinates.");
-          const auto window =
-            [center = point_entry(settings, "Forces/Skin friction point"),
-             radius = settings.number("Forces/Skin friction radius")](
-              const Point<2> &x) {
-              return std::pow(
-                std::max(0., 1 - x.distance_square(center) / (radius * radius)),
-                3);
-            };
+          const Point<2> center =
+            point_entry(settings, "Forces/Skin friction point");
+          const double radius = settings.number("Forces/Skin friction radius");
+          check_skin_friction_place(
+            triangulation, boundaries.walls, center, radius);
+          const auto window = [=](const Point<2> &x) {
+            return std::pow(
+              std::max(0., 1 - x.distance_square(center) / (radius * radius)),
+              3);
+          };
           reactions.push_back(
             {"skin_friction", boundaries.walls, {scale, 0}, window});
         }
@@ -91,7 +121,7 @@ namespace flow
     settings.declare("Mesh/File",
                      "",
                      Patterns::Anything(),
-                     "A two-dimensional mesh: Gmsh text, UCD or VTK.");
+                     "A two-dimensional mesh: Gmsh text, UCD, Abaqus or VTK.");
     settings.declare("Mesh/Shape",
                      "cylinder",
                      Patterns::Selection("cylinder|flat plate"),
@@ -159,7 +189,7 @@ namespace flow
     description.velocities = boundaries.velocities;
 
     auto problem      = dtm::make_flow_problem(description);
-    problem.reactions = forces(settings, boundaries);
+    problem.reactions = forces(settings, boundaries, triangulation);
     for (const char *path : {"Boundaries/Velocity",
                              "Boundaries/Symmetry",
                              "Flow/Pressure reference",

@@ -127,9 +127,8 @@ namespace dtm::internal
       return cold_start(mu);
 
     // Starting anew costs about as much as a few steps.
-    const bool is_near =
-      discretization.problem.parameters.distance(recent.back().mu, mu) <=
-      (coarse_start ? 2 : 4) * options.max_step;
+    const bool is_near = discretization.problem.parameters.distance(
+                           recent.back().mu, mu) <= 4 * options.max_step;
     try
       {
         return is_near ? march_to(mu) : cold_start(mu);

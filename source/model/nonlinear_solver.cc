@@ -164,7 +164,8 @@ namespace dtm::internal
     const Column step  = -jacobian->solve(current.residual);
     has_newton_factors = cfl >= largest_cfl;
     is_at_round_off =
-      has_newton_factors && merit(step) <= 1e-12 * merit(current.u);
+      merit(step) <= (has_newton_factors ? 1e-12 : 1e-13 * std::min(cfl, 1.)) *
+                       merit(current.u);
     ++history.iterations;
 
     // The step must lower the residual of its own time step. That of the steady
@@ -221,9 +222,8 @@ namespace dtm::internal
         if (history.iterations >= (may_use_pseudo_time ?
                                      options.max_iterations :
                                      std::min(options.max_iterations, 10U)))
-          fail(
-            mu,
-            concat("did not converge in ", history.iterations, " iterations"));
+          fail(mu,
+               concat("had not converged at iteration ", history.iterations));
 
         const double before      = merit(current.residual);
         const double length      = newton_step(current, cfl);
@@ -268,7 +268,8 @@ namespace dtm::internal
              ". Relative residuals: ",
              join(residuals),
              ". The problem may have no steady solution on this mesh. Try a "
-             "finer mesh, a smaller initial CFL number or more iterations."));
+             "finer mesh, a smaller Solver/Initial CFL or more "
+             "Solver/Iterations (in a program, NonlinearOptions)."));
   }
 
   template class NonlinearSolver<1>;

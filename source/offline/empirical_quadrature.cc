@@ -52,6 +52,7 @@ namespace dtm::internal
 
     // Measuring costs reduced solves. The error follows the residual roughly,
     // so each measurement says how far the residual may fall before the next.
+    Rule best;
     for (double next_residual = nnls.residual_norm();;)
       {
         bool can_go_on = nnls.step();
@@ -61,8 +62,11 @@ namespace dtm::internal
         const double reached = error(weights());
         if (reached <= stopping_rule.accuracy)
           return {weights(), std::nullopt};
+        // A rule that has fitted its rows to the end may be worse elsewhere.
+        if (!best.shortfall || reached < *best.shortfall)
+          best = {weights(), reached};
         if (!can_go_on)
-          return {weights(), reached};
+          return best;
         next_residual =
           nnls.residual_norm() /
           std::clamp(std::sqrt(reached / stopping_rule.accuracy), 1.1, 5.);

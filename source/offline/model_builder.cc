@@ -92,39 +92,50 @@ namespace dtm::internal
   void
   ModelBuilder<dim>::add_estimator_and_outputs(ReducedData &data)
   {
-    using Purpose                 = typename Training<dim>::Purpose;
-    const unsigned int n_training = training.options.n_estimator_parameters;
-    auto parameters = training.draw(Purpose::estimator, n_training);
-    // These give no rows, so a rule that only fits its rows does not pass.
-    for (auto &mu : training.draw(Purpose::validation, (n_training + 3) / 4))
-      parameters.push_back(std::move(mu));
 
     QueryOptions bare;
     bare.with_estimate = bare.with_outputs = false;
     QueryEngine<dim> engine(
       std::make_shared<OnlineModel<dim>>(training.problem(), data), bare);
-    std::vector<ReducedState> states;
-    for (const auto &mu : parameters)
-      {
-        const QueryResult &result = engine.solve(mu);
-        if (!result.has_solution())
-          throw ComputationError(
-            concat("The model with ",
-                   n_modes,
-                   " modes and ",
-                   data.solve_rule.n_cells(),
-                   " cells fails inside its own box. ",
-                   result.message,
-                   " Tighten the quadrature, or add snapshots."));
-        states.push_back(
-          {mu,
-           Eigen::Map<const Column>(result.coefficients.data(),
-                                    Index(result.coefficients.size()))});
-      }
-    data.estimator_rule = with_near_walls(
-      train_estimator_rule(training, full_quadrature, states, n_training));
-    data.output_rule = with_near_walls(
-      train_output_rule(training, full_quadrature, states, n_training));
+    const auto solve_all = [&](const std::vector<Parameter> &parameters,
+                               std::vector<ReducedState>    &states) {
+      for (const auto &mu : parameters)
+        {
+          const QueryResult &result = engine.solve(mu);
+          if (!result.has_solution())
+            throw ComputationError(
+              concat("The model with ",
+                     n_modes,
+                     " modes and ",
+                     data.solve_rule.n_cells(),
+                     " cells fails inside its own box. ",
+                     result.message,
+                     " Tighten the quadrature, or add snapshots."));
+          states.push_back(
+            {mu,
+             Eigen::Map<const Column>(result.coefficients.data(),
+                                      Index(result.coefficients.size()))});
+        }
+    };
+
+    // A rule extrapolates badly, so its rows include corners of the box. The
+    // last states give no rows: a rule that only fits its rows must not pass.
+    const auto train_rule = [&](const auto &train, const unsigned int n) {
+      using Purpose                 = typename Training<dim>::Purpose;
+      const ParameterBox       &box = training.problem().parameters;
+      std::vector<ReducedState> states;
+      solve_all(sample(box, Sampling::grid, 1U << std::min(box.size(), 4U)),
+                states);
+      solve_all(training.draw(Purpose::estimator, n), states);
+      const std::size_t n_training = states.size();
+      solve_all(training.draw(Purpose::validation, (n + 3) / 4), states);
+      return with_near_walls(
+        train(training, full_quadrature, states, n_training));
+    };
+    const unsigned int n = training.options.n_estimator_parameters;
+    data.estimator_rule  = train_rule(train_estimator_rule<dim>, n);
+    // An output gives one row for each state, where the estimator gives dozens.
+    data.output_rule = train_rule(train_output_rule<dim>, 3 * n);
   }
 
   template <int dim>

@@ -97,7 +97,8 @@ namespace dtm::internal
                   directory,
                   " belong to another case: its ",
                   difference,
-                  ". Delete them, or choose another snapshot directory.");
+                  ". Delete them, or choose another --output or "
+                  "Training/Snapshot directory.");
         }
   }
 

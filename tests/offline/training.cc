@@ -82,9 +82,11 @@ namespace
       return training.norm->riesz(builder.full_quadrature.residual(
         as_column(model.solve(mu).coefficients)));
     };
-    const auto parameters = training.draw(Training<2>::Purpose::estimator,
-                                          options.n_estimator_parameters);
-    Matrix     representers(training.trial.modes.rows(), parameters.size());
+    auto parameters = training.draw(Training<2>::Purpose::estimator,
+                                    options.n_estimator_parameters);
+    for (const auto &corner : sample(model.parameters(), Sampling::grid, 4))
+      parameters.push_back(corner);
+    Matrix representers(training.trial.modes.rows(), parameters.size());
     for (Index k = 0; k < representers.cols(); ++k)
       representers.col(k) = representer(parameters[k]);
     const Matrix space =

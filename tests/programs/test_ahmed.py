@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-"""dtm-ahmed on coarse meshes: the flow, and every task of its reduced model."""
+"""dtm-ahmed on coarse meshes: the flow and its reduced model."""
 
 import unittest
 

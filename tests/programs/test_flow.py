@@ -84,6 +84,21 @@ class Flow(ProgramTest):
             for value, exact in zip(result["probes"][0], expected):
                 self.assertAlmostEqual(value, exact, delta=1e-7)
 
+    def test_an_initial_guess_that_is_the_solution(self):
+        (self.folder / "m.msh").write_text(square_mesh(3, 0, False))
+        result = self.summary(
+            "full", "--mesh", "m.msh", *NO_REPORT, "--probe", "0.5,0.3",
+            *settings(Boundaries__Velocity="1: 1, 0",
+                      Boundaries__Symmetry="3, 4", Boundaries__Traction_free=2,
+                      Flow__Initial_velocity="1, 0"))["results"][0]
+        self.assertAlmostEqual(result["probes"][0][0], 1, delta=1e-12)
+
+    def test_forces_on_another_boundary(self):
+        """Poiseuille flow alone would give the walls a drag of 6.4."""
+        outputs = self.summary("full", *NO_REPORT, *settings(
+            Forces__Boundaries=3))["results"][0]["outputs"]
+        self.assertTrue(6.4 < outputs["drag"] < 9)
+
     def test_a_failed_solve_is_not_a_solution(self):
         result = self.summary("full", "--fields", output="failed", status=1,
                               *settings(Solver__Iterations=2))["results"][0]
@@ -107,7 +122,16 @@ class Flow(ProgramTest):
         refused("does not parse", Boundaries__Velocity="0: 1 +, z")
         refused("has 3 values", Boundaries__Velocity="0: 0,3, 0")
         refused("NaN or infinite", Boundaries__Velocity="0: sqrt(-1 - y), 0")
-        refused("covers no part", Forces__Skin_friction_point="9, 9")
+        refused("not on a wall", Forces__Skin_friction_point="9, 9")
+        refused("along x", Forces__Skin_friction_point="0.2, 0.25")
+        refused("net outflow of -0.082", Boundaries__Traction_free="",
+                Boundaries__Wall="1, 2, 3")
+        for name, old, new, fragment in [
+                ("twice", "\n2 1 2 2 2 2 4\n", "\n2 1 2 2 2 1 3\n", "both"),
+                ("tilted", "\n4 1.0 1.0 0\n", "\n4 1.0 1.0 0.1\n", "in 3D")]:
+            (self.folder / f"{name}.msh").write_text(
+                square_mesh(1, 0, False).replace(old, new))
+            refused(fragment, "--mesh", f"{name}.msh")
         (self.folder / "cut.msh").write_text(square_mesh(3, 0, False)[:300])
         refused("truncated", "--mesh", "cut.msh")
         refused("absent.msh", "--mesh", "absent.msh")

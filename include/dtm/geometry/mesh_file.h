@@ -10,7 +10,8 @@ namespace dtm
   /**
    * Reads a first-order mesh of one kind of cell: Gmsh text (`.msh`), UCD
    * (`.inp`,
-   * `.ucd`) or legacy VTK (`.vtk`). Any fault of the file is an InputError.
+   * `.ucd`), Abaqus (`.inp`) or legacy VTK (`.vtk`). Any fault of the file is
+   * an InputError.
    */
   template <int dim>
   void
