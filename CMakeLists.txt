@@ -4,7 +4,7 @@ project(dtm VERSION 0.1.0 LANGUAGES C CXX)
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Release or Debug" FORCE)
 endif()
-option(DTM_BUILD_TESTS "Build the tests" ON)
+option(DTM_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(DTM_WARNINGS_AS_ERRORS "Stop at a warning in the library or a program" OFF)
 
 include(cmake/dependencies.cmake)

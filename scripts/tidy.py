@@ -32,10 +32,9 @@ def merge_programs(paths: list[Path]) -> str:
         if not re.search(r"^main\(", text, re.MULTILINE):
             head += include(path)
             continue
-        for kind, name in re.findall(r'^#include ([<"])(.*).$', text,
-                                     re.MULTILINE):
-            head += (f"#include <{name}>\n" if kind == "<"
-                     else f'#include "{path.parent / name}"\n')
+        for name in re.findall(r'^#include [<"](.*).$', text, re.MULTILINE):
+            beside = path.parent / name
+            head += f'#include "{beside if beside.exists() else name}"\n'
         body += f"namespace program_{number} {{\n{include(path)}}}\n"
     return head + body
 

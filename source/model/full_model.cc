@@ -59,7 +59,7 @@ namespace dtm
           *discrete, data.nonlinear, coarse_start);
       }
     const internal::Column u = solver->solve(mu);
-    return {u.data(), u.data() + u.size()};
+    return dealii::Vector<double>(u.data(), u.data() + u.size());
   }
 
   template <int dim>

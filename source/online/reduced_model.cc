@@ -164,7 +164,7 @@ namespace dtm
                        result.coefficients.data(), stored.basis.cols());
     const internal::Column u = full.discretization().space.from_cells(
       cell_wise(stored.rows_of(full.discretization().labels)));
-    return {u.data(), u.data() + u.size()};
+    return dealii::Vector<double>(u.data(), u.data() + u.size());
   }
 
   template <int dim>

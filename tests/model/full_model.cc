@@ -5,6 +5,8 @@
 
 #include <dtm/model/solution_norm.h>
 
+#include <deal.II/fe/fe_system.h>
+
 #include "problems.h"
 
 using namespace tests;

@@ -8,6 +8,7 @@
 
 #include <fstream>
 
+#include "allocations.h"
 #include "problems.h"
 
 using namespace tests;
@@ -191,6 +192,12 @@ main()
   check("sizes",
         model.info().test_functions == 6 && model.info().eim_terms == 0 &&
           model.info().sampled_cells < 64);
+  ReducedModel<2>::Workspace workspace(model);
+  const Parameter            mu{0.07};
+  const std::size_t          before = n_allocations;
+  const bool                 is_lean =
+    workspace.solve(mu).status == Status::ok && n_allocations == before;
+  check("a query allocates nothing", is_lean);
   test_poor_start(model);
   test_field_weights(*triangles.full, options);
   const auto tight = [&](const double tolerance) {

@@ -6,6 +6,9 @@
 
 #include <dtm/offline/full_quadrature.h>
 
+#include <deal.II/fe/fe_simplex_p.h>
+#include <deal.II/fe/fe_system.h>
+
 #include "problems.h"
 
 using namespace tests;

@@ -2,38 +2,12 @@
 
 // Queries: their statuses, batches and threads, and no allocation.
 
-#include <atomic>
 #include <future>
 
+#include "allocations.h"
 #include "problems.h"
 
 using namespace tests;
-
-namespace
-{
-  std::atomic<std::size_t> n_allocations = 0;
-}
-
-// Eigen and operator new both end in these.
-// NOLINTBEGIN(bugprone-reserved-identifier)
-extern "C" void *__libc_malloc(std::size_t);
-extern "C" void *__libc_memalign(std::size_t, std::size_t);
-
-// NOLINTEND(bugprone-reserved-identifier)
-
-extern "C" void *
-malloc(const std::size_t size) noexcept
-{
-  ++n_allocations;
-  return __libc_malloc(size);
-}
-
-extern "C" void *
-aligned_alloc(const std::size_t alignment, const std::size_t size) noexcept
-{
-  ++n_allocations;
-  return __libc_memalign(alignment, size);
-}
 
 int
 main()
