@@ -61,7 +61,7 @@ namespace dtm::internal
                          element,
                          Quadrature<dim>(element.get_unit_support_points()),
                          update_quadrature_points);
-    // deal.II's simplex mappings ignore manifolds.
+    // deal.II's simplex mappings ignore a boundary's manifold, or assert on it.
     const bool bend_edges =
       mapping == nullptr && !element.reference_cell().is_hyper_cube();
 
@@ -69,11 +69,13 @@ namespace dtm::internal
     std::vector<types::global_dof_index> dofs(element.n_dofs_per_cell());
     for (const auto &cell : relevant_cells(triangulation))
       {
-        values.reinit(cell);
+        if (!bend_edges)
+          values.reinit(cell);
         with_dofs(cell, dof_handler)->get_dof_indices(dofs);
         for (unsigned int i = 0; i < dofs.size(); ++i)
           {
-            Point<dim> x = values.quadrature_point(i);
+            Point<dim> x = bend_edges ? cell->vertex(i % cell->n_vertices()) :
+                                        values.quadrature_point(i);
             if constexpr (dim > 1)
               if (bend_edges && i >= cell->n_vertices())
                 x = cell->line(i - cell->n_vertices())->center(true);

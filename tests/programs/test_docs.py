@@ -18,7 +18,7 @@ class Docs(ProgramTest):
 
     def test_links_resolve(self):
         for page in [ROOT / "README.md", *ROOT.glob("doc/*.md")]:
-            for link in re.findall(r"\]\((?!http)([^)#]+)",
+            for link in re.findall(r"\]\((?!http)([^)# ]+)[)#]",
                                    page.read_text("utf-8")):
                 self.assertTrue((page.parent / link).exists(), (page, link))
 
