@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
 #include <dtm/base/errors.h>
-#include <dtm/base/simd.h>
 #include <dtm/geometry/wall_distance.h>
 
 #include <map>

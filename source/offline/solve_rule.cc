@@ -71,8 +71,7 @@ namespace dtm::internal
       }
     for (const Parameter &mu : extra)
       {
-        add_reference({mu, training.guess(first_guess, mu)},
-                      std::max(least_scale, errors.mean()));
+        add_reference({mu, training.guess(first_guess, mu)}, least_scale);
         add_rows(references.back().coefficients);
         progress.advance();
       }

@@ -21,16 +21,8 @@ namespace dtm::internal
         , lifted(training.lifted(solutions))
         , norms(inner_product.norms(solutions).cwiseMax(
             std::numeric_limits<double>::min()))
+        , masks(training.field_masks())
       {
-        unsigned int first = 0;
-        for (const Field &field : training.problem().fields)
-          {
-            masks.push_back(training.discretization.interpolate(
-              [&](const auto &, const unsigned int c) {
-                return c >= first && c < first + field.n_components ? 1. : 0.;
-              }));
-            first += field.n_components;
-          }
         for (Index k = 0; k < solutions.cols(); ++k)
           {
             training.discretization.move(parameters[k]);
@@ -133,13 +125,11 @@ namespace dtm::internal
         return solutions - product(training.basis(n_modes), coefficients);
       }
 
-      Training<dim> &training;
-      InnerProduct   inner_product;
-      Matrix         solutions;
-      Matrix         lifted;
-      Column         norms;
-
-      /** For each field, 1 at its dofs. */
+      Training<dim>      &training;
+      InnerProduct        inner_product;
+      Matrix              solutions;
+      Matrix              lifted;
+      Column              norms;
       std::vector<Column> masks;
     };
 

@@ -124,19 +124,30 @@ namespace dtm::internal
   }
 
   template <int dim>
+  std::vector<Column>
+  Training<dim>::field_masks()
+  {
+    std::vector<Column> masks;
+    unsigned int        first = 0;
+    for (const Field &field : problem().fields)
+      {
+        masks.push_back(
+          discretization.interpolate([&](const auto &, const unsigned int c) {
+            return c >= first && c < first + field.n_components ? 1. : 0.;
+          }));
+        first += field.n_components;
+      }
+    return masks;
+  }
+
+  template <int dim>
   std::vector<double>
   Training<dim>::field_weights(const Matrix &lifted_snapshots)
   {
     const InnerProduct  unweighted = norm->inner_product();
     std::vector<double> weights;
-    unsigned int        first = 0;
-    for (const Field &field : problem().fields)
+    for (const Column &mask : field_masks())
       {
-        const Column mask =
-          discretization.interpolate([&](const auto &, const unsigned int c) {
-            return c >= first && c < first + field.n_components ? 1. : 0.;
-          });
-        first += field.n_components;
         const Matrix part = mask.asDiagonal() * lifted_snapshots;
         // A field that does not vary must not have its round-off magnified.
         const double least =

@@ -57,6 +57,10 @@ namespace dtm::internal
     Matrix
     lifted(Matrix solutions) const;
 
+    /** For each field, the vector that is 1 at its dofs and 0 elsewhere. */
+    std::vector<Column>
+    field_masks();
+
     /** The distance of each snapshot from the span of the leading modes. */
     Column
     projection_errors(unsigned int n_modes) const;
