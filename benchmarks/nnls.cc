@@ -6,7 +6,7 @@
 #include <dtm/algebra/nnls.h>
 #include <dtm/base/threads.h>
 #include <dtm/driver/case.h>
-#include <dtm/offline/solve_rule.h>
+#include <dtm/offline/reductor.h>
 
 #include <airfoil/airfoil.h>
 
@@ -16,20 +16,18 @@ namespace
 
   /** The uncompressed G, which training never forms. */
   Matrix
-  quadrature_matrix(Training<2> &training, const unsigned int n_modes)
+  quadrature_matrix(Reductor<2> &reductor, const unsigned int n_modes)
   {
-    FullQuadrature<2> all(training.discretization,
-                          training.basis(n_modes),
-                          training.trial.modes.leftCols(n_modes),
-                          n_modes);
-    const auto       &parameters = training.parameters;
+    ModelBuilder<2>   &builder    = reductor.builder_for({n_modes});
+    FullQuadrature<2> &all        = builder.all_cells;
+    const auto        &parameters = reductor.basis().parameters();
     Matrix matrix(1 + n_modes * parameters.size(), all.sample.n_cells());
-    matrix.topRows(1) = cell_volumes(training.discretization);
+    matrix.topRows(1) =
+      reductor.basis().discretization.scales.cell_volumes.transpose();
     for (std::size_t k = 0; k < parameters.size(); ++k)
       {
-        Column c = training.lift_coefficients(n_modes, parameters[k]);
-        all.move(parameters[k]);
-        all.solve(c);
+        const Column c =
+          builder.solve_with_all_cells(parameters[k]).value().coefficients;
         matrix.middleRows(1 + k * n_modes, n_modes) = solve_dense(
           all.jacobian(c), all.shares(all.sample.test, all.local_residuals(c)));
       }
@@ -84,9 +82,9 @@ main(int argc, char **argv)
       const CommandLine      command_line(argc, argv);
       Case<2>                current(application, command_line);
       const SingleThread     single_thread;
-      Training<2>  training(current.full_model(), current.training(), 20);
+      Reductor<2>  reductor(current.full_model(), current.training(), 20);
       const Matrix matrix =
-        quadrature_matrix(training, training.n_modes_for(20));
+        quadrature_matrix(reductor, std::min(20U, reductor.basis().rank()));
       std::cout << "G is " << matrix.rows() << " x " << matrix.cols() << '\n';
       measure(matrix, "1e-6 of |b|", 1e-6 * matrix.rowwise().sum().norm());
       measure(matrix, "1e-6", 1e-6);

@@ -32,12 +32,17 @@ namespace dtm::internal
           reflect(jacobian.col(j).tail(length));
         reflect(residual.tail(length));
       }
+    // A pivot this far below the largest is round-off, and so is its unknown.
+    constexpr double singular   = 1e-14;
+    const bool       is_regular = n == 0 || step.cwiseAbs().minCoeff() >
+                                        singular * step.cwiseAbs().maxCoeff();
+
     for (Index k = n - 1; k >= 0; --k)
       {
         step[k] = -residual[k] / step[k];
         residual.head(k) += step[k] * jacobian.col(k).head(k);
       }
-    return step.allFinite();
+    return is_regular && step.allFinite();
   }
 
   GaussNewton::Outcome

@@ -42,8 +42,10 @@ namespace dtm::internal
       return;
     const auto [left, values, right] = svd(coordinates);
     const double energy              = values.squaredNorm();
-    const double allowed = droppable * (energy + dropped.sum()) - dropped.sum();
-    const Index  keep    = std::max(
+    const double allowed =
+      droppable * std::min(energy + dropped.sum(), double(size())) -
+      dropped.sum();
+    const Index keep = std::max(
       least_rank, size_by_energy(values, std::max(allowed / energy, 0.)));
     if (keep >= rank())
       return;

@@ -39,7 +39,7 @@ namespace dtm::internal
           setenv("OMPI_MCA_btl", "self", 0);
         }
       int provided = 0;
-      MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &provided);
+      MPI_Init_thread(nullptr, nullptr, MPI_THREAD_MULTIPLE, &provided);
       std::atexit([] {
         int finalized = 0;
         MPI_Finalized(&finalized);

@@ -3,6 +3,7 @@
 #include <dtm/base/errors.h>
 #include <dtm/base/parameters.h>
 #include <dtm/base/text.h>
+#include <dtm/base/unit_box.h>
 
 #include <cmath>
 #include <set>
@@ -90,9 +91,15 @@ namespace dtm
   Parameter
   ParameterBox::nudged(Parameter mu, const unsigned int d) const
   {
-    const auto &[name, lower, upper] = ranges[d];
+    const ParameterRange &range = ranges[d];
+    const double          reach =
+      internal::spans_decades(range) ?
+                 std::max(std::abs(mu[d]),
+                 std::min(std::abs(range.lower), std::abs(range.upper))) :
+                 range.upper - range.lower;
+    // A narrow range far from 0 needs a step that its numbers can hold.
     const double step =
-      std::max(1e-6 * (upper - lower), 1e-8 * std::abs(mu[d]));
+      std::max(1e-6 * reach, (reach > 0 ? 1e-12 : 1e-8) * std::abs(mu[d]));
     mu[d] += (scaled(mu, d) > 0.5 ? -1 : 1) * (step > 0 ? step : 1e-8);
     return mu;
   }

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
 #include <dtm/base/sampling.h>
+#include <dtm/base/unit_box.h>
 
 #include <boost/random/sobol.hpp>
 
@@ -119,7 +120,8 @@ namespace dtm
                          gaps.begin());
         for (std::size_t k = 0; k < gaps.size(); ++k)
           gaps[k] = std::min(
-            gaps[k], box.distance(parameters[k], parameters[chosen.back()]));
+            gaps[k],
+            unit_distance(box, parameters[k], parameters[chosen.back()]));
         gaps[chosen.back()] = -1;
       }
     return chosen;

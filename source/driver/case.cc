@@ -4,6 +4,7 @@
 #include <dtm/driver/case.h>
 #include <dtm/driver/shared_entries.h>
 #include <dtm/driver/spread_mesh.h>
+#include <dtm/offline/snapshot_store.h>
 #include <dtm/online/model_file.h>
 
 #include <deal.II/dofs/dof_tools.h>

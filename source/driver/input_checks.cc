@@ -50,8 +50,7 @@ namespace dtm::internal
         {"Training/Budget", run.trains && is_greedy},
         {"Training/Seed", trains || task == "sweep"},
         {"Training/Test",
-         trains && settings.text("Training/Projection") != "galerkin" &&
-           (!run.is_linear || settings.text("Training/Projection") == "lspg")},
+         trains && settings.text("Training/Projection") != "galerkin"},
         {"Training/", trains},
         {"Quadrature/Tolerance", is_sized},
         {"Quadrature/Accuracy",
@@ -66,6 +65,7 @@ namespace dtm::internal
 
         {"Queries/Parameter", task != "optimize"},
         {"Queries/Gradients", is_reduced},
+        {"Queries/Largest", is_reduced},
         {"Queries/Path", is_reduced},
         {"Queries/Instruction", is_reduced},
         {"Study/", task == "study"},

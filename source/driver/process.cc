@@ -6,7 +6,6 @@
 #include <dtm/driver/process.h>
 
 #include <fcntl.h>
-#include <hdf5.h>
 #include <p4est_base.h>
 #include <sys/file.h>
 #include <unistd.h>
@@ -54,11 +53,6 @@ namespace dtm::internal
   Communicator
   start_ranks()
   {
-    // After a failed write, HDF5's clean-up at exit or in MPI_Finalize crashes.
-    // Started before MPI, it does none.
-    H5dont_atexit();
-    H5open();
-
     if (!has_launcher())
       return Communicator();
     if (!dealii::Utilities::MPI::job_supports_mpi())

@@ -44,8 +44,8 @@ namespace dtm::internal
         "Training/Tolerance",
         "0",
         Double(0, 1),
-        "If positive, the relative error to stay under. A greedy search then "
-        "chooses the snapshots and the modes.");
+        "If positive, the relative error that each field and output is to stay "
+        "under. A greedy search then chooses the snapshots and the modes.");
       settings.declare("Training/Budget",
                        concat(defaults.max_full_solves),
                        Integer(1, 100000),
@@ -65,12 +65,13 @@ namespace dtm::internal
       settings.declare("Training/Modes",
                        concat(defaults.n_modes),
                        Integer(0, 1000),
-                       "The basis size N. With 0, the POD tolerance decides.");
+                       "The basis size N. With 0, the POD tolerance and the "
+                       "measured error decide.");
       settings.declare(
         "Training/POD tolerance",
         exact_text(defaults.pod_tolerance),
         Double(0, 1),
-        "The fraction of the snapshots' energy that the basis may leave out.");
+        "The mean square of the snapshots' relative errors in the basis.");
       settings.declare("Training/EIM tolerance",
                        exact_text(defaults.eim_tolerance),
                        Double(0, 1),
@@ -84,11 +85,11 @@ namespace dtm::internal
                        Selection("automatic|eim|affine|reference"),
                        "What carries the Dirichlet data: its interpolant, its "
                        "affine terms, or a reference solution.");
-      settings.declare(
-        "Training/Projection",
-        "automatic",
-        Selection("automatic|galerkin|lspg"),
-        "By default, Galerkin for linear problems and LSPG for others.");
+      settings.declare("Training/Projection",
+                       "automatic",
+                       Selection("automatic|galerkin|lspg"),
+                       "By default, LSPG for nonlinear problems, and for "
+                       "linear ones on which Galerkin falls far behind.");
       settings.declare("Training/Test functions per mode",
                        exact_text(defaults.test_functions_per_mode),
                        Double(1),
@@ -245,6 +246,11 @@ namespace dtm::internal
       "false",
       Bool(),
       "Whether reduced solves give derivatives by the parameters.");
+    settings.declare(
+      "Queries/Largest error",
+      exact_text(QueryOptions().largest_error),
+      Double(1e-300),
+      "An answer whose estimated relative error passes this is inaccurate.");
     settings.declare("Queries/Path",
                      "automatic",
                      Selection("automatic|tuned|fevalues"),
@@ -369,6 +375,7 @@ namespace dtm::internal
   {
     QueryOptions options;
     options.with_gradients = settings.flag("Queries/Gradients");
+    options.largest_error  = settings.number("Queries/Largest error");
     options.path =
       settings.choice<AssemblyPath>("Queries/Path",
                                     {{"automatic", AssemblyPath::automatic},

@@ -2,6 +2,7 @@
 
 #include <dtm/base/errors.h>
 #include <dtm/driver/spread_mesh.h>
+#include <dtm/geometry/cell_label.h>
 
 #include <deal.II/distributed/fully_distributed_tria.h>
 #include <deal.II/distributed/tria.h>
@@ -24,6 +25,39 @@ namespace dtm::internal
       for (const auto &cell : mesh.active_cell_iterators())
         cell->set_subdomain_id(std::size_t(cell->active_cell_index()) *
                                n_ranks / mesh.n_active_cells());
+    }
+
+    /**
+     * Gives each cell the ids of its ancestor in @p base. Spreading a mesh
+     * refines its cells anew, and so loses the ids that were set after
+     * refining.
+     */
+    template <int dim>
+    void
+    copy_ids(const dealii::Triangulation<dim> &base,
+             dealii::Triangulation<dim>       &mesh)
+    {
+      if (base.n_levels() == 1)
+        return;
+      for (const auto &cell : mesh.active_cell_iterators())
+        if (!cell->is_artificial())
+          {
+            const dealii::CellId id(CellLabel::of<dim>(cell).id);
+            typename dealii::Triangulation<dim>::cell_iterator ancestor(
+              &base, 0, id.get_coarse_cell_id());
+            for (const unsigned int child : id.get_child_indices())
+              if (ancestor->has_children())
+                ancestor = ancestor->child(child);
+
+            cell->set_material_id(ancestor->material_id());
+            // A simplex's children number their faces in other ways.
+            for (const unsigned int f : cell->face_indices())
+              if (cell->at_boundary(f) &&
+                  (cell->reference_cell().is_hyper_cube() ||
+                   cell->level() == ancestor->level()))
+                cell->face(f)->set_boundary_id(
+                  ancestor->face(f)->boundary_id());
+          }
     }
   } // namespace
 
@@ -60,6 +94,7 @@ namespace dtm::internal
               communicator.get());
           make_base(*mesh);
           mesh->refine_global(refinements);
+          copy_ids<dim>(*base, *mesh);
           return mesh;
         }
 
@@ -87,6 +122,7 @@ namespace dtm::internal
           },
           communicator.get(),
           int(communicator.size())));
+    copy_ids<dim>(*base, *mesh);
     mesh->base = std::move(base);
     return mesh;
   }

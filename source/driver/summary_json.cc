@@ -135,6 +135,8 @@ namespace dtm::internal
                 {"output_cells", info.output_cells},
                 {"estimator_modes", info.estimator_modes},
                 {"estimator_cells", info.estimator_cells},
+                {"error_modes", info.error_modes},
+                {"measured_error", info.measured_error},
                 {"snapshots", info.snapshots},
                 {"full_solves", info.full_solves},
                 {"warnings", info.warnings}};

@@ -182,6 +182,10 @@ namespace dtm::internal
           << " boundary terms, " << model->sampled_cells << " sampled cells ("
           << model->estimator_cells << " for the estimate, "
           << model->output_cells << " for the outputs)\n";
+    if (summary.model && !std::isnan(summary.model->measured_error))
+      out << "Measured error: up to "
+          << scientific(summary.model->measured_error)
+          << " in a field or an output\n";
     if (summary.model && summary.model->greedy.tolerance > 0)
       out << "Greedy: stopped (" << summary.model->greedy.stop
           << ") with an error of up to "

@@ -7,6 +7,7 @@
 #include <dtm/geometry/boundary_extension.h>
 #include <dtm/geometry/cell_locator.h>
 #include <dtm/geometry/deformed_mesh.h>
+#include <dtm/geometry/round_off.h>
 
 #include <deal.II/lac/dynamic_sparsity_pattern.h>
 #include <deal.II/lac/precondition.h>
@@ -132,7 +133,8 @@ namespace dtm
       Matrix
       displacement_modes(const Index         n_nodes,
                          const Displacement &displacement,
-                         const ParameterBox &box)
+                         const ParameterBox &box,
+                         const double        round_off)
       {
         for (unsigned int n = 64;; n *= 4)
           {
@@ -152,7 +154,11 @@ namespace dtm
             require(samples.allFinite(),
                     "A boundary's displacement is NaN or infinite in the "
                     "parameter box. Mend it.");
-            Matrix modes = pod(samples, {}, 1e-20).modes;
+            // A formula in site coordinates is noisy in its last digits.
+            const double noise =
+              round_off * round_off * double(samples.size()) /
+              (samples.squaredNorm() + std::numeric_limits<double>::min());
+            Matrix modes = pod(samples, {}, std::max(1e-20, noise)).modes;
             if (2 * modes.cols() <= n || modes.cols() == n_nodes)
               return modes;
             require(n < 1000,
@@ -248,7 +254,8 @@ namespace dtm
       [&](const Index i, const Parameter &mu) {
         return displacements.at(movers[i])(points[moving[i]], mu);
       },
-      box);
+      box,
+      round_off_at(points.front()));
     const auto                    chosen = eim_points(modes);
     decltype(Extensions::sources) sources;
     sources.reserve(chosen.size());

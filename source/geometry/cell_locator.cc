@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
 #include <dtm/geometry/cell_locator.h>
+#include <dtm/geometry/round_off.h>
 
 namespace dtm::internal
 {
@@ -89,8 +90,11 @@ namespace dtm::internal
                             const Point<dim>  &x,
                             const double       slack) const
   {
-    const auto xi = unit_coordinates(*element, cells[cell], x);
-    return xi && element->reference_cell().contains_point(*xi, slack) ?
+    const auto   xi = unit_coordinates(*element, cells[cell], x);
+    const double round_off =
+      round_off_at(x) / cells[cell][0].distance(cells[cell][1]);
+    return xi && element->reference_cell().contains_point(*xi,
+                                                          slack + round_off) ?
              xi :
              std::nullopt;
   }

@@ -3,6 +3,7 @@
 #include <dtm/base/errors.h>
 #include <dtm/geometry/gordon_hall.h>
 #include <dtm/geometry/region_map.h>
+#include <dtm/geometry/round_off.h>
 
 namespace dtm
 {
@@ -109,8 +110,8 @@ namespace dtm
           Unit::unit_cell_vertex(v),
           [&](const unsigned int f, const auto &xi, const double weight) {
             internal::require(
-              weight == 0 ||
-                sides.point(f, xi, mu).distance(corners[v]) <= 1e-8 * size,
+              weight == 0 || sides.point(f, xi, mu).distance(corners[v]) <=
+                               1e-8 * size + internal::round_off_at(corners[v]),
               dim == 2 ? "Edge " : "Face ",
               f,
               " of Gordon-Hall region ",

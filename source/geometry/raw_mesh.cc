@@ -6,6 +6,7 @@
 #include <dtm/geometry/mesh_checks.h>
 #include <dtm/geometry/mesh_nodes.h>
 #include <dtm/geometry/raw_mesh.h>
+#include <dtm/geometry/round_off.h>
 
 #include <deal.II/grid/grid_tools.h>
 
@@ -213,7 +214,8 @@ namespace dtm::internal
         const auto [lower, upper] =
           dealii::BoundingBox<3>(used).get_boundary_points();
         for (unsigned int d = found; d < 3; ++d)
-          require(upper[d] - lower[d] <= 1e-9 * upper.distance(lower),
+          require(upper[d] - lower[d] <=
+                    1e-9 * upper.distance(lower) + round_off_at(upper),
                   found == 2 ?
                     "is a surface in 3D. Give a volume mesh, or one in the x-y "
                     "plane." :
@@ -398,7 +400,8 @@ namespace dtm::internal
                   flat += nodes[v] / double(parents[i].size());
                 bend = std::max(bend, flat.distance(nodes[i]));
               }
-            if (bend > 1e-10 * nodes[0].distance(nodes[1]))
+            if (bend >
+                1e-10 * nodes[0].distance(nodes[1]) + round_off_at(nodes[0]))
               {
                 curved.push_back(std::move(nodes));
                 cell->set_all_manifold_ids(id);

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
 #include <dtm/base/errors.h>
+#include <dtm/geometry/round_off.h>
 #include <dtm/geometry/wall_distance.h>
 
 #include <map>
@@ -100,7 +101,7 @@ namespace dtm::internal
           positions.begin(), positions.end(), [&](const auto &x) {
             return ((x[b] - x[a]) / x[b].distance(x[a]) -
                     (x[c] - x[b]) / x[c].distance(x[b]))
-                     .norm() < 1e-9;
+                     .norm() < 1e-9 + round_off_at(x[b]) / x[b].distance(x[c]);
           });
       });
 

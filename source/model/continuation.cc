@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
 #include <dtm/base/progress.h>
+#include <dtm/base/unit_box.h>
 #include <dtm/model/continuation.h>
 
 namespace dtm::internal
@@ -28,9 +29,10 @@ namespace dtm::internal
     double              square  = 0;
     for (unsigned int d = 0; d < box.size(); ++d)
       {
-        const double secant =
-          box.scaled(last.mu, d) - box.scaled(recent.front().mu, d);
-        overlap += secant * (box.scaled(mu, d) - box.scaled(last.mu, d));
+        const double secant = unit_coordinate(box, last.mu, d) -
+                              unit_coordinate(box, recent.front().mu, d);
+        overlap += secant * (unit_coordinate(box, mu, d) -
+                             unit_coordinate(box, last.mu, d));
         square += secant * secant;
       }
     const double along = overlap / square;
@@ -78,9 +80,23 @@ namespace dtm::internal
         Log{options.log}.info("  The coarse mesh gave no solution. Starting "
                               "from the initial guess.");
       }
+    const auto from_initial_guess = [&] {
+      try
+        {
+          return solve_from(
+            mu, solver.initial_guess(mu), solver.no_pseudo_time);
+        }
+      catch (const ComputationError &)
+        {
+          Log{options.log}.info("  Newton's method does not converge from "
+                                "here. Marching in pseudo-time.");
+          return solve_from(mu, solver.initial_guess(mu), options.initial_cfl);
+        }
+    };
     Column u = start ?
                  solve_from(mu, std::move(*start), 100 * options.initial_cfl) :
-                 solve_from(mu, solver.initial_guess(mu), options.initial_cfl);
+                 from_initial_guess();
+
     // A secant across the jump to here would mislead the next prediction.
     recent.erase(recent.begin(), recent.end() - 1);
     return u;
@@ -91,15 +107,15 @@ namespace dtm::internal
   Continuation<dim>::march_to(const Parameter &mu)
   {
     constexpr unsigned int max_halvings = 4;
+    const ParameterBox    &box          = discretization.problem.parameters;
     double                 step         = options.max_step;
     for (unsigned int n_halvings = 0;;)
       {
-        const Parameter from    = recent.back().mu;
-        const double    n_steps = std::ceil(
-          discretization.problem.parameters.distance(from, mu) / step - 1e-9);
-        Parameter next = mu;
-        for (std::size_t d = 0; d < mu.size() && n_steps > 1; ++d)
-          next[d] = from[d] + (mu[d] - from[d]) / n_steps;
+        const Parameter from = recent.back().mu;
+        const double    n_steps =
+          std::ceil(unit_distance(box, from, mu) / step - 1e-9);
+        const Parameter next =
+          n_steps > 1 ? between(box, from, mu, 1 / n_steps) : mu;
         try
           {
             Column u = solve_from(next, predict(next), solver.no_pseudo_time);
@@ -110,11 +126,10 @@ namespace dtm::internal
           {
             if (++n_halvings > max_halvings || next == from)
               throw;
-            step = discretization.problem.parameters.distance(from, next) / 2;
-            Log{options.log}.info(
-              "  No convergence at ",
-              discretization.problem.parameters.describe(next),
-              ". Halving the step.");
+            step = unit_distance(box, from, next) / 2;
+            Log{options.log}.info("  No convergence at ",
+                                  box.describe(next),
+                                  ". Halving the step.");
           }
       }
   }
@@ -134,8 +149,9 @@ namespace dtm::internal
       return cold_start(mu);
 
     // Starting anew costs about as much as a few steps.
-    const bool is_near = discretization.problem.parameters.distance(
-                           recent.back().mu, mu) <= 4 * options.max_step;
+    const bool is_near =
+      unit_distance(discretization.problem.parameters, recent.back().mu, mu) <=
+      4 * options.max_step;
     try
       {
         return is_near ? march_to(mu) : cold_start(mu);
@@ -143,6 +159,20 @@ namespace dtm::internal
     catch (const ComputationError &)
       {
         return is_near ? cold_start(mu) : march_to(mu);
+      }
+  }
+
+  template <int dim>
+  Column
+  Continuation<dim>::solve(const Parameter &mu, Column guess)
+  {
+    try
+      {
+        return solve_from(mu, std::move(guess), solver.no_pseudo_time);
+      }
+    catch (const ComputationError &)
+      {
+        return solve(mu);
       }
   }
 

@@ -98,9 +98,13 @@ namespace dtm::internal
       faces = interior_faces<dim>(mesh.cells());
     hash_of_mesh = compute_mesh_hash();
     move_to_reference();
+    scales    = {problem, mesh, space};
     reactions = reaction_tests(*this);
     if (problem.shape_map)
-      slip_walls = {problem, mesh, space};
+      {
+        slip_walls     = {problem, mesh, space, scales.round_off};
+        periodic_sides = {problem, mesh, space, scales.round_off};
+      }
   }
 
   template <int dim>
@@ -133,9 +137,14 @@ namespace dtm::internal
           mu.empty() ?
             "Soften the shape map, or refine the mesh there." :
             "The parameter box is " + problem.parameters.describe() + ".");
-    const std::string turned = space.communicator().first_message(
-      slip_walls.find_turned(mesh, problem.parameters.describe(mu)));
-    require(turned.empty(), turned);
+    const std::string shape = problem.parameters.describe(mu);
+    for (const std::string &found :
+         {slip_walls.find_turned(mesh, shape),
+          periodic_sides.find_misfit(mesh, space, shape)})
+      {
+        const std::string fault = space.communicator().first_message(found);
+        require(fault.empty(), fault);
+      }
     wall_distance.update(mu, mesh.node_positions(), mesh.node_set().slots);
     has_shape = true;
   }
@@ -170,6 +179,23 @@ namespace dtm::internal
   {
     u(dirichlet.dofs) = dirichlet_values;
     space.distribute(u);
+  }
+
+  template <int dim>
+  Column
+  Discretization<dim>::boundary_levels(const ColumnView &dirichlet_values) const
+  {
+    Column levels = Column::Zero(space.n_owned());
+    for (unsigned int c = 0; c < problem.element->n_components(); ++c)
+      if (space.is_prescribed(c) && space.admits_constant(c))
+        {
+          const Column constant    = space.indicator(c);
+          const Column on_boundary = constant(dirichlet.dofs);
+          levels +=
+            space.communicator().sum(on_boundary.dot(dirichlet_values)) /
+            space.communicator().sum(on_boundary.sum()) * constant;
+        }
+    return levels;
   }
 
   template <int dim>
@@ -318,10 +344,11 @@ namespace dtm::internal
 
   template <int dim>
   std::vector<double>
-  Discretization<dim>::outputs(const ColumnView &u) const
+  Discretization<dim>::outputs(const ColumnView &u, Column *terms) const
   {
-    std::vector<double> sums(problem.kernel->output_names().size());
-    if (!sums.empty())
+    const auto n_own = Index(problem.kernel->output_names().size());
+    Matrix     sums  = Matrix::Zero(n_own + reactions.cols(), 2);
+    if (n_own > 0)
       for_each(
         *problem.kernel,
         u,
@@ -330,17 +357,35 @@ namespace dtm::internal
           cursor.compute_outputs(data);
         },
         [&](const auto &, const CellData &data) {
-          for (std::size_t i = 0; i < sums.size(); ++i)
-            sums[i] += data.outputs[i];
+          const Eigen::Map<const Column> shares(data.outputs.data(), n_own);
+          sums.col(0).head(n_own) += shares;
+          sums.col(1).head(n_own) += shares.cwiseAbs();
         });
     if (reactions.cols() > 0)
       {
-        const Column forces =
-          reactions.transpose() * assemble(*problem.kernel, u, nullptr);
-        sums.insert(sums.end(), forces.begin(), forces.end());
+        const Column residual = assemble(*problem.kernel, u, nullptr);
+        sums.col(0).tail(reactions.cols()) = reactions.transpose() * residual;
+        sums.col(1).tail(reactions.cols()) =
+          reactions.cwiseAbs().transpose() * residual.cwiseAbs();
       }
     space.communicator().sum(sums.data(), sums.size());
-    return sums;
+    if (terms != nullptr)
+      *terms = sums.col(1);
+    return {sums.col(0).begin(), sums.col(0).end()};
+  }
+
+  template <int dim>
+  std::vector<Column>
+  Discretization<dim>::field_masks() const
+  {
+    std::vector<Column> masks;
+    unsigned int        first = 0;
+    for (const Field &field : problem.fields)
+      {
+        masks.push_back(space.indicator(first, field.n_components));
+        first += field.n_components;
+      }
+    return masks;
   }
 
   template <int dim>

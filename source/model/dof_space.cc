@@ -31,6 +31,12 @@ namespace dtm::internal
           cell_dofs.push_back(partitioner->global_to_local(index));
       }
 
+    components.setZero(n_owned());
+    for (std::size_t i = 0; i < cell_dofs.size(); ++i)
+      if (cell_dofs[i] < n_owned())
+        components[cell_dofs[i]] = int(
+          dof_handler.get_fe().system_to_component_index(i % n_local).first);
+
     require(
       ranks.sum(constraints.has_inhomogeneities() ? 1 : 0) == 0,
       "The constraints have inhomogeneities. Give boundary values through "
@@ -87,6 +93,45 @@ namespace dtm::internal
                      lines.end(),
                      [&](const Line &line) { return marks[line.dof] != 0; }),
       lines.end());
+  }
+
+  Column
+  DofSpace::indicator(const unsigned int first, const unsigned int n) const
+  {
+    return (components >= int(first) && components < int(first + n))
+      .cast<double>();
+  }
+
+  bool
+  DofSpace::admits_constant(const unsigned int component) const
+  {
+    const Column constant    = indicator(component);
+    Column       constrained = constant;
+    distribute(constrained);
+    // The weights of a hanging node sum to 1 only up to round-off.
+    return ranks.sum(double(
+             ((constrained - constant).array().abs() > 1e-10).count())) == 0;
+  }
+
+  bool
+  DofSpace::is_prescribed(const unsigned int component) const
+  {
+    return ranks.sum(
+             double((components(prescribed) == int(component)).count())) > 0;
+  }
+
+  std::pair<double, double>
+  DofSpace::extremes(const ColumnView  &vector,
+                     const unsigned int component) const
+  {
+    double lower = std::numeric_limits<double>::infinity(), upper = -lower;
+    for (Index i = 0; i < vector.size(); ++i)
+      if (components[i] == int(component))
+        {
+          lower = std::min(lower, vector[i]);
+          upper = std::max(upper, vector[i]);
+        }
+    return {-ranks.largest(-lower).first, ranks.largest(upper).first};
   }
 
   bool

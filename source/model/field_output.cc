@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
 #include <dtm/base/atomic_file.h>
+#include <dtm/base/compatibility.h>
 #include <dtm/base/errors.h>
 #include <dtm/base/threads.h>
 #include <dtm/model/field_output.h>
@@ -30,7 +31,41 @@ namespace dtm::internal
         }
       return tail.find("</VTKFile>") != std::string::npos;
     }
+
+    void
+    mark_as_current(const std::filesystem::path &path)
+    {
+      std::fstream file(path, std::ios::in | std::ios::out | std::ios::binary);
+      std::string  head(1024, ' ');
+      file.read(head.data(), std::streamsize(head.size()));
+      file.clear();
+      const std::string old_version = "version=\"0.1\"";
+      if (const auto place = head.find(old_version); place != std::string::npos)
+        file.seekp(std::streamoff(place)) << "version=\"2.2\"";
+    }
   } // namespace
+
+  /**
+   * VTK changed the order of a high-order hexahedron's points in version 2.2
+   * of its format, and mends the old order in a file's first piece only.
+   */
+  template <int dim>
+  struct CurrentDataOut : DataOut<dim>
+  {
+    /** Two of the upright edges change places. */
+    void
+    reorder_hexahedra()
+    {
+      for (auto &patch : this->patches)
+        {
+          const unsigned int n = patch.n_subdivisions + 1;
+          for (unsigned int k = 1; k + 1 < n; ++k)
+            for (unsigned int row = 0; row < patch.data.n_rows(); ++row)
+              std::swap(patch.data(row, (k * n + n - 1) * n),
+                        patch.data(row, (k * n + n) * n - 1));
+        }
+    }
+  };
 
   template <int dim>
   std::vector<double>
@@ -96,7 +131,7 @@ namespace dtm::internal
       dim > 1 && element.reference_cell().is_hyper_cube();
     flags.print_date_and_time = false;
     flags.compression_level   = DataOutBase::VtkFlags::best_speed;
-    DataOut<dim> data_out;
+    CurrentDataOut<dim> data_out;
     data_out.set_flags(flags);
     data_out.attach_dof_handler(discretization.dof_handler);
     data_out.add_data_vector(
@@ -108,18 +143,36 @@ namespace dtm::internal
                              std::max(1U, element.degree),
                              DataOut<dim>::curved_inner_cells);
     }
-    if (communicator.size() == 1)
-      return write_file(path,
-                        [&](std::ostream &out) { data_out.write_vtu(out); });
+    const bool is_reordered =
+      writes_old_hexahedra && dim == 3 && flags.write_higher_order_cells;
+    if (is_reordered)
+      data_out.reorder_hexahedra();
 
     const std::string temporary = path.string() + ".tmp";
-    data_out.write_vtu_in_parallel(temporary, communicator.get());
+    if (communicator.size() > 1)
+      data_out.write_vtu_in_parallel(temporary, communicator.get());
     communicator.on_root([&] {
       replace_file(path, [&](const std::filesystem::path &checked) {
-        std::filesystem::rename(temporary, checked);
+        if (communicator.size() > 1)
+          std::filesystem::rename(temporary, checked);
+        else if (std::ofstream file(checked, std::ios::binary); file)
+          {
+            file.imbue(std::locale::classic());
+            // It throws only for a stream that has failed, which is checked
+            // next.
+            try
+              {
+                data_out.write_vtu(file);
+              }
+            catch (const ExceptionBase &)
+              {
+              }
+          }
         if (!is_whole_vtu(checked))
           throw ComputationError(concat(
             "Cannot write ", path, ". Check the folder and the free space."));
+        if (is_reordered)
+          mark_as_current(checked);
       });
     });
   }

@@ -58,6 +58,18 @@ namespace dtm
   }
 
   template <int dim>
+  dealii::Vector<double>
+  FullModel<dim>::solve_from(const Parameter              &mu,
+                             const dealii::Vector<double> &guess)
+  {
+    if (data.solver)
+      return solve(mu);
+    const internal::Column u =
+      continuation().solve(mu, discrete->space.view(guess));
+    return dealii::Vector<double>(u.data(), u.data() + u.size());
+  }
+
+  template <int dim>
   void
   FullModel<dim>::start_from(const Parameter              &mu,
                              const dealii::Vector<double> &solution)

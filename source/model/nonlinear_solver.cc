@@ -3,6 +3,7 @@
 #include <dtm/base/progress.h>
 #include <dtm/base/text.h>
 #include <dtm/model/nonlinear_solver.h>
+#include <dtm/model/pseudo_time.h>
 
 #include <iomanip>
 
@@ -10,45 +11,23 @@ namespace dtm::internal
 {
   namespace
   {
-    /** Its "residual" is the diagonal of the mass matrix over the time step. */
-    template <int dim>
-    class PseudoTimeKernel : public CellKernel<dim>
-    {
-    public:
-      explicit PseudoTimeKernel(const CellKernel<dim> &kernel)
-        : kernel(kernel)
-      {
-      }
-
-      dealii::UpdateFlags
-      update_flags() const override
-      {
-        return kernel.update_flags() | dealii::update_values;
-      }
-
-      void
-      residual(const CellView<dim>          &cell,
-               const dealii::Vector<double> &u,
-               dealii::Vector<double>       &diagonal,
-               dealii::FullMatrix<double> * /*jacobian*/) const override
-      {
-        const auto         &values = cell.fe_values();
-        std::vector<double> rates(values.get_fe().n_components());
-        kernel.pseudo_time_rates(cell, u, rates);
-        // Row sums would vanish at the vertices of quadratic triangles.
-        for (const unsigned int i : values.dof_indices())
-          for (const unsigned int q : values.quadrature_point_indices())
-            diagonal[i] +=
-              rates[values.get_fe().system_to_component_index(i).first] *
-              std::pow(values.shape_value(i, q), 2) * values.JxW(q);
-      }
-
-    private:
-      const CellKernel<dim> &kernel;
-    };
-
     /** Beyond this, the pseudo-time term only slows Newton's method down. */
     constexpr double largest_cfl = 1e6;
+
+    /** Below this, pseudo-time makes no headway. */
+    constexpr double smallest_cfl = 1e-4;
+
+    /** Newton's method alone has converged by then, or is far from it. */
+    constexpr unsigned int most_plain_iterations = 10;
+
+    /** A step that cuts the residual to this is worth repeating for free. */
+    constexpr double good_contraction = 0.3;
+
+    /** A step that changes the values by less is round-off. */
+    constexpr double last_digits = 1e-12;
+
+    /** The error may pass the residual's tolerance by this condition number. */
+    constexpr double error_per_residual = 1e3;
 
     std::string
     short_text(const double value)
@@ -62,31 +41,32 @@ namespace dtm::internal
                                         const NonlinearOptions &options)
     : discretization(discretization)
     , options(options)
-    , jacobian(discretization.make_system(
-        true,
-        discretization.problem.kernel->is_symmetric()))
+    , jacobian(discretization)
+    , scales(discretization)
   {
-    if (discretization.problem.kernel->is_linear())
-      return;
-
-    std::vector<double> magnitudes;
-    for (const auto &field : discretization.problem.fields)
-      magnitudes.insert(magnitudes.end(), field.n_components, field.magnitude);
-    inverse_magnitudes = discretization.interpolate(
-      [&](const auto &, const unsigned int component) {
-        return 1 / magnitudes[component];
-      });
-    guess = discretization.problem.initial_guess ?
-              discretization.interpolate(discretization.problem.initial_guess) :
-              Column::Zero(inverse_magnitudes.size());
+    if (!discretization.problem.kernel->is_linear() &&
+        discretization.problem.initial_guess)
+      guess = discretization.interpolate(discretization.problem.initial_guess);
   }
 
   template <int dim>
   Column
   NonlinearSolver<dim>::initial_guess(const Parameter &mu)
   {
-    Column u = guess;
+    Column u = discretization.problem.initial_guess ?
+                 guess :
+                 Column::Zero(discretization.space.n_owned());
     discretization.impose(discretization.dirichlet_values(mu), u);
+    return u;
+  }
+
+  template <int dim>
+  Column
+  NonlinearSolver<dim>::level_start(const Parameter &mu) const
+  {
+    const Column values = discretization.dirichlet_values(mu);
+    Column       u      = discretization.boundary_levels(values);
+    discretization.impose(values, u);
     return u;
   }
 
@@ -96,158 +76,218 @@ namespace dtm::internal
   {
     Column residual =
       discretization.assemble(*discretization.problem.kernel, u, nullptr);
-    discretization.space.condense(residual);
+    jacobian.condense(residual);
     return {std::move(u), std::move(residual)};
   }
 
   template <int dim>
-  double
-  NonlinearSolver<dim>::norm(const Column &vector) const
-  {
-    return std::sqrt(
-      discretization.space.communicator().sum(vector.squaredNorm()));
-  }
-
-  template <int dim>
-  double
-  NonlinearSolver<dim>::merit(const Column &residual) const
-  {
-    return norm(residual.cwiseProduct(inverse_magnitudes));
-  }
-
-  template <int dim>
   Column
-  NonlinearSolver<dim>::solve_linear(const Parameter &mu, const Column &u)
+  NonlinearSolver<dim>::solve_linear(const Parameter &mu)
   {
-    const Column step  = jacobian->solve(discretization.assemble(
-      *discretization.problem.kernel, u, jacobian.get()));
+    Column u = level_start(mu);
+    u -= jacobian.solve(jacobian.reinit(mu, u));
     history.iterations = 1;
-    if (!std::isfinite(norm(step)))
+    if (!std::isfinite(discretization.space.communicator().sum(u.sum())))
       throw ComputationError(
         "The solution at " + discretization.problem.parameters.describe(mu) +
         " holds NaN. Check the kernel and the boundary conditions.");
-    return u - step;
+    return u;
   }
 
   template <int dim>
   bool
   NonlinearSolver<dim>::chord_step(Iterate &current)
   {
-    Iterate      next = evaluate(current.u - jacobian->solve(current.residual));
-    const double contraction = merit(next.residual) / merit(current.residual);
-    if (contraction < 0.7)
+    constexpr double worth_keeping = 0.7;
+
+    Iterate      next = evaluate(current.u - jacobian.solve(current.residual));
+    const double contraction =
+      scales.merit(next.residual) / scales.merit(current.residual);
+    if (contraction < worth_keeping)
       {
         current = std::move(next);
         ++history.chord_steps;
       }
-    return contraction < 0.3;
+    return contraction < good_contraction;
   }
 
   template <int dim>
-  double
-  NonlinearSolver<dim>::newton_step(Iterate &current, const double cfl)
+  typename NonlinearSolver<dim>::Step
+  NonlinearSolver<dim>::newton_step(const Parameter &mu,
+                                    Iterate         &current,
+                                    const double     cfl)
   {
-    const auto &kernel = *discretization.problem.kernel;
     has_newton_factors = false;
     const Stopwatch assembly;
-    discretization.assemble(kernel, current.u, jacobian.get());
+    current.residual = jacobian.reinit(mu, current.u);
+    jacobian.condense(current.residual);
     history.assembly_seconds += assembly.seconds();
+
     Column inertia = Column::Zero(current.u.size());
     if (cfl < largest_cfl)
       {
-        inertia = discretization.assemble(
-                    PseudoTimeKernel<dim>(kernel), current.u, nullptr) /
-                  cfl;
-        discretization.space.zero_constrained(inertia);
-        jacobian->add_to_diagonal(inertia);
+        inertia =
+          pseudo_time_inertia(discretization, jacobian, current.u) / cfl;
+        jacobian.add_inertia(inertia);
       }
+
     const Stopwatch factorization;
-    jacobian->factorize();
+    jacobian.factorize();
     history.factorization_seconds += factorization.seconds();
-    const Column step  = -jacobian->solve(current.residual);
-    has_newton_factors = cfl >= largest_cfl;
-    is_at_round_off =
-      merit(step) <= (has_newton_factors ? 1e-12 : 1e-13 * std::min(cfl, 1.)) *
-                       merit(current.u);
+    const Column step = -jacobian.solve(current.residual);
     ++history.iterations;
+
+    scales.update(jacobian, current.u, step);
+    has_newton_factors = cfl >= largest_cfl;
+    is_at_round_off    = scales.is_small(
+      step,
+      current.u,
+      0,
+      has_newton_factors ? last_digits : 0.1 * last_digits * std::min(cfl, 1.));
 
     // The step must lower the residual of its own time step. That of the steady
     // problem may well grow on the way.
-    const double before = merit(current.residual);
+    const double before = scales.merit(current.residual);
     for (unsigned int halvings = 0; halvings <= 4; ++halvings)
       {
         const double length = std::ldexp(1., -int(halvings));
         Iterate      next   = evaluate(current.u + length * step);
-        if (merit(next.residual + length * inertia.cwiseProduct(step)) < before)
+        if (scales.merit(next.residual + length * inertia.cwiseProduct(step)) <
+            before)
           {
             current = std::move(next);
-            return length;
+            return {length, scales.merit(current.residual) / before};
           }
       }
-    return 0;
+    return {0, 1};
   }
 
   template <int dim>
   Column
-  NonlinearSolver<dim>::solve(const Parameter &mu, Column u, double cfl)
+  NonlinearSolver<dim>::solve(const Parameter &mu, Column u, const double cfl)
   {
     history = {};
     discretization.move(mu);
-    discretization.impose(discretization.dirichlet_values(mu), u);
-    if (discretization.problem.kernel->is_linear())
-      return solve_linear(mu, u);
+    u = discretization.problem.kernel->is_linear() ?
+          solve_linear(mu) :
+          iterate(mu, std::move(u), cfl);
+    jacobian.normalize(u);
+    check_balance(mu, u);
+    return u;
+  }
 
+  template <int dim>
+  Column
+  NonlinearSolver<dim>::iterate(const Parameter &mu, Column u, double cfl)
+  {
+    discretization.impose(discretization.dirichlet_values(mu), u);
     const Column reference = evaluate(initial_guess(mu)).residual;
-    if (norm(reference) == 0)
+    if (discretization.space.communicator().sum(reference.squaredNorm()) == 0)
       return initial_guess(mu);
+
     const bool may_use_pseudo_time = cfl != no_pseudo_time;
     has_newton_factors             = has_newton_factors && !may_use_pseudo_time;
     is_at_round_off                = false;
 
-    const Log log{options.log};
-    Iterate   current = evaluate(std::move(u));
+    const Log  log{options.log};
+    Iterate    current  = evaluate(std::move(u));
+    const auto relative = [&] {
+      const double merit = scales.merit(current.residual);
+      return merit == 0 ? 0 : merit / scales.merit(reference);
+    };
+
+    // An offset or a penalty inflates the first residual, so a small one does
+    // not settle it. The next step tells the error itself.
+    const auto is_accurate = [&] {
+      return (has_newton_factors || history.iterations > 0) &&
+             scales.is_small(jacobian.solve(current.residual),
+                             current.u,
+                             error_per_residual * options.tolerance,
+                             last_digits);
+    };
+
     for (bool try_chord = has_newton_factors;;)
       {
-        const double relative = norm(current.residual) / norm(reference);
-        if (history.residuals.empty() || history.residuals.back() != relative)
-          history.residuals.push_back(relative);
-        if (is_at_round_off ||
-            (relative <= options.tolerance &&
-             merit(current.residual) <= options.tolerance * merit(reference)))
-          return current.u;
-        if (!std::isfinite(relative))
+        const double residual = relative();
+        if (history.residuals.empty() || history.residuals.back() != residual)
+          history.residuals.push_back(residual);
+        if (std::isnan(residual))
           fail(mu, "met NaN");
+        if (is_at_round_off || (residual <= options.tolerance && is_accurate()))
+          return current.u;
+
         if (try_chord)
           {
             try_chord = chord_step(current);
             continue;
           }
-        if (history.iterations >= (may_use_pseudo_time ?
-                                     options.max_iterations :
-                                     std::min(options.max_iterations, 10U)))
+        if (history.iterations >=
+            (may_use_pseudo_time ?
+               options.max_iterations :
+               std::min(options.max_iterations, most_plain_iterations)))
           fail(mu,
                concat("had not converged at iteration ", history.iterations));
 
-        const double before      = merit(current.residual);
-        const double length      = newton_step(current, cfl);
-        const double contraction = merit(current.residual) / before;
+        const auto [length, contraction] = newton_step(mu, current, cfl);
         log.info("  ",
                  discretization.dof_handler.n_dofs(),
                  " unknowns, iteration ",
                  history.iterations,
                  ": residual ",
-                 short_text(norm(current.residual) / norm(reference)),
+                 short_text(relative()),
                  cfl < largest_cfl ? ", CFL " + short_text(cfl) : "",
                  length < 1 ? concat(", step ", length) : "");
-        try_chord = has_newton_factors && length == 1 && contraction < 0.3;
+        if (length == 0 && residual <= options.tolerance)
+          return current.u;
 
+        try_chord =
+          has_newton_factors && length == 1 && contraction < good_contraction;
         if (length == 1)
           cfl *= std::clamp(2 / contraction, 1.5, 30.);
         else if (length < 0.5 && may_use_pseudo_time)
           cfl = std::min(cfl, 1e-2 * largest_cfl) * (length > 0 ? 0.5 : 0.1);
         if (!is_at_round_off &&
-            (may_use_pseudo_time ? cfl < 1e-4 : length < 0.25))
+            (may_use_pseudo_time ? cfl < smallest_cfl : length < 0.25))
           fail(mu, "stalled");
+      }
+  }
+
+  template <int dim>
+  void
+  NonlinearSolver<dim>::check_balance(const Parameter &mu,
+                                      const Column    &u) const
+  {
+    // Interpolated data leaks a few percent of the terms on a coarse mesh.
+    constexpr double largest_leak = 0.05;
+
+    const DofSpace &space = discretization.space;
+    for (const unsigned int component : jacobian.floating_components())
+      {
+        const auto  &kernel = *discretization.problem.kernel;
+        const Column mask   = space.indicator(component);
+        const double net    = space.communicator().sum(
+          mask.dot(discretization.assemble(kernel, u, nullptr)));
+
+        // The terms of about one layer of cells along the boundary.
+        const double layers =
+          std::pow(discretization.dof_handler.get_triangulation()
+                     .n_global_active_cells(),
+                   1. / dim);
+        Column bare = Column::Zero(u.size());
+        discretization.impose(discretization.dirichlet_values(mu), bare);
+        const double terms = space.communicator().sum(
+          mask.dot(jacobian.term_sizes(u) / layers +
+                   discretization.assemble(kernel, bare, nullptr).cwiseAbs()));
+        if (!(std::abs(net) <= largest_leak * terms))
+          throw ComputationError(concat(
+            "The matrix is singular: nothing fixes a constant in component ",
+            component,
+            ", and at ",
+            discretization.problem.parameters.describe(mu),
+            " its equations sum to ",
+            net,
+            ", not 0. Balance what flows in and out, or give it a boundary "
+            "condition."));
       }
   }
 
@@ -263,6 +303,7 @@ namespace dtm::internal
                    short_text);
     if (residuals.size() > 30)
       *residuals.erase(residuals.begin() + 10, residuals.end() - 20) = "...";
+
     const auto &box = discretization.problem.parameters;
     throw ComputationError(
       concat("The nonlinear solve ",

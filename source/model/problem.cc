@@ -2,6 +2,7 @@
 
 #include <dtm/base/errors.h>
 #include <dtm/base/text.h>
+#include <dtm/model/field_sizes.h>
 #include <dtm/model/pointwise_kernel.h>
 #include <dtm/model/problem.h>
 
@@ -75,6 +76,12 @@ namespace dtm::internal
 
     if (problem.fields.empty())
       problem.fields = {{"u", element.n_components()}};
+    require(problem.fields.size() <= most_fields,
+            "The problem has ",
+            problem.fields.size(),
+            " fields, and the limit is ",
+            most_fields,
+            ". Join some that have the same unit.");
     unsigned int n_components = 0;
     for (const auto &field : problem.fields)
       n_components += field.n_components;

@@ -38,8 +38,10 @@ namespace dtm::internal
   template <int dim>
   SlipWalls<dim>::SlipWalls(const Problem<dim>      &problem,
                             const DeformedMesh<dim> &mesh,
-                            const DofSpace          &space)
+                            const DofSpace          &space,
+                            const double             round_off)
     : quadrature(problem.face_quadrature)
+    , largest_turn(1e-6 + 100 * round_off)
   {
     unsigned int first = 0;
     for (const Field &field : problem.fields)
@@ -93,7 +95,8 @@ namespace dtm::internal
   {
     const auto now = normals(mesh);
     for (std::size_t i = 0; i < now.size(); ++i)
-      if (const double chord = (now[i] - at_rest[i]).norm(); chord > 1e-6)
+      if (const double chord = (now[i] - at_rest[i]).norm();
+          chord > largest_turn)
         {
           const auto [cell, face] = faces[i / quadrature.size()];
           return concat(

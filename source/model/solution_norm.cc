@@ -12,18 +12,19 @@ namespace dtm::internal
     class GramKernel : public LinearKernel<dim>
     {
     public:
-      GramKernel(const std::vector<Field>  &fields,
-                 const std::vector<double> &weights,
-                 const bool                 with_jumps)
+      GramKernel(const std::vector<Field> &fields,
+                 const double              length,
+                 const bool                with_jumps)
         : with_jumps(with_jumps)
       {
-        for (std::size_t f = 0; f < fields.size(); ++f)
+        for (const Field &field : fields)
           {
-            mass.insert(mass.end(), fields[f].n_components, weights[f]);
-            stiffness.insert(stiffness.end(),
-                             fields[f].n_components,
-                             fields[f].norm == Field::Norm::h1 ? weights[f] :
-                                                                 0.);
+            const bool is_h1 = field.norm == Field::Norm::h1;
+            mass.insert(mass.end(),
+                        field.n_components,
+                        is_h1 ? 1 / (length * length) : 1);
+            stiffness.insert(
+              stiffness.end(), field.n_components, is_h1 ? 1 : 0);
           }
       }
 
@@ -179,23 +180,83 @@ namespace dtm::internal
   } // namespace
 
   template <int dim>
-  SolutionNorm<dim>::SolutionNorm(Discretization<dim>       &discretization,
-                                  const std::vector<double> &field_weights)
+  SolutionNorm<dim>::SolutionNorm(Discretization<dim> &discretization)
     : discretization(discretization)
+    , masks(discretization.field_masks())
+    , weights(Column::Ones(discretization.space.n_owned()))
+    , equation_weights(weights)
   {
     const GramKernel<dim> kernel(
       discretization.problem.fields,
-      field_weights,
+      discretization.scales.length,
       has_interior_faces(*discretization.problem.kernel));
     gram             = reference_matrix(discretization, kernel, false);
     constrained_gram = reference_matrix(discretization, kernel, true);
   }
 
   template <int dim>
+  void
+  SolutionNorm<dim>::set_weights(const FieldValues &of_fields,
+                                 const FieldValues &of_equations)
+  {
+    // The fields do not couple in the product, so its factors stay as they are.
+    weights.setZero();
+    equation_weights.setZero();
+    for (std::size_t f = 0; f < masks.size(); ++f)
+      {
+        weights += of_fields[f] * masks[f];
+        equation_weights += of_equations[f] * masks[f];
+      }
+  }
+
+  template <int dim>
+  Matrix
+  SolutionNorm<dim>::balanced(Matrix residuals) const
+  {
+    residuals.array().colwise() *= equation_weights.array();
+    return residuals;
+  }
+
+  template <int dim>
+  Matrix
+  SolutionNorm<dim>::without_means(Matrix vectors) const
+  {
+    const DofSpace &space = discretization.space;
+    for (unsigned int c = 0; c < discretization.problem.element->n_components();
+         ++c)
+      for (auto vector : vectors.colwise())
+        vector -=
+          mean_of(space, discretization.scales, vector, c) * space.indicator(c);
+    return vectors;
+  }
+
+  template <int dim>
+  FieldNorms
+  SolutionNorm<dim>::field_norms(const ColumnView &vector) const
+  {
+    // Apart, an offset cannot drown the variation in round-off.
+    Matrix parts(vector.size(), 2);
+    parts.col(0)          = without_means(vector);
+    parts.col(1)          = vector - parts.col(0);
+    const Matrix products = parts.cwiseProduct(inner_product().apply(parts));
+
+    Matrix squares(masks.size(), 2);
+    for (std::size_t f = 0; f < masks.size(); ++f)
+      squares.row(f) = masks[f].transpose() * products;
+    discretization.space.communicator().sum(squares.data(), squares.size());
+    squares = squares.cwiseAbs();
+    return {squares.col(0).cwiseSqrt(), squares.rowwise().sum().cwiseSqrt()};
+  }
+
+  template <int dim>
   InnerProduct
   SolutionNorm<dim>::inner_product() const
   {
-    return {[this](const MatrixView &v) { return gram->multiply(v); },
+    return {[this](const MatrixView &v) {
+              Matrix products = gram->multiply(v);
+              products.array().colwise() *= weights.array();
+              return products;
+            },
             discretization.space.communicator()};
   }
 
@@ -203,6 +264,7 @@ namespace dtm::internal
   Matrix
   SolutionNorm<dim>::riesz(Matrix residuals, const double tolerance) const
   {
+    residuals.array().colwise() /= weights.array();
     return constrained_gram->solve(std::move(residuals), tolerance);
   }
 
@@ -211,7 +273,18 @@ namespace dtm::internal
   SolutionNorm<dim>::extend(const MatrixView &dirichlet_values) const
   {
     const Matrix rough = padded(discretization, dirichlet_values);
-    return rough - riesz(gram->multiply(rough));
+    return rough - constrained_gram->solve(gram->multiply(rough));
+  }
+
+  template <int dim>
+  Matrix
+  SolutionNorm<dim>::lift(const MatrixView &dirichlet_values) const
+  {
+    Matrix levels(discretization.space.n_owned(), dirichlet_values.cols());
+    for (Index k = 0; k < levels.cols(); ++k)
+      levels.col(k) = discretization.boundary_levels(dirichlet_values.col(k));
+    return levels + extend(dirichlet_values -
+                           levels(discretization.dirichlet.dofs, Eigen::all));
   }
 
   template <int dim>
@@ -219,7 +292,8 @@ namespace dtm::internal
   SolutionNorm<dim>::extension_product() const
   {
     return {[this](const MatrixView &h) {
-              return dirichlet_rows(discretization, gram->multiply(extend(h)));
+              return dirichlet_rows(discretization,
+                                    inner_product().apply(extend(h)));
             },
             discretization.space.communicator()};
   }

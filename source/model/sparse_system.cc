@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
 #include <dtm/base/errors.h>
+#include <dtm/model/mumps_solver.h>
 #include <dtm/model/sparse_system.h>
 
 #include <deal.II/dofs/dof_tools.h>
@@ -10,10 +11,11 @@
 #include <deal.II/lac/trilinos_solver.h>
 #include <deal.II/lac/trilinos_sparse_matrix.h>
 
-#include <Amesos.h>
-#include <Amesos_Mumps.h>
 #include <Epetra_LinearProblem.h>
+#include <Epetra_RowMatrixTransposer.h>
 #include <Epetra_Vector.h>
+
+#include <mutex>
 
 namespace dtm::internal
 {
@@ -51,15 +53,45 @@ namespace dtm::internal
       return dofs;
     }
 
+    Matrix
+    multiply(const MatrixView &vectors, const bool transposed)
+    {
+      Matrix result(vectors.rows(), vectors.cols());
+      if (vectors.cols() > 0)
+        {
+          auto destination = view(result);
+          epetra().Multiply(transposed, view(vectors), destination);
+        }
+      return result;
+    }
+
+    TrilinosWrappers::PreconditionAMG::AdditionalData
+    multigrid_settings(const bool symmetric) const
+    {
+      TrilinosWrappers::PreconditionAMG::AdditionalData settings;
+      settings.elliptic              = symmetric;
+      settings.higher_order_elements = true;
+      // The default threshold makes aggregates too large for quadratic
+      // elements.
+      settings.aggregation_threshold = 0.03;
+      settings.smoother_sweeps       = symmetric ? 1 : 2;
+      settings.constant_modes        = constant_modes;
+      return settings;
+    }
+
     TrilinosWrappers::SparseMatrix       matrix;
     AffineConstraints<double>            no_constraints;
     std::vector<types::global_dof_index> dofs;
 
-    Epetra_LinearProblem               problem;
-    std::unique_ptr<Amesos_BaseSolver> direct;
+    std::optional<MumpsSolver> direct;
 
     std::vector<std::vector<bool>>    constant_modes;
     TrilinosWrappers::PreconditionAMG multigrid;
+
+    /** Multigrid needs the transpose itself. It is made when first asked for.
+     */
+    std::unique_ptr<Epetra_CrsMatrix> transpose;
+    TrilinosWrappers::PreconditionAMG transposed_multigrid;
 
     /**
      * Earlier solutions of a symmetric matrix, orthonormal in its product. The
@@ -70,20 +102,13 @@ namespace dtm::internal
 
   namespace
   {
-    void
-    check_amesos(const int code, Amesos_BaseSolver &solver, const char *stage)
+    /** MUMPS and ML have global state, and MPI may serve one thread at a time.
+     */
+    std::unique_lock<std::recursive_mutex>
+    lock_trilinos()
     {
-      // No other parameter would fare better, so this is no ComputationError.
-      if (const int cause = static_cast<Amesos_Mumps &>(solver).GetINFOG()[0];
-          code != 0 && (cause == -5 || cause == -7 || cause == -13))
-        throw std::bad_alloc();
-      if (code != 0)
-        throw ComputationError(concat(
-          "MUMPS failed in its ",
-          stage,
-          " with code ",
-          code,
-          ". The matrix may be singular: check the boundary conditions."));
+      static std::recursive_mutex mutex;
+      return std::unique_lock(mutex);
     }
   } // namespace
 
@@ -96,7 +121,8 @@ namespace dtm::internal
     , data(data)
   {
     ensure_mpi_is_running();
-    trilinos = std::make_unique<Trilinos>();
+    const auto lock = lock_trilinos();
+    trilinos        = std::make_unique<Trilinos>();
     trilinos->no_constraints.close();
 
     const IndexSet &owned = dof_handler.locally_owned_dofs();
@@ -127,11 +153,16 @@ namespace dtm::internal
                                        trilinos->constant_modes);
   }
 
-  SparseSystem::~SparseSystem() = default;
+  SparseSystem::~SparseSystem()
+  {
+    const auto lock = lock_trilinos();
+    trilinos.reset();
+  }
 
   void
   SparseSystem::clear()
   {
+    const auto lock  = lock_trilinos();
     trilinos->matrix = 0;
     is_factorized    = false;
   }
@@ -149,30 +180,56 @@ namespace dtm::internal
   void
   SparseSystem::finish()
   {
+    const auto lock = lock_trilinos();
     trilinos->matrix.compress(VectorOperation::add);
+  }
+
+  Column
+  SparseSystem::diagonal() const
+  {
+    const auto    lock = lock_trilinos();
+    Epetra_Vector entries(trilinos->epetra().RowMap());
+    trilinos->epetra().ExtractDiagonalCopy(entries);
+    return Eigen::Map<const Column>(entries.Values(), space.n_owned());
   }
 
   void
   SparseSystem::add_to_diagonal(const ColumnView &values)
   {
-    Epetra_Vector diagonal(trilinos->epetra().RowMap());
-    trilinos->epetra().ExtractDiagonalCopy(diagonal);
-    Eigen::Map<Column>(diagonal.Values(), values.size()) += values;
-    trilinos->epetra().ReplaceDiagonalValues(diagonal);
+    const auto   lock = lock_trilinos();
+    const Column sums = diagonal() + values;
+    trilinos->epetra().ReplaceDiagonalValues(*trilinos->view(sums)(0));
     is_factorized = false;
   }
 
   Matrix
   SparseSystem::multiply(const MatrixView &vectors) const
   {
-    Matrix result(vectors.rows(), vectors.cols());
-    if (vectors.cols() > 0)
+    const auto lock = lock_trilinos();
+    return trilinos->multiply(vectors, false);
+  }
+
+  Column
+  SparseSystem::multiply_magnitudes(const ColumnView &vector) const
+  {
+    const auto              lock   = lock_trilinos();
+    const Epetra_CrsMatrix &matrix = trilinos->epetra();
+    Epetra_Vector           by_column(matrix.ColMap());
+    if (matrix.Importer() != nullptr)
+      by_column.Import(trilinos->view(vector), *matrix.Importer(), Insert);
+    else
+      std::copy(vector.begin(), vector.end(), by_column.Values());
+
+    Column sums = Column::Zero(vector.size());
+    for (int row = 0; row < sums.size(); ++row)
       {
-        auto destination = trilinos->view(result);
-        trilinos->epetra().Multiply(
-          false, trilinos->view(vectors), destination);
+        int     n = 0, *columns = nullptr;
+        double *entries = nullptr;
+        matrix.ExtractMyRowView(row, n, entries, columns);
+        for (int j = 0; j < n; ++j)
+          sums[row] += std::abs(entries[j] * by_column[columns[j]]);
       }
-    return result;
+    return sums;
   }
 
   void
@@ -180,84 +237,86 @@ namespace dtm::internal
   {
     if (is_factorized)
       return;
+    const auto lock = lock_trilinos();
     if (!std::isfinite(trilinos->epetra().NormFrobenius()))
       throw ComputationError("The matrix holds NaN or infinity. Check the cell "
                              "kernel and its coefficients.");
 
     if (data.solver == LinearSolver::multigrid)
       {
-        TrilinosWrappers::PreconditionAMG::AdditionalData settings;
-        settings.elliptic              = data.symmetric;
-        settings.higher_order_elements = true;
         trilinos->recycled.resize(space.n_owned(), 0);
-        // The default threshold makes aggregates too large for quadratic
-        // elements.
-        settings.aggregation_threshold = 0.03;
-        settings.smoother_sweeps       = data.symmetric ? 1 : 2;
-        settings.constant_modes        = trilinos->constant_modes;
-        trilinos->multigrid.initialize(trilinos->matrix, settings);
+        trilinos->transposed_multigrid.clear();
+        trilinos->transpose.reset();
+        trilinos->multigrid.initialize(
+          trilinos->matrix, trilinos->multigrid_settings(data.symmetric));
       }
     else
       {
         if (!trilinos->direct)
-          {
-            trilinos->problem.SetOperator(&trilinos->epetra());
-            trilinos->direct.reset(
-              Amesos().Create("Amesos_Mumps", trilinos->problem));
-            require(trilinos->direct != nullptr,
-                    "This Trilinos lacks Amesos_Mumps. Use the multigrid "
-                    "solver, or a Trilinos with MUMPS.");
-            Teuchos::ParameterList settings;
-            // Amesos would otherwise pick ranks from MPI_COMM_WORLD.
-            settings.set("MaxProcs", -3);
-            // Scaling takes a sixth of the time, and symmetric problems do
-            // without.
-            if (data.symmetric)
-              settings.sublist("mumps").set("ICNTL(8)", 0);
-            trilinos->direct->SetParameters(settings);
-            check_amesos(trilinos->direct->SymbolicFactorization(),
-                         *trilinos->direct,
-                         "analysis");
-          }
-        check_amesos(trilinos->direct->NumericFactorization(),
-                     *trilinos->direct,
-                     "factorisation");
+          trilinos->direct.emplace(trilinos->epetra(), data.symmetric);
+        trilinos->direct->factorize();
       }
     is_factorized = true;
   }
 
   Column
-  SparseSystem::iterate(const Column &rhs, const double tolerance)
+  SparseSystem::iterate(const Column &rhs,
+                        const double  tolerance,
+                        const bool    transposed)
   {
     const InnerProduct dot{[](const MatrixView &v) { return Matrix(v); },
                            space.communicator()};
-    const double       norm     = dot.norms(rhs)[0];
-    Matrix            &recycled = trilinos->recycled;
+    const double       norm = dot.norms(rhs)[0];
+
+    Matrix      &recycled  = trilinos->recycled;
     Column       start     = product(recycled, dot(rhs, recycled).transpose());
     const Column rest      = recycled.cols() > 0 ? rhs - multiply(start) : rhs;
     const double left_over = dot.norms(rest)[0];
     if (left_over <= tolerance * norm)
       return start;
 
-    Column  step  = Column::Zero(rhs.size());
-    auto    right = trilinos->view(rest);
-    auto    left  = trilinos->view(step);
-    AztecOO krylov(&trilinos->epetra(), &left, &right);
-    krylov.SetPrecOperator(&trilinos->multigrid.trilinos_operator());
+    if (transposed && !trilinos->transpose)
+      {
+        Epetra_CrsMatrix *made = nullptr;
+        Epetra_RowMatrixTransposer(&trilinos->epetra())
+          .CreateTranspose(true, made);
+        trilinos->transpose.reset(made);
+        trilinos->transposed_multigrid.initialize(
+          *made, trilinos->multigrid_settings(false));
+      }
+
+    // AztecOO takes very small numbers for a breakdown.
+    const Column unit  = rest / left_over;
+    Column       step  = Column::Zero(rhs.size());
+    auto         right = trilinos->view(unit);
+    auto         left  = trilinos->view(step);
+    AztecOO krylov(transposed ? trilinos->transpose.get() : &trilinos->epetra(),
+                   &left,
+                   &right);
+    krylov.SetPrecOperator(
+      &(transposed ? trilinos->transposed_multigrid : trilinos->multigrid)
+         .trilinos_operator());
     krylov.SetAztecOption(AZ_solver, data.symmetric ? AZ_cg : AZ_gmres);
     krylov.SetAztecOption(AZ_kspace, 100);
     krylov.SetAztecOption(AZ_output, AZ_none);
     krylov.Iterate(2000, tolerance * norm / left_over);
-    if (!(krylov.TrueResidual() <= std::max(1e-8, 10 * tolerance) * norm))
+    step *= left_over;
+
+    // Round-off holds the true residual above the recursion's, by far where
+    // coefficients have a high contrast. refine() judges what is left.
+    constexpr double least_gain = 1e-2;
+    if (const double reached = krylov.TrueResidual() * left_over / norm;
+        !(reached <= least_gain))
       throw ComputationError(
         concat("The multigrid solver stopped at a relative residual of ",
-               krylov.TrueResidual() / norm,
+               reached,
                " after ",
                krylov.NumIters(),
                " iterations. Check the boundary conditions, or use the direct "
                "solver."));
 
-    if (data.symmetric && recycled.cols() < 40)
+    if (constexpr Index most_recycled = 40;
+        data.symmetric && recycled.cols() < most_recycled)
       {
         const Column direction =
           step - product(recycled, dot(multiply(step), recycled).transpose());
@@ -271,12 +330,67 @@ namespace dtm::internal
     return start + step;
   }
 
+  Column
+  SparseSystem::refine(const Column &rhs,
+                       const double  tolerance,
+                       const bool    transposed)
+  {
+    // A penalty's rows can make up all of a residual's norm. Over the size of
+    // its row, each entry is instead an error in the solution's own units.
+    const Column row_sizes = multiply_magnitudes(Column::Ones(rhs.size()));
+    const auto   largest   = [&](const Column &v) {
+      return space.communicator()
+        .largest(v.size() > 0 ? v.cwiseAbs().maxCoeff() : 0)
+        .first;
+    };
+
+    constexpr unsigned int most_passes = 6;
+    constexpr double       round_off   = 1e-14;
+    Column                 solution    = iterate(rhs, tolerance, transposed);
+    for (unsigned int pass = 1;; ++pass)
+      {
+        const Column rest  = rhs - trilinos->multiply(solution, transposed);
+        const double error = largest(rest.cwiseQuotient(row_sizes));
+        const auto [lower, upper] = space.extremes(solution, 0);
+        const double size         = largest(solution);
+        const double allowed =
+          tolerance *
+            (trilinos->constant_modes.empty() ? upper - lower : size) +
+          round_off * size;
+        if (error <= allowed)
+          return solution;
+        if (pass == most_passes)
+          throw ComputationError(
+            concat("The multigrid solver leaves a relative error of ",
+                   error / size,
+                   " in the equations. Check the boundary conditions, or use "
+                   "the direct solver."));
+        solution += iterate(
+          rest, std::clamp(1e-2 * allowed / error, exact, 1e-3), transposed);
+      }
+  }
+
   Matrix
   SparseSystem::solve(Matrix residuals, const double tolerance)
+  {
+    return solve(std::move(residuals), tolerance, false);
+  }
+
+  Matrix
+  SparseSystem::solve_transposed(Matrix residuals)
+  {
+    return solve(std::move(residuals), exact, !data.symmetric);
+  }
+
+  Matrix
+  SparseSystem::solve(Matrix       residuals,
+                      const double tolerance,
+                      const bool   transposed)
   {
     Matrix solutions = Matrix::Zero(residuals.rows(), residuals.cols());
     if (residuals.cols() == 0)
       return solutions;
+    const auto lock = lock_trilinos();
     factorize();
     for (Index k = 0; k < residuals.cols(); ++k)
       space.condense(residuals.col(k));
@@ -285,23 +399,21 @@ namespace dtm::internal
       {
         auto right = trilinos->view(residuals);
         auto left  = trilinos->view(solutions);
-        trilinos->problem.SetRHS(&right);
-        trilinos->problem.SetLHS(&left);
-        check_amesos(trilinos->direct->Solve(), *trilinos->direct, "solve");
+        trilinos->direct->solve(right, left, transposed);
 
         // Round-off can hide a zero pivot from MUMPS.
         const auto square = [&](const ColumnView &v) {
           return space.communicator().sum(v.squaredNorm());
         };
-        if (square(multiply(solutions.col(0)) - residuals.col(0)) >
-            1e-4 * square(residuals.col(0)))
+        if (square(trilinos->multiply(solutions.col(0), transposed) -
+                   residuals.col(0)) > 1e-4 * square(residuals.col(0)))
           throw ComputationError(
             "The matrix is singular. Check that the boundary conditions "
             "determine the solution in every part of the mesh.");
       }
     else
       for (Index k = 0; k < residuals.cols(); ++k)
-        solutions.col(k) = iterate(residuals.col(k), tolerance);
+        solutions.col(k) = refine(residuals.col(k), tolerance, transposed);
 
     for (Index k = 0; k < solutions.cols(); ++k)
       space.distribute(solutions.col(k));

@@ -39,80 +39,70 @@ namespace dtm::internal
     return std::max(least, confidence.solves);
   }
 
-  template <int dim>
-  double
-  relative_error(Training<dim>     &training,
-                 const Column      &solution,
-                 const unsigned int n_modes,
-                 const QueryResult &result)
+  void
+  weigh_error_signs(const std::vector<Measurement> &measurements,
+                    ErrorBars                      &bars)
   {
-    if (!result.has_solution())
-      return std::numeric_limits<double>::infinity();
-    const Eigen::Map<const Column> c(result.coefficients.data(),
-                                     Index(result.coefficients.size()));
-    const Column                   miss =
-      solution - training.trial.modes.leftCols(n_modes) * c.head(n_modes) -
-      training.lifting.basis * c.tail(c.size() - n_modes);
-    const InnerProduct inner_product = training.norm->inner_product();
-    return inner_product.norms(miss)[0] /
-           std::max(inner_product.norms(solution)[0],
-                    std::numeric_limits<double>::min());
+    bars.residual_share = 1;
+    for (const Measurement &at : measurements)
+      if (at.field < bars.residual_share * at.signs.residual)
+        bars.residual_share = at.field / at.signs.residual;
+
+    for (std::size_t i = 0; i < bars.output_slopes.size(); ++i)
+      {
+        std::vector<double> slopes;
+        for (const Measurement &at : measurements)
+          if (std::isfinite(at.worst) && std::isfinite(at.signs.correction))
+            slopes.push_back(
+              std::max(std::abs(at.output_errors[Index(i)] -
+                                at.signs.output_changes[Index(i)]) /
+                           bars.output_size(i, at.outputs[i]) -
+                         bars.output_noise[i],
+                       0.) /
+              bars.field_estimate(at.signs));
+        std::sort(slopes.begin(), slopes.end());
+        bars.output_slopes[i] =
+          slopes.empty() ? 0 : slopes[3 * slopes.size() / 4];
+      }
   }
 
-  template <int dim>
-  void
-  calibrate(Training<dim> &training, ReducedData &data)
+  bool
+  calibrate(const std::vector<Measurement> &unseen,
+            const Confidence               &confidence,
+            ErrorBars                      &bars)
   {
-    const Confidence &confidence = training.options.confidence;
-    if (training.calibration.empty())
-      return;
-    QueryEngine<dim> engine(
-      std::make_shared<OnlineModel<dim>>(training.problem(), data), {});
+    // Training has seen these solves, in choosing N and in weighing the signs.
+    constexpr double margin = 1.1;
+
+    // Where the change has always overstated an output's error, a doubt stays.
+    constexpr double least_doubt = 0.5;
 
     // A full solve that failed counts as the worst, or the sample is biased.
-    const unsigned int n = n_calibration_solves(confidence);
-    Matrix             ratios =
-      Matrix::Constant(n,
-                       1 + output_names(training.problem()).size(),
-                       std::numeric_limits<double>::infinity());
-    for (std::size_t k = 0; k < training.calibration.size(); ++k)
-      {
-        const Parameter   &mu     = training.calibration[k];
-        const QueryResult &result = engine.solve(mu);
-        if (!result.has_solution())
-          continue;
-        const Column solution = training.snapshots(mu);
-        training.discretization.move(mu);
-        const auto outputs = training.discretization.outputs(solution);
-        ratios(k, 0) = relative_error(training, solution, data.n_modes, result);
-        for (std::size_t i = 0; i < outputs.size(); ++i)
-          ratios(k, 1 + i) = std::abs(result.outputs[i] - outputs[i]);
-        ratios.row(k) /= engine.indicator();
-      }
-
+    const unsigned int n      = n_calibration_solves(confidence);
+    Matrix             ratios = Matrix::Constant(n,
+                                     1 + bars.output_floors.size(),
+                                     std::numeric_limits<double>::infinity());
+    for (Index k = 0; k < Index(unseen.size()); ++k)
+      if (const Measurement &at = unseen[k]; std::isfinite(at.worst))
+        {
+          ratios(k, 0) = at.field / bars.field_estimate(at.signs);
+          for (Index i = 0; i < at.output_errors.size(); ++i)
+            ratios(k, 1 + i) =
+              std::max(least_doubt,
+                       (std::abs(at.output_errors[i]) -
+                        std::abs(at.signs.output_changes[i])) /
+                         bars.output_doubt(at.signs, i, at.outputs[i]));
+        }
     for (auto column : ratios.colwise())
       std::sort(column.begin(), column.end());
+
     const unsigned int rank = safe_rank(n, confidence);
     if (rank == 0 || !ratios.row(n - rank).allFinite())
-      return training.log.warn(
-        "The model has no error bars, since solves failed at their parameters. "
-        "Narrow the box, or give the error bars more solves.");
-    // A margin for greedy training, which has seen these ratios when it stops.
-    constexpr double margin = 1.1;
-    data.error_bars.factors = {ratios(rank - 1, 0) / margin};
-    ratios *= margin;
-    data.error_bars.factors.insert(data.error_bars.factors.end(),
-                                   ratios.row(n - rank).begin(),
-                                   ratios.row(n - rank).end());
-    data.provenance.confidence = {confidence.coverage, confidence.assurance, n};
-  }
+      return false;
 
-#define DTM_INSTANTIATE(dim)                                                   \
-  template double relative_error(                                              \
-    Training<dim> &, const Column &, unsigned int, const QueryResult &);       \
-  template void calibrate(Training<dim> &, ReducedData &)
-  DTM_INSTANTIATE(1);
-  DTM_INSTANTIATE(2);
-  DTM_INSTANTIATE(3);
-#undef DTM_INSTANTIATE
+    bars.factors = {ratios(rank - 1, 0) / margin};
+    for (const double ratio : ratios.row(n - rank))
+      bars.factors.push_back(margin * ratio);
+    return true;
+  }
 } // namespace dtm::internal

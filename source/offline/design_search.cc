@@ -2,12 +2,16 @@
 
 #include <dtm/base/errors.h>
 #include <dtm/base/text.h>
+#include <dtm/base/unit_box.h>
 #include <dtm/offline/design_search.h>
 
 namespace dtm::internal
 {
   namespace
   {
+    /** A constraint that is missed by less, in its scale, is met. */
+    constexpr double constraint_slack = 1e-5;
+
     ParameterBox
     with_bounds(const ParameterBox                &box,
                 const std::vector<ParameterRange> &bounds)
@@ -69,9 +73,7 @@ namespace dtm::internal
   {
     Parameter mu(bounds.size());
     for (unsigned int d = 0; d < bounds.size(); ++d)
-      mu[d] = std::clamp((1 - x[d]) * bounds[d].lower + x[d] * bounds[d].upper,
-                         bounds[d].lower,
-                         bounds[d].upper);
+      mu[d] = value_at(bounds[d], x[d]);
     return mu;
   }
 
@@ -105,7 +107,7 @@ namespace dtm::internal
         for (const double sign : {-1., 1.})
           {
             const double change =
-              sign * step * (bounds[d].upper - bounds[d].lower);
+              sign * step * value_per_unit(bounds[d], mu[d]);
             auto outputs = result.outputs;
             for (std::size_t i = 0; i < outputs.size(); ++i)
               outputs[i] += change * result.gradients[i][d];
@@ -126,9 +128,62 @@ namespace dtm::internal
     // A constraint is often a difference that is 0 at the optimum.
     Column least = 0.1 * magnitudes;
     least[0] *= 0.1;
-    return ((a - b).array().abs() <=
-            options.agreement * b.array().abs().max(least.array()))
-      .all();
+    Column units = b.cwiseAbs().cwiseMax(least);
+
+    // An offset must not hide a difference that moves the optimum.
+    constexpr double most_slopes = 100, least_share = 0.1;
+    for (Index i = 0; i < units.size(); ++i)
+      units[i] =
+        std::clamp(most_slopes * slopes[i], least_share * units[i], units[i]);
+    return ((a - b).array().abs() <= options.agreement * units.array()).all();
+  }
+
+  DesignSearch::Candidate
+  DesignSearch::descend(const Model               &model,
+                        const std::vector<Column> &starts,
+                        const Column              &scales,
+                        const Column              &offsets,
+                        Outcome                   &outcome) const
+  {
+    const auto m       = Index(options.constraints.size());
+    Column     factors = (scales.array() > 0).select(scales.cwiseInverse(), 1.);
+    factors[0] *= options.maximize ? -1 : 1;
+    Column lower(m), upper(m);
+    for (Index i = 0; i < m; ++i)
+      {
+        lower[i] =
+          (options.constraints[i].lower - offsets[1 + i]) * factors[1 + i];
+        upper[i] =
+          (options.constraints[i].upper - offsets[1 + i]) * factors[1 + i];
+      }
+
+    const SmoothFunctions scaled = [&](const Column &x,
+                                       const bool    with_gradients) {
+      auto found          = evaluate(model, x, with_gradients);
+      outcome.met_invalid = outcome.met_invalid || !found;
+      if (found)
+        *found = {factors.cwiseProduct(found->values - offsets),
+                  factors.asDiagonal() * found->gradients};
+      return found;
+    };
+
+    // Feasible points come first, by their objective; the others by their miss.
+    Candidate best;
+    for (const Column &start : starts)
+      for (const Column &x : {start, minimize(scaled, start, lower, upper)})
+        if (const auto found = scaled(x, false))
+          {
+            Candidate next{x, constraint_slack, 0, found->values[0]};
+            if (m > 0)
+              next.miss = std::max(next.miss,
+                                   (lower - found->values.tail(m))
+                                     .cwiseMax(found->values.tail(m) - upper)
+                                     .maxCoeff(&next.worst_constraint));
+            if (std::pair(next.miss, next.objective) <
+                std::pair(best.miss, best.objective))
+              best = next;
+          }
+    return best;
   }
 
   DesignSearch::Outcome
@@ -138,9 +193,10 @@ namespace dtm::internal
     const auto m      = Index(options.constraints.size());
     auto       points = sample(bounds, Sampling::sobol, 64 * options.n_starts);
     points.front()    = bounds.center();
+
     std::vector<Column> starts;
-    Column              scales = magnitudes.setZero(1 + m);
-    Column              offsets;
+    slopes = magnitudes.setZero(1 + m);
+    Column offsets;
     for (auto mu = points.begin();
          mu != points.end() && starts.size() < options.n_starts;
          ++mu)
@@ -153,71 +209,50 @@ namespace dtm::internal
             starts.push_back(x);
             offsets    = found->values;
             magnitudes = magnitudes.cwiseMax(offsets.cwiseAbs());
-            scales     = scales.cwiseMax(found->gradients.rowwise().norm())
-                       .cwiseMax(1e-6 * offsets.cwiseAbs());
+            slopes     = slopes.cwiseMax(found->gradients.rowwise().norm());
           }
       }
     if (starts.empty())
       throw ComputationError("The objective has no value at any start within " +
                              bounds.describe() + ". " +
                              model(bounds.center(), false).message);
-    scales = (scales.array() > 0).select(scales, 1.);
 
-    Column factors = scales.cwiseInverse(), lower(m), upper(m);
-    factors[0] *= options.maximize ? -1 : 1;
-    for (Index i = 0; i < m; ++i)
+    // A quantity that changes by less of itself is constant, but for noise.
+    constexpr double least_change = 1e-6;
+    Column           scales       = slopes.cwiseMax(least_change * magnitudes);
+    Outcome          outcome;
+    Candidate        best = descend(model, starts, scales, offsets, outcome);
+
+    // A quantity that spans decades needs the scale of its small end there.
+    constexpr double       far_smaller = 0.03;
+    constexpr unsigned int most_passes = 3;
+    for (unsigned int pass = 0; pass < most_passes; ++pass)
       {
-        lower[i] =
-          (options.constraints[i].lower - offsets[1 + i]) * factors[1 + i];
-        upper[i] =
-          (options.constraints[i].upper - offsets[1 + i]) * factors[1 + i];
+        const auto found = evaluate(model, best.x, true);
+        if (!found)
+          break;
+        const Column local =
+          found->values.cwiseAbs().cwiseMax(found->gradients.rowwise().norm());
+        const Eigen::ArrayX<bool> shrinks =
+          local.array() > 0 && local.array() < far_smaller * scales.array();
+        if (!shrinks.any())
+          break;
+        scales = shrinks.select(local, scales).eval();
+        best   = descend(model, {best.x}, scales, found->values, outcome);
       }
-    Outcome               outcome;
-    const SmoothFunctions scaled = [&](const Column &x,
-                                       const bool    with_gradients) {
-      auto found          = evaluate(model, x, with_gradients);
-      outcome.met_invalid = outcome.met_invalid || !found;
-      if (found)
-        *found = {factors.cwiseProduct(found->values - offsets),
-                  factors.asDiagonal() * found->gradients};
-      return found;
-    };
 
-    // Feasible points come first, by their objective; the others by their miss.
-    constexpr double                  slack = 1e-5;
-    std::tuple<double, double, Index> best{
-      std::numeric_limits<double>::infinity(), 0, 0};
-    Column best_x;
-    for (const Column &start : starts)
-      for (const Column &x : {start, minimize(scaled, start, lower, upper)})
-        if (const auto found = scaled(x, false))
-          {
-            Index        worst = 0;
-            const double miss  = m == 0 ?
-                                   0 :
-                                   (lower - found->values.tail(m))
-                                    .cwiseMax(found->values.tail(m) - upper)
-                                    .maxCoeff(&worst);
-            if (const auto rank =
-                  std::tuple(std::max(miss, slack), found->values[0], worst);
-                rank < best)
-              {
-                best   = rank;
-                best_x = x;
-              }
-          }
-    if (const auto [miss, objective, worst] = best; miss > slack)
-      outcome.infeasibility =
-        concat("The constraint \"",
-               options.constraints[worst].name,
-               "\" is infeasible",
-               m > 1 ? " together with the others" : "",
-               ": the nearest that any start came is ",
-               evaluate(model, best_x, false)->values[1 + worst],
-               ", at ",
-               bounds.describe(parameter_at(best_x)),
-               ". Relax it, or widen the bounds.");
-    outcome.mu = parameter_at(best_x);
+    outcome.mu = parameter_at(best.x);
+    if (best.miss > constraint_slack)
+      outcome.infeasibility = concat(
+        "The constraint \"",
+        options.constraints[best.worst_constraint].name,
+        "\" is infeasible",
+        m > 1 ? " together with the others" : "",
+        ": the nearest that any start came is ",
+        evaluate(model, best.x, false)->values[1 + best.worst_constraint],
+        ", at ",
+        bounds.describe(outcome.mu),
+        ". Relax it, or widen the bounds.");
     return outcome;
   }
 } // namespace dtm::internal

@@ -63,20 +63,26 @@ namespace dtm::internal
 
   template <int dim>
   bool
-  FullQuadrature<dim>::solve(Column &coefficients)
+  FullQuadrature<dim>::solve(Column &coefficients, const ReducedNorms &norms)
   {
-    return system.solve(coefficients).converged;
+    return system.solve(coefficients, norms).converged;
   }
 
   template <int dim>
   Matrix
-  FullQuadrature<dim>::jacobian(const Column &coefficients)
+  FullQuadrature<dim>::jacobian(const Column &coefficients, Column *tested)
   {
-    Column unused(sample.test.cols());
+    Column residual(sample.test.cols());
     Matrix result(sample.test.cols(), n_modes);
     discretization.space.communicator().agree(
-      [&] { system.assembler->assemble(coefficients, unused, &result); });
+      [&] { system.assembler->assemble(coefficients, residual, &result); });
     discretization.space.communicator().sum(result.data(), result.size());
+    if (tested != nullptr)
+      {
+        discretization.space.communicator().sum(residual.data(),
+                                                residual.size());
+        *tested = residual;
+      }
     return result;
   }
 
@@ -105,26 +111,29 @@ namespace dtm::internal
 
   template <int dim>
   Matrix
-  FullQuadrature<dim>::shares(const Matrix         &test,
+  FullQuadrature<dim>::shares(const MatrixView     &test,
                               const LocalResiduals &residuals) const
   {
     const Index n = residuals.cells.rows();
     Matrix      result(test.cols(), sample.n_cells());
-    for (Index j = 0; j < test.cols(); ++j)
+    const auto  on = [&](const Index cell) {
+      return test.middleRows(cell * n, n).transpose();
+    };
+    // A few tests at a time, so that their columns stay in the cache.
+    constexpr Index width = 8;
+    for (Index j = 0; j < test.cols(); j += width)
+      for (Index k = 0, m = std::min(width, test.cols() - j); k < result.cols();
+           ++k)
+        result.col(k).segment(j, m) =
+          on(k).middleRows(j, m).lazyProduct(residuals.cells.col(k));
+
+    for (Index f = 0; f < residuals.faces.cols(); ++f)
       {
-        const auto on = [&](const Index cell) {
-          return test.col(j).segment(cell * n, n);
-        };
-        for (Index k = 0; k < result.cols(); ++k)
-          result(j, k) = on(k).dot(residuals.cells.col(k));
-        for (Index f = 0; f < residuals.faces.cols(); ++f)
-          {
-            const auto [a, b] = sample.faces[f].cells;
-            const double term = on(a).dot(residuals.faces.col(f).head(n)) +
-                                on(b).dot(residuals.faces.col(f).tail(n));
-            result(j, a) += term / 2;
-            result(j, b) += term / 2;
-          }
+        const auto [a, b] = sample.faces[f].cells;
+        const Column term = on(a) * residuals.faces.col(f).head(n) +
+                            on(b) * residuals.faces.col(f).tail(n);
+        result.col(a) += term / 2;
+        result.col(b) += term / 2;
       }
     result.conservativeResize(Eigen::NoChange, n_owned_cells());
     return result;
@@ -169,31 +178,10 @@ namespace dtm::internal
       .gather(discretization.space.communicator());
   }
 
-  template <int dim>
-  Matrix
-  cell_volumes(Discretization<dim> &discretization)
-  {
-    discretization.move_to_reference();
-    const auto           &mesh = discretization.mesh;
-    dealii::FEValues<dim> values(mesh.mapping(),
-                                 mesh.node_element(),
-                                 discretization.problem.quadrature,
-                                 dealii::update_JxW_values);
-    Matrix                volumes(1, mesh.n_owned_cells());
-    for (unsigned int k = 0; k < mesh.n_owned_cells(); ++k)
-      {
-        values.reinit(mesh.cells()[k]);
-        volumes(0, k) = std::accumulate(
-          values.get_JxW_values().begin(), values.get_JxW_values().end(), 0.);
-      }
-    return volumes;
-  }
-
 #define DTM_INSTANTIATE(dim)                                                   \
   template CellSample all_cells(                                               \
     const Discretization<dim> &, const MatrixView &, const MatrixView &);      \
-  template class FullQuadrature<dim>;                                          \
-  template Matrix cell_volumes(Discretization<dim> &)
+  template class FullQuadrature<dim>
   DTM_INSTANTIATE(1);
   DTM_INSTANTIATE(2);
   DTM_INSTANTIATE(3);

@@ -1,165 +1,311 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-#include <dtm/offline/calibration.h>
+#include <dtm/base/threads.h>
+#include <dtm/base/unit_box.h>
 #include <dtm/offline/greedy.h>
-#include <dtm/offline/model_builder.h>
+
+#include <iomanip>
 
 namespace dtm::internal
 {
   namespace
   {
+    constexpr double infinite_error = std::numeric_limits<double>::infinity();
+
+    // The tolerance is shared out, with room for the parameters in between: to
+    // the solve with all cells, and as the unit of the quadrature's accuracy.
+    constexpr double share_of_modes      = 0.4;
+    constexpr double share_of_quadrature = 0.2;
+
+    /** Notes when an error has stopped falling. */
+    class Headway
+    {
+    public:
+      bool
+      has_stalled_at(const double error)
+      {
+        constexpr double       least_gain = 0.8;
+        constexpr unsigned int patience   = 3;
+        since_gain = error < least_gain * at_gain ? 0 : since_gain + 1;
+        at_gain    = since_gain == 0 ? error : at_gain;
+        return since_gain >= patience;
+      }
+
+    private:
+      double       at_gain    = infinite_error;
+      unsigned int since_gain = 0;
+    };
+
+    /**
+     * A model takes the time of hundreds of full solves to build. So the basis
+     * first grows without one, until it holds solutions that it has not seen.
+     * Then a model's estimate searches the box, and full solves check it.
+     */
     template <int dim>
     class Greedy
     {
     public:
-      explicit Greedy(Training<dim> &training)
-        : training(training)
-        , box(training.problem().parameters)
-        , tolerance(training.options.tolerance)
-        , log(training.log)
-        , candidates(
-            training.draw(Training<dim>::Purpose::candidates,
-                          box.size() > 0 ? 500 * std::min(box.size(), 8U) : 1))
+      explicit Greedy(Reductor<dim> &reductor)
+        : reductor(reductor)
+        , basis(reductor.basis())
+        , box(basis.problem().parameters)
+        , tolerance(reductor.options.tolerance)
+        , n_probes(2 + std::min(box.size(), 8U))
+        , inside(points(Purpose::exploration, 2000, false))
+        , outside(points(Purpose::exploration, 1000, true))
+        , candidates(points(Purpose::candidates, 60 * n_probes, false))
       {
-        const auto extremes = corners(box, 256);
-        candidates.insert(candidates.end(), extremes.begin(), extremes.end());
+        for (const Parameter &mu :
+             points(Purpose::candidates, 60 * n_probes, true))
+          candidates.push_back(mu);
         record.tolerance = tolerance;
+
+        const double given  = reductor.options.quadrature.accuracy;
+        accuracy.quadrature = {
+          given > 0 ? given : TrainingOptions().quadrature.accuracy};
+        accuracy.error = share_of_modes * tolerance;
       }
 
-      ReducedModel<dim>
+      Reduction
       run()
       {
-        // The models on the way neither print nor keep their warnings.
-        const std::size_t n_warnings = training.log.warnings.size();
-        for (unsigned int since_gain = 0; record.stop.empty();)
+        for (Headway headway;;)
           {
-            training.log.stream    = nullptr;
-            const double predicted = try_model();
-            if (predicted <= margin * tolerance && finish() <= tolerance)
-              record.stop = "tolerance";
-            else
-              {
-                training.log.warnings.resize(
-                  std::min(n_warnings, training.log.warnings.size()));
-                since_gain = predicted < 0.8 * last_gain ? 0 : since_gain + 1;
-                last_gain  = since_gain == 0 ? predicted : last_gain;
-                if (n_solves_left() == 0)
-                  record.stop = "budget";
-                else if (since_gain > 4 + box.size() || !add_snapshots())
-                  record.stop = "stalled";
-              }
+            const Fit     fit     = grow_basis();
+            const Verdict verdict = try_model(fit);
+            if (verdict.error <= tolerance ||
+                headway.has_stalled_at(verdict.error) || !improve(verdict))
+              return finish();
           }
-
-        training.log.stream = log.stream;
-        if (record.has_failed())
-          finish_best();
-        for (std::size_t i = n_warnings;
-             i < training.log.warnings.size() && !record.has_failed();
-             ++i)
-          log.info("Warning: ", training.log.warnings[i]);
-        data.provenance.greedy = record;
-        return builder->package(std::move(data));
       }
 
     private:
-      /** The candidates are not the whole box, nor the ratios all there are. */
-      static constexpr double margin = 0.8;
-
-      static constexpr double infinity =
-        std::numeric_limits<double>::infinity();
-
-      std::size_t
-      n_solves_left() const
+      struct Verdict
       {
-        // Stored ones count, so that a restart ends alike; but not those of a
-        // model that is extended.
-        const std::size_t n_given = training.options.parameters.size();
-        const std::size_t n_own =
-          n_given > 0 ?
-            training.parameters.size() -
-              std::min(n_given, training.parameters.size()) :
-            training.parameters.size() + training.calibration.size();
-        const std::size_t used =
-          std::max<std::size_t>(training.n_full_solves(), n_own);
-        return training.options.max_full_solves -
-               std::min<std::size_t>(used, training.options.max_full_solves);
+        /** The larger of what is measured and what the estimate predicts. */
+        double    error = infinite_error;
+        Cause     cause = Cause::snapshots;
+        Parameter worst = {};
+
+        /** Where the error is not well within the tolerance. */
+        std::vector<Parameter> failures = {};
+      };
+
+      std::vector<Parameter>
+      points(const Purpose      purpose,
+             const unsigned int n,
+             const bool         on_faces) const
+      {
+        if (!on_faces)
+          return basis.draw(purpose, n);
+        auto found = corners(box, 256);
+        for (const Parameter &mu :
+             draw_near_faces(box, reductor.options.seed, purpose, n))
+          found.push_back(mu);
+        return found;
       }
 
-      /** With an estimator that is just good enough to find the worst places.
-       */
-      void
-      build_model()
+      /** Adds the parameters that are farthest from the snapshots. */
+      bool
+      explore()
       {
-        builder.reset();
-        training.fit_modes(training.parameters.size());
-        // What the modes leave of the snapshots is a small part of the error.
-        const Column allowed =
-          0.4 * training.error_floor * training.snapshot_norms;
-        const unsigned int rank    = training.rank();
-        unsigned int       n_modes = std::min(1U, rank);
-        while (
-          n_modes < rank &&
-          (training.projection_errors(n_modes).array() > allowed.array()).any())
-          ++n_modes;
+        // The last solves are for checking a model.
+        const std::size_t reserve = std::min<std::size_t>(
+          n_probes, reductor.options.max_full_solves / 10);
+        const std::size_t n = std::min(
+          std::max<std::size_t>(n_probes, basis.parameters().size() / 5),
+          reductor.n_solves_left() -
+            std::min(reserve, reductor.n_solves_left()));
+        auto taken = basis.parameters();
+        for (const auto &[mu, is_solved] : reductor.attempts())
+          if (!is_solved)
+            taken.push_back(mu);
+        auto batch = take_farthest(box, outside, n - n / 3, taken);
+        for (const Parameter &mu : take_farthest(box, inside, n / 3, taken))
+          batch.push_back(mu);
+        if (batch.empty())
+          {
+            // Unless the budget is spent, the box has no other point.
+            unseen_error = n > 0 ? 0 : unseen_error;
+            return false;
+          }
 
-        builder.emplace(training, TestSpaces<dim>(training, n_modes), n_modes);
-        data =
-          builder->with_solve_rule({training.options.quadrature.accuracy > 0 ?
-                                      training.options.quadrature.accuracy :
-                                      0.5});
-        builder->add_estimator(data,
-                               std::min(training.options.n_estimator_parameters,
-                                        10 + 8 * box.size()));
-      }
-
-      /** The indicator at each candidate, and the largest. */
-      double
-      survey()
-      {
-        QueryOptions options;
-        options.with_outputs = false;
-        QueryEngine<dim> engine(
-          std::make_shared<OnlineModel<dim>>(training.problem(), data),
-          options);
-        const Communicator &ranks = training.communicator();
-        indicators.setZero(Index(candidates.size()));
-        ranks.agree([&] {
-          for (Index k = ranks.rank(); k < indicators.size(); k += ranks.size())
-            indicators[k] = engine.solve(candidates[k]).has_solution() ?
-                              engine.indicator() :
-                              infinity;
-        });
-        ranks.sum(indicators.data(), indicators.size());
-        return indicators.maxCoeff();
-      }
-
-      /** The error over the indicator, as the last few full solves have shown.
-       */
-      double
-      ratio() const
-      {
-        return ratios.empty() ?
-                 infinity :
-                 *std::max_element(ratios.end() -
-                                     std::min<std::ptrdiff_t>(3, ratios.size()),
-                                   ratios.end());
-      }
-
-      double
-      try_model()
-      {
-        // The quadrature need not be much better than the basis is so far.
-        const double level =
-          record.steps.empty() || !std::isfinite(best.error) ? 1e-2 :
-                                                               best.error;
-        training.error_floor =
-          strictness * std::max({tolerance, 0.1 * std::min(level, 1e-2), 1e-9});
+        batch        = reductor.solve(batch, "Snapshots");
+        unseen_error = 0;
+        for (const auto &parameters : {batch, reductor.checks()})
+          for (const Parameter &mu : parameters)
+            unseen_error =
+              std::max(unseen_error, basis.projection_error(mu, basis.rank()));
 
         GreedyRecord::Step &step = record.steps.emplace_back();
-        step.snapshots           = training.parameters.size();
+        step.snapshots           = basis.parameters().size();
+        step.modes               = basis.rank();
+        step.measured_error      = unseen_error;
+        reductor.log.info("Greedy: ",
+                          step.snapshots,
+                          " snapshots hold new solutions to ",
+                          std::setprecision(2),
+                          unseen_error);
+        reductor.extend(batch);
+        return true;
+      }
+
+      /** False if the budget or the solver's noise keeps it from @p error. */
+      bool
+      explore_to(const double error)
+      {
+        // A narrow feature gives no gain for long, and then all at once. So
+        // only an error this small can be said to stall.
+        constexpr double noise = 1e-6;
+        for (Headway headway; unseen_error > error;)
+          if (!explore() ||
+              (unseen_error < noise && headway.has_stalled_at(unseen_error)))
+            return false;
+        return true;
+      }
+
+      /** Until some N is accurate with all cells, and leaves modes to spare. */
+      Fit
+      grow_basis()
+      {
+        // The further modes must know most of the error, to estimate it.
+        constexpr double saturation        = 0.5;
+        constexpr double negligible_share  = 1e-3;
+        constexpr double step_after_a_miss = 0.2;
+
+        bool can_grow = explore_to(saturation * accuracy.error);
+        for (Headway headway;;)
+          {
+            // No rule is worth building for less than the snapshots can give.
+            Accuracy reachable = accuracy;
+            if (!can_grow && std::isfinite(unseen_error))
+              reachable.error =
+                std::max(accuracy.error, saturation * unseen_error);
+            const Fit fit = reductor.fit(reachable);
+
+            const bool   is_accurate = fit.error <= accuracy.error;
+            const double wanted      = is_accurate ?
+                                         std::max(saturation * fit.projection_error,
+                                             negligible_share * tolerance) :
+                                         step_after_a_miss * unseen_error;
+            if (!can_grow || unseen_error <= wanted ||
+                (!is_accurate && headway.has_stalled_at(fit.error)))
+              return fit;
+            can_grow = explore_to(wanted);
+          }
+      }
+
+      /** The estimate at each candidate. It is infinite where a query fails. */
+      Column
+      survey(const ReducedData &data) const
+      {
+        const auto model =
+          std::make_shared<OnlineModel<dim>>(basis.problem(), data);
+        const Communicator &ranks     = basis.communicator();
+        Column              estimates = Column::Zero(Index(candidates.size()));
+        std::vector<std::optional<QueryEngine<dim>>> engines(n_threads());
+        ranks.agree([&] {
+          parallel_for(
+            candidates.size(),
+            16,
+            [&](const std::size_t k, const unsigned int thread) {
+              if (k % ranks.size() != ranks.rank() ||
+                  reductor.attempts().count(candidates[k]) > 0)
+                return;
+              auto              &engine   = engines[thread] ?
+                                              *engines[thread] :
+                                              engines[thread].emplace(model, QueryOptions());
+              const QueryResult &result   = engine.solve(candidates[k]);
+              const double       estimate = data.error_bars.worst_estimate(
+                engine.error_signs(), result.outputs);
+              estimates[Index(k)] =
+                result.has_solution() && !std::isnan(estimate) ? estimate :
+                                                                 infinite_error;
+            });
+        });
+        ranks.sum(estimates.data(), estimates.size());
+        return estimates;
+      }
+
+      /** The worst candidates, but no two that would teach the same. */
+      std::vector<Parameter>
+      take_worst(Column &estimates, const std::size_t n) const
+      {
+        Column                 scores = estimates.cwiseMin(1e100);
+        std::vector<Parameter> chosen;
+        for (Index worst = 0; chosen.size() < n && scores.maxCoeff(&worst) > 0;)
+          {
+            chosen.push_back(candidates[worst]);
+            for (Index k = 0; k < scores.size(); ++k)
+              {
+                const double distance =
+                  unit_distance(box, candidates[k], chosen.back());
+                scores[k] *= std::sqrt(distance);
+                estimates[k] = distance > 0 ? estimates[k] : 0;
+              }
+          }
+        return chosen;
+      }
+
+      /**
+       * Solves in full where the estimate is worst, for as long as it may hide
+       * an error above the tolerance. Returns the error that it predicts
+       * elsewhere.
+       */
+      double
+      probe(Reduction &reduction)
+      {
+        constexpr unsigned int most_rounds = 5;
+
+        // An error that far under the tolerance says nothing of the ratio
+        // there.
+        constexpr double least_share = 0.05;
+
+        auto  &measurements = reduction.measurements;
+        Column estimates    = survey(reduction.data);
+        for (unsigned int round = 1;; ++round)
+          {
+            const auto chosen = take_worst(
+              estimates,
+              std::min<std::size_t>(n_probes, reductor.n_solves_left()));
+            for (const Measurement &found : reductor.truth().measure(
+                   reduction.data, reductor.solve(chosen, "Checks")))
+              measurements.push_back(found);
+
+            double ratio = 0;
+            for (const Measurement &at : measurements)
+              if (std::isfinite(at.worst))
+                ratio = std::max(
+                  ratio,
+                  at.worst / std::max(reduction.data.error_bars.worst_estimate(
+                                        at.signs, at.outputs),
+                                      least_share * tolerance));
+            const double predicted =
+              ratio > 0 ? ratio * estimates.maxCoeff() : estimates.maxCoeff();
+            if (predicted <= tolerance ||
+                worst_of(measurements).worst > tolerance || chosen.empty() ||
+                round == most_rounds)
+              return predicted;
+          }
+      }
+
+      Verdict
+      try_model(const Fit &fit)
+      {
+        // Where the equations or an output magnify the basis's errors, they
+        // magnify the quadrature's too.
+        const double level =
+          std::isfinite(fit.error) ? std::max(tolerance, fit.error) : tolerance;
+        accuracy.effort.error_floor =
+          share_of_quadrature * level *
+          std::clamp(2 * fit.projection_error / fit.error, 1e-3, 1.);
+        if (std::isnan(accuracy.effort.error_floor))
+          accuracy.effort.error_floor = share_of_quadrature * level;
+
+        Reduction reduction;
         try
           {
-            build_model();
+            reduction = reductor.reduce(fit, accuracy);
           }
         catch (const InvertedCellError &)
           {
@@ -168,190 +314,179 @@ namespace dtm::internal
         catch (const ComputationError &)
           {
             // A basis can be too poor for its equations to have a solution.
-            builder.reset();
-            return infinity;
+            last_failure = std::current_exception();
+            return {};
           }
 
-        const double largest = survey();
-        step.modes           = data.n_modes;
-        step.sampled_cells   = data.solve_rule.n_weighted();
-        // Where the estimate is round-off, its ratio to the error is unknown.
-        const double predicted =
-          largest < 1e-3 * tolerance && ratios.empty() ? 0 : ratio() * largest;
-        if (std::isfinite(predicted))
-          step.predicted_error = predicted;
-        if (predicted <= best.error)
-          best = {predicted, training.parameters.size(), training.error_floor};
-        log.info("Greedy: ",
-                 step.snapshots,
-                 " snapshots, ",
-                 step.modes,
-                 " modes, ",
-                 step.sampled_cells,
-                 " cells",
-                 std::isfinite(predicted) ?
-                   concat(", error up to ", std::setprecision(2), predicted) :
-                   "");
-        return predicted;
-      }
+        const double       predicted = probe(reduction);
+        const Measurement &worst     = worst_of(reduction.measurements);
+        Verdict            verdict{
+          std::max(worst.worst, predicted), reductor.cause_of(worst), worst.mu};
+        for (const Measurement &at : reduction.measurements)
+          if (at.worst > 2 * share_of_modes * tolerance)
+            verdict.failures.push_back(at.mu);
 
-      /** Completes the model, and predicts its error with all that is known. */
-      double
-      finish()
-      {
-        builder->add_estimator(data, training.options.n_estimator_parameters);
-        builder->add_outputs(data);
-        calibrate(training, data);
-        if (data.error_bars.is_calibrated())
-          ratios.push_back(data.error_bars.factors[1]);
-        return record.error = (ratios.empty() ? 1 : ratio()) * survey();
-      }
-
-      void
-      finish_best()
-      {
-        if (best.n_snapshots > 0)
+        reduction.data.provenance.measured_error = worst.worst;
+        record.steps.push_back({unsigned(basis.parameters().size()),
+                                fit.n_modes,
+                                reduction.data.solve_rule.n_weighted(),
+                                verdict.error,
+                                worst.worst});
+        reductor.log.info("Greedy: ",
+                          fit.n_modes,
+                          " modes and ",
+                          record.steps.back().sampled_cells,
+                          " cells have an error of up to ",
+                          std::setprecision(2),
+                          verdict.error);
+        if (!best || verdict.error < best_verdict.error)
           {
-            training.parameters.resize(best.n_snapshots);
-            training.error_floor = best.error_floor;
+            best         = std::move(reduction);
+            best_verdict = verdict;
           }
-        build_model();
-        finish();
-        if (record.error <= tolerance)
-          record.stop = "tolerance";
-        else
-          training.log.warn(
-            "The tolerance ",
-            tolerance,
-            " was not reached: the best model's error is up to ",
-            record.error,
-            record.stop == "budget" && tolerance >= 1e-8 ?
-              concat(", and the budget of ",
-                     training.options.max_full_solves,
-                     " full solves is spent, ",
-                     training.calibration.size(),
-                     " of them on error bars. Raise it, and train again.") :
-              ", and more snapshots do not lower it. Ask for less, or narrow "
-              "the box.");
+        return verdict;
       }
 
-      /** The worst candidates, but no two that would teach the same. */
-      std::vector<Parameter>
-      choose(const std::size_t n)
-      {
-        Column scores =
-          builder ? indicators : Column::Ones(Index(candidates.size()));
-        const auto avoid = [&](const Parameter &mu, const double reach) {
-          for (Index k = 0; k < scores.size(); ++k)
-            scores[k] = std::min(scores[k], 1e100) *
-                        std::min(1., box.distance(candidates[k], mu) / reach);
-        };
-        if (builder && box.size() > 0)
-          {
-            // An error beside a snapshot is the quadrature's.
-            Index worst = 0;
-            scores.maxCoeff(&worst);
-            if (std::any_of(training.parameters.begin(),
-                            training.parameters.end(),
-                            [&](const Parameter &mu) {
-                              return box.distance(mu, candidates[worst]) < 5e-3;
-                            }))
-              strictness /= 2;
-          }
-        for (const Parameter &mu : tried)
-          avoid(mu, 1e-2);
-        for (const Parameter &mu : training.parameters)
-          avoid(mu, builder ? 1e-2 : 1);
-
-        std::vector<Parameter> chosen;
-        for (Index k = 0; chosen.size() < n && scores.maxCoeff(&k) > 0;)
-          {
-            chosen.push_back(candidates[k]);
-            avoid(candidates[k], 2);
-          }
-        tried.insert(tried.end(), chosen.begin(), chosen.end());
-        return chosen;
-      }
-
+      /** False if nothing is left that could help. */
       bool
-      add_snapshots()
+      improve(const Verdict &verdict)
       {
-        // A model costs many solves to build, so a larger basis grows faster.
-        const auto chosen =
-          choose(std::min(n_solves_left(), 1 + training.parameters.size() / 5));
-        if (chosen.empty())
-          return false;
-        training.log.stream = log.stream;
-        const auto solved =
-          training.snapshots.compute(chosen, "Snapshots", true);
+        constexpr unsigned int most_effort = 4;
+        constexpr double       more_modes  = 0.7;
 
-        if (builder && !solved.empty())
+        // A check that joins the basis takes a solve to replace.
+        const std::size_t n_left = reductor.n_solves_left();
+        if (verdict.cause != Cause::quadrature &&
+            (n_left <= n_probes || verdict.cause == Cause::boundary_data))
+          return false;
+        if (n_left >= verdict.failures.size())
+          reductor.extend(verdict.failures);
+
+        if (verdict.cause == Cause::quadrature)
           {
-            QueryOptions options;
-            options.with_outputs = false;
-            QueryEngine<dim> engine(
-              std::make_shared<OnlineModel<dim>>(training.problem(), data),
-              options);
-            const double error =
-              relative_error(training,
-                             training.snapshots(solved.front()),
-                             data.n_modes,
-                             engine.solve(solved.front()));
-            if (std::isfinite(error))
-              {
-                record.steps.back().measured_error = error;
-                ratios.push_back(error / engine.indicator());
-              }
+            accuracy.quadrature.accuracy /=
+              std::clamp(2 * verdict.error / tolerance, 3., 30.);
+            accuracy.effort.multiple =
+              std::min(accuracy.effort.multiple + 1, most_effort);
           }
-        training.parameters.insert(
-          training.parameters.end(), solved.begin(), solved.end());
+        else
+          accuracy.error *= more_modes;
+
+        // The basis has met a surprise, so it has to prove itself again.
+        if (verdict.cause == Cause::snapshots)
+          unseen_error = infinite_error;
         return true;
       }
 
-      Training<dim>      &training;
+      /** A parameter that has no full solution, but that the model calls `ok`.
+       */
+      std::optional<Parameter>
+      find_unconfirmed() const
+      {
+        QueryEngine<dim> engine(
+          std::make_shared<OnlineModel<dim>>(basis.problem(), best->data), {});
+        for (const auto &[mu, is_solved] : reductor.attempts())
+          if (!is_solved && engine.solve(mu).status == Status::ok)
+            return mu;
+        return std::nullopt;
+      }
+
+      Reduction
+      finish()
+      {
+        if (!best)
+          std::rethrow_exception(last_failure);
+
+        const TrainingOptions &options  = reductor.options;
+        const bool             is_spent = reductor.n_solves_left() <= n_probes;
+        const bool             is_checked =
+          best->measurements.size() > best->data.provenance.n_snapshots ||
+          unseen_error == 0;
+        const auto unconfirmed = find_unconfirmed();
+        record.error           = best_verdict.error;
+        record.stop            = is_spent ? "budget" : "stalled";
+
+        auto &warnings = best->warnings;
+        if (record.error > tolerance)
+          warnings.push_back(concat(
+            "The tolerance ",
+            tolerance,
+            " was not reached: the best model's error is up to ",
+            std::setprecision(2),
+            record.error,
+            ", and it is worst near ",
+            box.describe(best_verdict.worst),
+            ". ",
+            describe(best_verdict.cause),
+            is_spent ?
+              concat(" The budget of ",
+                     options.max_full_solves,
+                     " full solves is spent. Raise it, and train again.") :
+              ""));
+        else if (unconfirmed)
+          warnings.push_back(concat("The tolerance ",
+                                    tolerance,
+                                    " was not reached on the whole box: the "
+                                    "full model has no solution at ",
+                                    box.describe(*unconfirmed),
+                                    " to check it against. Narrow the box."));
+        else if (!is_checked)
+          warnings.push_back(
+            concat("The tolerance ",
+                   tolerance,
+                   " was not reached for certain: the budget of ",
+                   options.max_full_solves,
+                   " full solves leaves none to check it. Raise it, and train "
+                   "again."));
+        else
+          {
+            // The checks have shown that the rules are good enough.
+            record.stop = "tolerance";
+            if (best->data.error_bars.is_calibrated() ||
+                reductor.checks().empty())
+              warnings.clear();
+          }
+
+        best->data.provenance.greedy = record;
+        return std::move(*best);
+      }
+
+      Reductor<dim>      &reductor;
+      const Basis<dim>   &basis;
       const ParameterBox &box;
       const double        tolerance;
-      const Log           log;
 
-      std::vector<Parameter> candidates;
-      std::vector<Parameter> tried;
-      Column                 indicators;
-      std::vector<double>    ratios;
+      /** The full solves that check an estimate at a time. */
+      const unsigned int n_probes;
 
-      /** The share of the error that the quadrature is measured against. */
-      double strictness = 0.25;
-      double last_gain  = infinity;
+      /** Where snapshots come from, and where a model's estimate is asked. */
+      const std::vector<Parameter> inside;
+      const std::vector<Parameter> outside;
+      std::vector<Parameter>       candidates;
 
-      std::optional<ModelBuilder<dim>> builder;
-      ReducedData                      data;
-      GreedyRecord                     record;
+      /** The best fit of the last new solutions, before they joined the basis.
+       */
+      double unseen_error = infinite_error;
 
-      struct
-      {
-        double      error       = infinity;
-        std::size_t n_snapshots = 0;
-        double      error_floor = 0;
-      } best;
+      Accuracy                 accuracy;
+      GreedyRecord             record;
+      std::optional<Reduction> best;
+      Verdict                  best_verdict;
+      std::exception_ptr       last_failure;
     };
   } // namespace
 
   template <int dim>
-  ReducedModel<dim>
-  train_model(Training<dim> &training)
+  Reduction
+  reduce_to_tolerance(Reductor<dim> &reductor)
   {
-    if (training.options.tolerance > 0)
-      return Greedy<dim>(training).run();
-    const unsigned int n_modes = training.n_modes_for(training.options.n_modes);
-    // Its own statement, so that the test spaces' memory is freed early.
-    ModelBuilder<dim> builder(
-      training, TestSpaces<dim>(training, n_modes), n_modes);
-    return builder.build();
+    return Greedy<dim>(reductor).run();
   }
 
-  template ReducedModel<1>
-  train_model(Training<1> &);
-  template ReducedModel<2>
-  train_model(Training<2> &);
-  template ReducedModel<3>
-  train_model(Training<3> &);
+#define DTM_INSTANTIATE(dim)                                                   \
+  template Reduction reduce_to_tolerance(Reductor<dim> &)
+  DTM_INSTANTIATE(1);
+  DTM_INSTANTIATE(2);
+  DTM_INSTANTIATE(3);
+#undef DTM_INSTANTIATE
 } // namespace dtm::internal

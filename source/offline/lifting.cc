@@ -21,6 +21,32 @@ namespace dtm::internal
                std::sqrt(error / communicator.sum(data.squaredNorm()));
     }
 
+    /** Each column in units of its variation, so that all count alike. */
+    template <int dim>
+    Matrix
+    relative_data(const Discretization<dim> &discretization,
+                  const InnerProduct        &inner_product,
+                  Matrix                     data)
+    {
+      // An offset counts up to this many variations. Constant data has none,
+      // and must not have its round-off magnified.
+      constexpr double largest_offset = 10, least_share = 1e-5;
+
+      for (auto values : data.colwise())
+        {
+          const Column varying =
+            values - discretization.boundary_levels(values)(
+                       discretization.dirichlet.dofs);
+          const double whole = inner_product.norms(values)[0];
+          if (whole > 0)
+            values /=
+              std::clamp(largest_offset * inner_product.norms(varying)[0],
+                         least_share * whole,
+                         whole);
+        }
+      return data;
+    }
+
     /** The vectors that are 1 at their own point and 0 at the others'. */
     template <int dim>
     Matrix
@@ -34,13 +60,29 @@ namespace dtm::internal
       if (communicator.sum(data.squaredNorm()) == 0)
         return Matrix(data.rows(), 0);
 
-      const Matrix modes = pod(data,
-                               options.boundary_norm == BoundaryNorm::l2 ?
-                                 boundary_product(discretization) :
-                                 norm.extension_product(),
-                               options.eim_tolerance)
-                             .modes;
-      const auto points = eim_points(modes, communicator);
+      const Column factors =
+        norm.dof_weights()(discretization.dirichlet.dofs).cwiseSqrt();
+      InnerProduct inner_product = norm.extension_product();
+      if (options.boundary_norm == BoundaryNorm::l2)
+        inner_product.apply = [&factors,
+                               plain = boundary_product(discretization)](
+                                const MatrixView &h) -> Matrix {
+          return factors.cwiseAbs2().asDiagonal() * plain.apply(h);
+        };
+
+      const Matrix relative =
+        relative_data(discretization, inner_product, data);
+      const double noise = 10 * discretization.scales.round_off;
+      const double allowed =
+        std::max(options.eim_tolerance, noise * noise) * double(data.cols());
+      const Matrix modes =
+        pod(relative,
+            inner_product,
+            allowed / inner_product.norms(relative).squaredNorm())
+          .modes;
+
+      const auto points =
+        eim_points(factors.asDiagonal() * modes, communicator);
       terms.eim_points =
         discretization.dirichlet.points.select(points).gather(communicator);
       return cardinal_basis(modes, points, communicator);
@@ -102,7 +144,7 @@ namespace dtm::internal
 
     Lifting lifting{{discretization.dirichlet.points.select({})}, {}};
     if (lift != Lift::reference || !is_constant)
-      lifting.basis = norm.extend(
+      lifting.basis = norm.lift(
         is_affine ?
           fit_affine_terms(discretization, parameters, data, lifting.terms) :
           interpolate_empirically(
@@ -117,7 +159,7 @@ namespace dtm::internal
       is_constant ?
         reference :
         Column(reference -
-               norm.extend(Column(reference(discretization.dirichlet.dofs))));
+               norm.lift(Column(reference(discretization.dirichlet.dofs))));
     return lifting;
   }
 

@@ -1,28 +1,68 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-#include <dtm/offline/calibration.h>
 #include <dtm/offline/estimator_rule.h>
 #include <dtm/offline/model_builder.h>
 #include <dtm/offline/output_rule.h>
-#include <dtm/online/field_basis.h>
+#include <dtm/online/query_engine.h>
 
 namespace dtm::internal
 {
   template <int dim>
-  ModelBuilder<dim>::ModelBuilder(Training<dim>         &training,
-                                  const TestSpaces<dim> &test_spaces,
-                                  const unsigned int     n_modes)
-    : training(training)
-    , n_modes(n_modes)
-    , full_quadrature(training.discretization,
-                      training.basis(n_modes),
-                      test_spaces.for_modes(n_modes),
-                      n_modes)
-    , first_guess(Regression::fit(training.problem().parameters,
-                                  training.parameters,
-                                  training.trial.coefficients.topRows(n_modes)))
-    , solve_rule(training, full_quadrature, first_guess)
+  unsigned int
+  n_error_modes_for(const Basis<dim> &basis, const unsigned int n_modes)
   {
+    // Modes that leave this share of the error see 92% of its norm. A query's
+    // time grows with their square, so there are about as many as N at most.
+    constexpr double       left_over = 0.4;
+    constexpr unsigned int fewest    = 2;
+
+    const double mean_square =
+      basis.projection_errors(n_modes).cwiseAbs2().mean();
+    const unsigned int enough =
+      basis.size_for_mean_square(left_over * left_over * mean_square);
+    return std::min(
+             std::clamp(enough, n_modes + fewest, 2 * (n_modes + fewest)),
+             basis.rank()) -
+           n_modes;
+  }
+
+  template <int dim>
+  ModelBuilder<dim>::ModelBuilder(const Basis<dim>  &basis,
+                                  TestSpaces<dim>   *test_spaces,
+                                  const unsigned int n_modes,
+                                  Log               &log)
+    : basis(basis)
+    , test_spaces(test_spaces)
+    , log(log)
+    , n_modes(n_modes)
+    , n_error_modes(n_error_modes_for(basis, n_modes))
+    , first_guess(basis.regression(n_modes))
+    , norms(basis.reduced_norms(n_modes + n_error_modes))
+    , all_cells(basis.discretization,
+                basis.with_lift(n_modes),
+                tests_for(n_modes),
+                n_modes)
+  {
+  }
+
+  template <int dim>
+  Matrix
+  ModelBuilder<dim>::tests_for(const unsigned int n) const
+  {
+    if (test_spaces == nullptr)
+      return basis.modes(n);
+    test_spaces->prepare(n_modes + n_error_modes);
+    return test_spaces->for_modes(n);
+  }
+
+  template <int dim>
+  std::optional<ReducedState>
+  ModelBuilder<dim>::solve_with_all_cells(const Parameter &mu)
+  {
+    ReducedState state{mu, basis.guess(first_guess, mu)};
+    all_cells.move(mu);
+    return all_cells.solve(state.coefficients, norms) ? std::optional(state) :
+                                                        std::nullopt;
   }
 
   template <int dim>
@@ -31,15 +71,15 @@ namespace dtm::internal
   {
     if (rule.walls.slots.empty())
       return rule;
-    const BoundSample<dim> bound(training.problem(), rule);
+    const BoundSample<dim> bound(basis.problem(), rule);
     WallDistance<dim>      distance(bound.walls,
-                               training.discretization.mesh.node_element(),
-                               training.problem().quadrature,
+                               basis.discretization.mesh.node_element(),
+                               basis.problem().quadrature,
                                rule.n_cells());
     auto                   shapes =
-      sample(training.problem().parameters, Sampling::latin_hypercube, 200);
+      sample(basis.problem().parameters, Sampling::latin_hypercube, 200);
     shapes.insert(
-      shapes.end(), training.parameters.begin(), training.parameters.end());
+      shapes.end(), basis.parameters().begin(), basis.parameters().end());
     std::vector<dealii::Point<dim>> positions;
     for (const Parameter &mu : shapes)
       {
@@ -62,140 +102,129 @@ namespace dtm::internal
   }
 
   template <int dim>
-  ReducedData
-  ModelBuilder<dim>::with_solve_rule(const StoppingRule &stopping_rule)
+  std::pair<std::vector<ReducedState>, std::size_t>
+  ModelBuilder<dim>::training_states(const ReducedData &data,
+                                     const unsigned int n) const
   {
-    const auto      &discretization = training.discretization;
-    const Provenance provenance{
-      signature(training.problem()),
-      training.options.notes,
-      training.problem().parameters,
-      discretization.mesh_hash(),
-      discretization.dof_handler.get_triangulation().n_global_active_cells(),
-      discretization.dof_handler.n_dofs(),
-      static_cast<unsigned int>(training.parameters.size()),
-      training.n_full_solves(),
-      {},
-      training.parameters};
-    const auto      &all  = full_quadrature.sample;
-    const CellSample none = full_quadrature.rule(Column::Zero(all.n_cells()),
-                                                 Matrix(all.basis.rows(), 0));
-    return {provenance,
-            n_modes,
-            training.lifting.terms,
-            first_guess,
-            with_near_walls(solve_rule.train(stopping_rule)),
-            none,
-            full_quadrature.rule(Column::Zero(all.n_cells()),
-                                 full_quadrature.reactions)};
-  }
-
-  template <int dim>
-  template <typename Trainer>
-  CellSample
-  ModelBuilder<dim>::train_rule(const ReducedData &data,
-                                const Trainer     &train,
-                                const unsigned int n)
-  {
-
-    QueryOptions bare;
-    bare.with_estimate = bare.with_outputs = false;
+    QueryOptions options;
+    options.with_estimate = data.error_rule.n_cells() > 0;
+    options.with_outputs  = false;
     QueryEngine<dim> engine(
-      std::make_shared<OnlineModel<dim>>(training.problem(), data), bare);
-    const auto solve_all = [&](const std::vector<Parameter> &parameters,
-                               std::vector<ReducedState>    &states) {
+      std::make_shared<OnlineModel<dim>>(basis.problem(), data), options);
+
+    std::vector<ReducedState> states;
+    std::vector<std::string>  faults;
+    const auto solve_all = [&](const std::vector<Parameter> &parameters) {
       for (const auto &mu : parameters)
-        {
-          const QueryResult &result = engine.solve(mu);
-          if (!result.has_solution())
-            throw ComputationError(
-              concat("The model with ",
-                     n_modes,
-                     " modes and ",
-                     data.solve_rule.n_cells(),
-                     " cells fails inside its own box. ",
-                     result.message,
-                     " Tighten the quadrature, or add snapshots."));
-          states.push_back(
-            {mu,
-             Eigen::Map<const Column>(result.coefficients.data(),
-                                      Index(result.coefficients.size()))});
-        }
+        if (const QueryResult &result = engine.solve(mu); result.has_solution())
+          {
+            const Eigen::Map<const Column> coefficients(
+              result.coefficients.data(), Index(result.coefficients.size()));
+            states.push_back({mu,
+                              coefficients,
+                              options.with_estimate ?
+                                engine.corrected_coefficients() :
+                                coefficients});
+          }
+        else
+          faults.push_back(result.message);
     };
 
-    // A rule extrapolates badly, so its rows include corners of the box. The
-    // last states give no rows: a rule that only fits its rows must not pass.
-    using Purpose                 = typename Training<dim>::Purpose;
-    const ParameterBox       &box = training.problem().parameters;
-    std::vector<ReducedState> states;
-    solve_all(corners(box, 16), states);
-    solve_all(training.draw(Purpose::estimator, n), states);
+    // A rule extrapolates badly, so its rows include corners of the box, and
+    // under a tolerance its faces. One that only fits its rows must not pass.
+    const ParameterBox &box          = basis.problem().parameters;
+    const bool          covers_faces = basis.options.tolerance > 0;
+    const unsigned int  n_on_faces   = covers_faces ? n / 3 : 0;
+    solve_all(corners(box, covers_faces ? 64 : 16));
+    solve_all(
+      draw_near_faces(box, basis.options.seed, Purpose::estimator, n_on_faces));
+    solve_all(basis.draw(Purpose::estimator, n - n_on_faces));
     const std::size_t n_training = states.size();
-    solve_all(training.draw(Purpose::validation, (n + 3) / 4), states);
-    return with_near_walls(
-      train(training, full_quadrature, states, n_training));
+    solve_all(basis.draw(Purpose::validation, (n + 3) / 4));
+
+    if (fails_too_often(faults.size(), faults.size() + states.size()))
+      throw ComputationError(
+        concat("The model with ",
+               n_modes,
+               " modes and ",
+               data.solve_rule.n_cells(),
+               " cells fails inside its own box. ",
+               faults.front(),
+               " Tighten the quadrature, or add snapshots."));
+    return {states, n_training};
   }
 
   template <int dim>
-  void
-  ModelBuilder<dim>::add_estimator(ReducedData &data, const unsigned int n)
+  ReducedData
+  ModelBuilder<dim>::build(const StoppingRule &stopping_rule,
+                           const RuleEffort   &effort,
+                           const OutputSizes  &output_sizes)
   {
-    data.estimator_rule = train_rule(data, train_estimator_rule<dim>, n);
-    const Matrix basis  = training.basis(n_modes);
-    data.error_bars     = {training.norm->inner_product()(basis, basis), {}};
-  }
+    const unsigned int n_wide = n_modes + n_error_modes;
+    if (!solve_rule || effort.error_floor != effort_of_rows.error_floor ||
+        effort.multiple != effort_of_rows.multiple)
+      solve_rule.emplace(
+        basis, all_cells, first_guess, norms, effort_of_rows = effort, log);
+    if (!wide)
+      wide.emplace(basis.discretization,
+                   basis.with_lift(n_wide),
+                   tests_for(n_wide),
+                   n_wide);
 
-  template <int dim>
-  void
-  ModelBuilder<dim>::add_outputs(ReducedData &data)
-  {
+    ReducedData data;
+    data.provenance.box = basis.problem().parameters;
+    data.n_modes        = n_modes;
+    data.n_error_modes  = n_error_modes;
+    data.lift           = basis.lift_terms();
+    data.first_guess    = first_guess;
+    data.norms          = norms;
+    data.solve_rule     = with_near_walls(solve_rule->train(stopping_rule));
+
+    const unsigned int n_parameters =
+      effort.multiple * basis.options.n_estimator_parameters;
+    {
+      const auto [states, n_training] = training_states(data, n_parameters);
+      auto rules                      = train_estimator_rules(
+        basis, *wide, norms, n_modes, states, n_training, log);
+      data.estimator_rule = with_near_walls(std::move(rules.residual));
+      data.error_rule     = with_near_walls(std::move(rules.error_matrix));
+    }
+
     // An output gives one row for each state, where the estimator gives dozens.
-    data.output_rule = train_rule(data,
-                                  train_output_rule<dim>,
-                                  3 * training.options.n_estimator_parameters);
+    constexpr unsigned int states_for_outputs = 3;
+    const auto [states, n_training] =
+      training_states(data, states_for_outputs * n_parameters);
+    auto [cells, noise] = train_output_rule(
+      basis, *wide, output_sizes, n_modes, states, n_training, log);
+    data.output_rule = with_near_walls(std::move(cells));
+
+    const Column floors = output_sizes.floors();
+    data.error_bars.output_floors.assign(floors.begin(), floors.end());
+    data.error_bars.output_noise.assign(noise.begin(), noise.end());
+    data.error_bars.output_slopes.assign(noise.size(), 0.);
+    return data;
   }
 
   template <int dim>
-  ReducedModel<dim>
-  ModelBuilder<dim>::build()
+  FieldBasis
+  ModelBuilder<dim>::fields() const
   {
-    ReducedData data = with_solve_rule(training.options.quadrature);
-    add_estimator(data, training.options.n_estimator_parameters);
-    add_outputs(data);
-    calibrate(training, data);
-    return package(std::move(data));
-  }
-
-  template <int dim>
-  ReducedModel<dim>
-  ModelBuilder<dim>::package(ReducedData data) const
-  {
-    data.sentinels                = training.sentinels;
-    data.provenance.n_full_solves = training.n_full_solves();
-    data.provenance.warnings      = training.log.warnings;
-    if (const auto &map = training.problem().shape_map)
-      for (NodeSet *nodes : data.node_sets())
-        nodes->table =
-          map->tabulate(MovingNodes<dim>(*nodes, nullptr).at_rest());
-
-    const CellSample &all    = full_quadrature.sample;
-    const auto       &labels = training.discretization.labels;
+    const CellSample &all    = all_cells.sample;
+    const auto       &labels = basis.discretization.labels;
     const Index       n_rows =
-      Index(labels.size()) * training.discretization.space.dofs_per_cell();
-    auto fields = std::make_shared<FieldBasis>(
-      labels,
-      all.basis.topRows(n_rows),
-      all.test.topLeftCorner(n_rows,
-                             training.is_galerkin() ? 0 : all.test.cols()),
-      training.communicator());
-    if (training.options.gather_fields && training.communicator().size() > 1)
-      *fields = fields->gather();
-    return {
-      std::make_shared<OnlineModel<dim>>(training.problem(), std::move(data)),
-      fields};
+      Index(labels.size()) * basis.discretization.space.dofs_per_cell();
+    return {labels,
+            all.basis.topRows(n_rows),
+            all.test.topLeftCorner(
+              n_rows, test_spaces != nullptr ? all.test.cols() : 0),
+            basis.communicator()};
   }
 
-  template class ModelBuilder<1>;
-  template class ModelBuilder<2>;
-  template class ModelBuilder<3>;
+#define DTM_INSTANTIATE(dim)                                                   \
+  template unsigned int n_error_modes_for(const Basis<dim> &, unsigned int);   \
+  template class ModelBuilder<dim>
+  DTM_INSTANTIATE(1);
+  DTM_INSTANTIATE(2);
+  DTM_INSTANTIATE(3);
+#undef DTM_INSTANTIATE
 } // namespace dtm::internal

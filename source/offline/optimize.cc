@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <dtm/base/unit_box.h>
 #include <dtm/offline/design_search.h>
-#include <dtm/offline/greedy.h>
-#include <dtm/offline/model_builder.h>
+#include <dtm/offline/training.h>
 
 namespace dtm
 {
@@ -66,32 +66,36 @@ namespace dtm
         return is_valid_shape(full, outcome.mu) ? outcome : search(true);
       }
 
-      /** The next model, which holds the newest snapshot ten times better. */
+      /**
+       * The next model, whose basis holds the solution at @p mu ten times
+       * better than @p old_size modes do. Its quadrature follows, from @p
+       * accuracy on.
+       */
       template <int dim>
       ReducedModel<dim>
-      enriched(Training<dim> &training, const ReducedModel<dim> &model)
+      enriched(Reductor<dim>   &reductor,
+               const Parameter &mu,
+               unsigned int     old_size,
+               Accuracy        &accuracy)
       {
-        const unsigned int old_size = model.info().modes;
-        training.fit_modes(training.parameters.size());
-        const auto miss = [&](const unsigned int n) {
-          return training.projection_errors(n).tail(1)[0];
-        };
-        const unsigned int rank    = training.rank();
-        unsigned int       n_modes = std::min(old_size + 1, rank);
-        while (n_modes < rank &&
-               miss(n_modes) > 0.1 * miss(std::min(old_size, rank)))
-          ++n_modes;
-        // The quadrature follows, also where the basis now holds every
-        // snapshot.
-        training.error_floor =
-          std::max(
-            training.error_floor,
-            0.3 * training.projection_errors(std::min(old_size, rank)).mean() /
-              training.snapshot_norms.mean()) /
-          3;
-        return ModelBuilder<dim>(
-                 training, TestSpaces<dim>(training, n_modes), n_modes)
-          .build();
+        constexpr double gain_of_basis = 0.1, gain_of_quadrature = 0.3;
+
+        reductor.extend({mu});
+        const Basis<dim> &basis = reductor.basis();
+        old_size                = std::min(old_size, basis.rank());
+        const double wanted =
+          gain_of_basis * basis.projection_error(mu, old_size);
+        accuracy.n_modes = std::min(old_size + 1, basis.rank());
+        while (accuracy.n_modes < basis.rank() &&
+               basis.projection_error(mu, accuracy.n_modes) > wanted)
+          ++accuracy.n_modes;
+
+        double &floor = accuracy.effort.error_floor;
+        floor         = gain_of_quadrature *
+                std::max(floor,
+                         gain_of_quadrature *
+                           basis.projection_errors(old_size).mean());
+        return reductor.seal(reductor.reduce(accuracy));
       }
     } // namespace
   }   // namespace internal
@@ -111,10 +115,10 @@ namespace dtm
                     training_options.log :
                     nullptr};
 
-    std::optional<Training<dim>> training;
+    std::optional<Reductor<dim>> reductor;
+    Accuracy accuracy{0, 0, training_options.quadrature, {options.agreement}};
     if (!model)
-      model = train_model(
-        training.emplace(full, training_options, training_options.n_modes));
+      model = train_model(reductor.emplace(full, training_options));
     model->check_mesh(full);
 
     for (Optimum optimum;; ++optimum.enrichments)
@@ -126,12 +130,12 @@ namespace dtm
           design.quantities(model->solve(optimum.mu).outputs, optimum.mu);
         optimum.objective = reduced[0];
 
-        Column solution;
-        if (training)
-          solution = training->snapshots(
-            training->snapshots.compute({optimum.mu}, "Check").front());
-        else
-          solution = full.discretization().space.view(full.solve(optimum.mu));
+        if (reductor && reductor->solve({optimum.mu}, "Check").empty())
+          throw ComputationError("The optimum cannot be checked. " +
+                                 reductor->log.warnings.back());
+        const Column solution =
+          reductor ? reductor->basis().solution(optimum.mu) :
+                     full.discretization().space.view(full.solve(optimum.mu));
         full.discretization().move(optimum.mu);
         record_full_solve(
           design, full.discretization().outputs(solution), optimum);
@@ -158,16 +162,15 @@ namespace dtm
             return optimum;
           }
 
-        if (!training)
+        if (!reductor)
           {
             TrainingOptions same = training_options;
             same.parameters      = model->info().snapshot_parameters;
             same.tolerance       = 0;
-            training.emplace(full, same, 0);
-            training->snapshots.keep(optimum.mu, solution);
+            reductor.emplace(full, same, model->info().modes)
+              .keep(optimum.mu, solution);
           }
-        training->parameters.push_back(optimum.mu);
-        model = enriched(*training, *model);
+        model = enriched(*reductor, optimum.mu, model->info().modes, accuracy);
       }
   }
 
@@ -194,13 +197,18 @@ namespace dtm
           result.outputs = outputs_at(mu);
           result.gradients.assign(result.outputs.size(), Parameter(mu.size()));
           for (unsigned int d = 0; d < mu.size() && with_gradients; ++d)
-            {
-              const Parameter moved   = design.bounds.nudged(mu, d);
-              const auto      outputs = outputs_at(moved);
-              for (std::size_t i = 0; i < outputs.size(); ++i)
-                result.gradients[i][d] =
-                  (outputs[i] - result.outputs[i]) / (moved[d] - mu[d]);
-            }
+            for (const auto &[value, weight] :
+                 internal::Difference(
+                   design.bounds, mu, d, full.discretization().scales.round_off)
+                   .terms)
+              {
+                Parameter moved    = mu;
+                moved[d]           = value;
+                const auto outputs = outputs_at(moved);
+                for (std::size_t i = 0; i < outputs.size(); ++i)
+                  result.gradients[i][d] +=
+                    weight * (outputs[i] - result.outputs[i]);
+              }
           result.status = Status::ok;
         }
       catch (const ComputationError &error)

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
 #include <dtm/base/errors.h>
+#include <dtm/base/unit_box.h>
 #include <dtm/offline/snapshot_queue.h>
 
 #include <fcntl.h>
@@ -62,8 +63,8 @@ namespace dtm::internal
       {
         const auto nearest = std::min_element(
           open.begin(), open.end(), [&](const long a, const long b) {
-            return box.distance(parameters[a], last) <
-                   box.distance(parameters[b], last);
+            return unit_distance(box, parameters[a], last) <
+                   unit_distance(box, parameters[b], last);
           });
         const long k = *nearest;
         open.erase(nearest);

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
 #include <dtm/base/text.h>
+#include <dtm/base/unit_box.h>
 #include <dtm/model/foreign_solution.h>
 #include <dtm/offline/snapshots.h>
 
@@ -106,7 +107,8 @@ namespace dtm::internal
   std::string
   Snapshots<dim>::work_through(FullModel<dim>    &model,
                                SnapshotQueue     &queue,
-                               const std::string &label)
+                               const std::string &label,
+                               const Guess       &guess)
   {
     const auto         &discretization = model.discretization();
     const DofSpace     &space          = discretization.space;
@@ -117,8 +119,8 @@ namespace dtm::internal
     const auto               start_near = [&](const Parameter &mu) {
       std::multimap<double, Parameter> near;
       for (const Parameter &other : requested)
-        if (const double gap = box.distance(mu, other);
-            !last || gap < 0.99 * box.distance(mu, *last))
+        if (const double gap = unit_distance(box, mu, other);
+            !last || gap < 0.99 * unit_distance(box, mu, *last))
           near.emplace(gap, other);
       std::vector<std::pair<Parameter, Column>> starts;
       for (auto entry = near.begin(); entry != near.end() && starts.size() < 2;
@@ -149,12 +151,22 @@ namespace dtm::internal
         std::optional<Column> solution;
         try
           {
-            solution = space.view(model.solve(*mu));
-            last     = *mu;
+            const Column start = guess ? guess(*mu) : Column();
+            solution           = space.view(
+              guess ? model.solve_from(
+                        *mu, {start.data(), start.data() + start.size()}) :
+                      model.solve(*mu));
+            last = *mu;
           }
         catch (const ComputationError &error)
           {
-            faults += concat(error.what(), '\n');
+            // A linear solver knows nothing of the parameter.
+            const bool names_it =
+              std::string_view(error.what()).find(box.describe(*mu)) !=
+              std::string_view::npos;
+            faults += concat(names_it ? "" : "At " + box.describe(*mu) + ": ",
+                             error.what(),
+                             '\n');
           }
         if (solution && store)
           store->save(*mu, discretization.labels, space, *solution);
@@ -232,7 +244,8 @@ namespace dtm::internal
   std::vector<Parameter>
   Snapshots<dim>::compute(const std::vector<Parameter> &parameters,
                           const std::string            &label,
-                          const bool                    may_all_fail)
+                          const bool                    may_all_fail,
+                          const Guess                  &guess)
   {
     auto                   known = are_known(parameters);
     std::vector<Parameter> missing;
@@ -253,7 +266,7 @@ namespace dtm::internal
     else
       {
         SnapshotQueue queue(full.problem().parameters, missing, 0, 1, {});
-        faults = work_through(full, queue, label);
+        faults = work_through(full, queue, label, guess);
       }
     const auto all_faults =
       communicator.concatenate(std::vector<char>(faults.begin(), faults.end()));
@@ -294,16 +307,6 @@ namespace dtm::internal
     Column solution = discretization.space.view(full.solve(mu));
     keep(mu, solution);
     return solution;
-  }
-
-  template <int dim>
-  Matrix
-  Snapshots<dim>::operator()(const std::vector<Parameter> &parameters)
-  {
-    Matrix solutions(full.discretization().space.n_owned(), parameters.size());
-    for (Index k = 0; k < solutions.cols(); ++k)
-      solutions.col(k) = (*this)(parameters[k]);
-    return solutions;
   }
 
   template class Snapshots<1>;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
 #include <dtm/offline/solve_rule.h>
+#include <dtm/online/error_equation.h>
 
 namespace dtm::internal
 {
@@ -34,119 +35,159 @@ namespace dtm::internal
         }
       return row;
     }
+
+    /** The parameters beyond the snapshots', and how many of them give rows. */
+    template <int dim>
+    std::pair<std::vector<Parameter>, std::size_t>
+    extra_parameters(const Basis<dim>  &basis,
+                     const unsigned int n_modes,
+                     const RuleEffort  &effort)
+    {
+      constexpr unsigned int per_parameter = 12, most_corners = 64;
+
+      // Many snapshots for each mode show the whole box. A basis that holds
+      // nearly all of its snapshots has its errors elsewhere.
+      const unsigned int given = basis.options.n_extra_quadrature_parameters;
+      if (basis.options.n_modes > 0 && effort.error_floor == 0 &&
+          basis.parameters().size() >= 2 * n_modes)
+        return {basis.draw(Purpose::quadrature, given), given};
+
+      const ParameterBox &box = basis.problem().parameters;
+      const unsigned int  n =
+        effort.multiple * std::max(given, per_parameter * box.size());
+      std::vector<Parameter> extra;
+      for (const Parameter &corner : corners(box, most_corners))
+        if (std::count(basis.parameters().begin(),
+                       basis.parameters().end(),
+                       corner) == 0)
+          extra.push_back(corner);
+      for (const Parameter &mu : basis.draw(Purpose::quadrature, n))
+        extra.push_back(mu);
+
+      const std::size_t n_with_rows = extra.size();
+      for (const Parameter &mu :
+           draw_near_faces(box, basis.options.seed, Purpose::quadrature, n / 2))
+        extra.push_back(mu);
+      return {extra, n_with_rows};
+    }
   } // namespace
 
   template <int dim>
-  SolveRuleTrainer<dim>::SolveRuleTrainer(Training<dim>       &training,
+  SolveRuleTrainer<dim>::SolveRuleTrainer(const Basis<dim>    &basis,
                                           FullQuadrature<dim> &full_quadrature,
-                                          const Regression    &first_guess)
-    : training(training)
+                                          const Regression    &first_guess,
+                                          const ReducedNorms  &norms,
+                                          const RuleEffort    &effort,
+                                          Log                 &log)
+    : basis(basis)
     , full_quadrature(full_quadrature)
     , first_guess(first_guess)
-    , n_modes(first_guess.weights.rows())
-    , quadrature(training.communicator(), full_quadrature.n_owned_cells())
+    , norms(norms)
+    , log(log)
+    , n_modes(full_quadrature.n_modes)
+    , quadrature(basis.communicator(), full_quadrature.n_owned_cells())
   {
-    quadrature.add_rows(cell_volumes(training.discretization));
+    const DomainScales &scales = basis.discretization.scales;
+    quadrature.add_rows(scales.cell_volumes.transpose() / scales.volume);
 
-    const auto         &parameters = training.parameters;
-    const ParameterBox &box        = training.problem().parameters;
-    // A basis that holds all its snapshots has its errors elsewhere.
-    const bool is_sparse = training.error_floor > 0;
-    auto       extra =
-      training.draw(Training<dim>::Purpose::quadrature,
-                    std::max(training.options.n_extra_quadrature_parameters,
-                             is_sparse ? 12 * box.size() : 0));
-    if (is_sparse)
-      for (const Parameter &mu : corners(box, 16))
-        extra.push_back(mu);
-    const Column errors = training.projection_errors(n_modes);
     // A snapshot that the basis happens to hit must not ask for the impossible.
-    const double least_scale = std::max(
-      {errors.mean(),
-       std::max(training.error_floor, 1e-8) * training.snapshot_norms.mean(),
-       std::numeric_limits<double>::min()});
+    constexpr double finest_error = 1e-8;
+    const Column     errors       = basis.projection_errors(n_modes);
+    const double     least_unit   = std::max({errors.mean(),
+                                              effort.error_floor,
+                                              finest_error,
+                                              100 * basis.round_off()});
 
-    Progress progress(
-      training.log, "Quadrature rows", parameters.size() + extra.size());
+    const auto &parameters          = basis.parameters();
+    const auto [extra, n_with_rows] = extra_parameters(basis, n_modes, effort);
+    Progress progress(log, "Quadrature rows", parameters.size() + extra.size());
+    std::vector<Parameter> failed;
     for (Index k = 0; k < errors.size(); ++k, progress.advance())
       {
-        Column projected = training.lift_coefficients(n_modes, parameters[k]);
-        projected.head(n_modes) =
-          training.trial.coefficients.col(k).head(n_modes);
-        add_reference({parameters[k], projected},
-                      std::max(errors[k], least_scale));
-        add_rows(training.problem().kernel->is_linear() ?
-                   references.back().coefficients :
-                   projected);
+        const Parameter &mu = parameters[k];
+        const Column     projected =
+          basis.with_lift(basis.coordinates(mu).modes.head(n_modes), mu);
+        if (!add_reference({mu, projected}, std::max(errors[k], least_unit)))
+          failed.push_back(mu);
+        else
+          add_rows(basis.problem().kernel->is_linear() ?
+                     references.back().state.coefficients :
+                     projected);
       }
-    for (const Parameter &mu : extra)
-      {
-        add_reference({mu, training.guess(first_guess, mu)}, least_scale);
-        add_rows(references.back().coefficients);
-        progress.advance();
-      }
-    quadrature.add_rows(jacobian_row(full_quadrature,
-                                     references.front(),
-                                     1e-6 * training.snapshot_norms.mean()));
-  }
+    for (std::size_t k = 0; k < extra.size(); ++k, progress.advance())
+      if (!add_reference({extra[k], basis.guess(first_guess, extra[k])},
+                         least_unit))
+        failed.push_back(extra[k]);
+      else if (k < n_with_rows)
+        add_rows(references.back().state.coefficients);
 
-  template <int dim>
-  void
-  SolveRuleTrainer<dim>::add_reference(ReducedState start, const double scale)
-  {
-    full_quadrature.move(start.mu);
-    if (!full_quadrature.solve(start.coefficients))
+    if (fails_too_often(failed.size(), failed.size() + references.size()))
       throw ComputationError(
         concat("The reduced model with ",
                n_modes,
                " modes and all cells has no solution at ",
-               training.problem().parameters.describe(start.mu),
+               basis.problem().parameters.describe(failed.front()),
                ". Try another number of modes."));
-    references.push_back(std::move(start));
-    scales.push_back(scale);
+
+    constexpr double difference_step = 1e-5;
+    const Reference &first           = references.front();
+    quadrature.add_rows(jacobian_row(
+      full_quadrature, first.state, difference_step * first.sizes.maxCoeff()));
+  }
+
+  template <int dim>
+  bool
+  SolveRuleTrainer<dim>::add_reference(ReducedState start, const double unit)
+  {
+    full_quadrature.move(start.mu);
+    if (!full_quadrature.solve(start.coefficients, norms))
+      return false;
+    const FieldValues sizes = norms.sizes(start.coefficients);
+    references.push_back({std::move(start), sizes, unit});
+    return true;
   }
 
   template <int dim>
   void
   SolveRuleTrainer<dim>::add_rows(const Column &coefficients)
   {
+    if (n_modes == 0)
+      return;
     const Matrix shares =
       full_quadrature.shares(full_quadrature.sample.test,
-                             full_quadrature.local_residuals(coefficients));
+                             full_quadrature.local_residuals(coefficients)) /
+      references.back().sizes.minCoeff();
+    const Matrix jacobian = full_quadrature.jacobian(coefficients);
     quadrature.add_rows(
-      training.is_galerkin() ?
-        solve_dense(full_quadrature.jacobian(coefficients), shares) :
-        shares);
-  }
-
-  template <int dim>
-  double
-  SolveRuleTrainer<dim>::error(const CellSample &rule) const
-  {
-    ReducedSystem system(BoundSample<dim>(training.problem(), rule), n_modes);
-    return largest_over(
-      references.size(), training.communicator(), [&](const std::size_t k) {
-        Column coefficients = training.guess(first_guess, references[k].mu);
-        if (system.assembler->move(references[k].mu) ||
-            !system.solve(coefficients).converged)
-          return std::numeric_limits<double>::infinity();
-        return (coefficients - references[k].coefficients).norm() / scales[k];
-      });
+      jacobian.rows() == jacobian.cols() ?
+        solve_dense(jacobian, shares) :
+        Matrix(shares / ErrorEquation::stiffness_of(jacobian)));
   }
 
   template <int dim>
   CellSample
   SolveRuleTrainer<dim>::train(const StoppingRule &stopping_rule)
   {
-    const auto rule_for = [&](const Column &weights) {
-      return full_quadrature.rule(weights, full_quadrature.sample.test);
+    const auto measure =
+      [&](const Column &weights) -> EmpiricalQuadrature::StateError {
+      const auto rule = std::make_shared<CellSample>(
+        full_quadrature.rule(weights, full_quadrature.sample.test));
+      const auto system = std::make_shared<ReducedSystem>(
+        BoundSample<dim>(basis.problem(), *rule), n_modes);
+      return [this, rule, system](const std::size_t k) {
+        const auto &[state, sizes, unit] = references[k];
+        Column coefficients              = basis.guess(first_guess, state.mu);
+        if (system->assembler->move(state.mu) ||
+            !system->solve(coefficients, norms).converged)
+          return std::numeric_limits<double>::infinity();
+        return norms.relative(coefficients - state.coefficients, sizes) / unit;
+      };
     };
+
     const auto [weights, shortfall] =
-      quadrature.fit(stopping_rule, [&](const Column &trial) {
-        return error(rule_for(trial));
-      });
+      quadrature.fit(stopping_rule, references.size(), measure);
     if (shortfall)
-      training.log.warn(
+      log.warn(
         "With ",
         n_modes,
         " modes, the quadrature error is ",
@@ -155,7 +196,7 @@ namespace dtm::internal
         stopping_rule.accuracy,
         ". ",
         advice(stopping_rule, "More snapshots or fewer modes may help."));
-    return rule_for(weights);
+    return full_quadrature.rule(weights, full_quadrature.sample.test);
   }
 
   template class SolveRuleTrainer<1>;

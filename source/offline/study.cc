@@ -1,192 +1,144 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-#include <dtm/offline/greedy.h>
-#include <dtm/offline/model_builder.h>
-#include <dtm/offline/snapshots.h>
 #include <dtm/offline/study.h>
+#include <dtm/offline/training.h>
+
+#include <numeric>
 
 namespace dtm::internal
 {
   namespace
   {
-    /** Full solutions at unseen parameters, and errors against them. */
+    /** The figures that do not depend on the quadrature rule. */
     template <int dim>
-    class TestSet
+    void
+    measure_basis(const Basis<dim>             &basis,
+                  ModelBuilder<dim>            &builder,
+                  const std::vector<Parameter> &tests,
+                  StudyRow                     &row)
     {
-    public:
-      TestSet(Training<dim> &training, std::vector<Parameter> solved)
-        : parameters(std::move(solved))
-        , training(training)
-        , inner_product(training.norm->inner_product())
-        , solutions(training.snapshots(parameters))
-        , lifted(training.lifted(solutions, parameters))
-        , norms(inner_product.norms(solutions).cwiseMax(
-            std::numeric_limits<double>::min()))
-        , masks(training.field_masks())
-      {
-        for (Index k = 0; k < solutions.cols(); ++k)
-          {
-            training.discretization.move(parameters[k]);
-            outputs.push_back(
-              training.discretization.outputs(solutions.col(k)));
-          }
-      }
-
-      /** The figures that do not depend on the quadrature rule. */
-      void
-      measure_basis(ModelBuilder<dim> &builder, StudyRow &row) const
-      {
-        const auto modes = training.trial.modes.leftCols(row.modes);
-        row.error_projection =
-          relative(lifted - product(modes, inner_product(modes, lifted)))
-            .mean();
-
-        Matrix coefficients(builder.full_quadrature.sample.basis.cols(),
-                            solutions.cols());
-        for (Index k = 0; k < solutions.cols(); ++k)
-          coefficients.col(k) =
-            training.guess(builder.first_guess, parameters[k]);
-        row.error_regression =
-          relative(differences(row.modes, coefficients)).mean();
-
-        for (Index k = 0; k < solutions.cols(); ++k)
-          {
-            Column c = coefficients.col(k);
-            builder.full_quadrature.move(parameters[k]);
-            if (!builder.full_quadrature.solve(c))
-              return;
-            coefficients.col(k) = c;
-          }
-        row.error_full_quadrature =
-          relative(differences(row.modes, coefficients)).mean();
-      }
-
-      void
-      measure_model(ModelBuilder<dim> &builder,
-                    const ReducedData &data,
-                    StudyRow          &row) const
-      {
-        row.sampled_cells   = data.solve_rule.n_weighted();
-        row.output_cells    = data.output_rule.n_weighted();
-        row.estimator_modes = data.estimator_rule.test.cols();
-        row.estimator_cells = data.estimator_rule.n_weighted();
-
-        QueryEngine<dim> engine(
-          std::make_shared<OnlineModel<dim>>(training.problem(), data), {});
-        Matrix coefficients(data.solve_rule.basis.cols(), solutions.cols());
-        Matrix residuals(solutions.rows(), solutions.cols());
-        std::vector<double> estimates, bounds;
-        std::vector<double> output_errors(outputs.front().size());
-        for (Index k = 0; k < solutions.cols(); ++k)
-          {
-            const QueryResult &result = engine.solve(parameters[k]);
-            if (!result.has_solution())
-              throw ComputationError(result.message);
-            std::copy(result.coefficients.begin(),
-                      result.coefficients.end(),
-                      coefficients.col(k).begin());
-            estimates.push_back(result.estimate);
-            bounds.push_back(result.error_bound);
-            for (std::size_t i = 0; i < output_errors.size(); ++i)
-              output_errors[i] =
-                std::max(output_errors[i],
-                         std::abs(result.outputs[i] / outputs[k][i] - 1));
-            builder.full_quadrature.move(parameters[k]);
-            residuals.col(k) = builder.full_quadrature.sum(
-              builder.full_quadrature.local_residuals(coefficients.col(k)));
-          }
-
-        const Matrix misses = differences(row.modes, coefficients);
-        for (const Column &mask : masks)
-          row.field_errors.push_back(
-            inner_product.norms(mask.asDiagonal() * misses)
-              .cwiseQuotient(inner_product.norms(mask.asDiagonal() * solutions))
-              .mean());
-        const Column errors = relative(misses);
-        const Column dual_norms =
-          inner_product.norms(training.norm->riesz(std::move(residuals)));
-        row.error = errors.mean();
-        row.errors.assign(errors.begin(), errors.end());
-        row.dual_norms.assign(dual_norms.begin(), dual_norms.end());
-        row.estimates     = estimates;
-        row.error_bounds  = bounds;
-        row.output_errors = output_errors;
-      }
-
-      const std::vector<Parameter>     parameters;
-      std::vector<std::vector<double>> outputs;
-
-    private:
-      Column
-      relative(const Matrix &differences) const
-      {
-        return inner_product.norms(differences).cwiseQuotient(norms);
-      }
-
-      Matrix
-      differences(const unsigned int n_modes, const Matrix &coefficients) const
-      {
-        return solutions - product(training.basis(n_modes), coefficients);
-      }
-
-      Training<dim>      &training;
-      InnerProduct        inner_product;
-      Matrix              solutions;
-      Matrix              lifted;
-      Column              norms;
-      std::vector<Column> masks;
-    };
+      Matrix errors(tests.size(), 3);
+      for (Index k = 0; k < errors.rows(); ++k)
+        {
+          const Parameter &mu    = tests[k];
+          const auto       state = builder.solve_with_all_cells(mu);
+          errors.row(k) << basis.projection_error(mu, row.modes),
+            basis.field_errors(mu, basis.guess(builder.first_guess, mu))
+              .maxCoeff(),
+            state ? basis.field_errors(mu, state->coefficients).maxCoeff() :
+                    StudyRow::missing;
+        }
+      row.error_projection      = errors.col(0).mean();
+      row.error_regression      = errors.col(1).mean();
+      row.error_full_quadrature = errors.col(2).mean();
+    }
 
     template <int dim>
     void
-    add_rows(Training<dim>                   &training,
-             const TestSpaces<dim>           &test_spaces,
-             const TestSet<dim>              &tests,
-             const unsigned int               n_modes,
-             const std::vector<StoppingRule> &rules,
-             const ReducedData               &saved,
-             std::vector<StudyRow>           &rows)
+    measure_model(Reductor<dim>                &reductor,
+                  FullQuadrature<dim>          &all_cells,
+                  const ReducedData            &data,
+                  const std::vector<Parameter> &tests,
+                  StudyRow                     &row)
     {
-      StudyRow shared;
-      shared.modes = n_modes;
-      std::optional<ModelBuilder<dim>> builder;
+      row.sampled_cells   = data.solve_rule.n_weighted();
+      row.output_cells    = data.output_rule.n_weighted();
+      row.estimator_modes = data.n_estimator_modes();
+      row.estimator_cells = data.estimator_rule.n_weighted();
+
+      const Basis<dim>        &basis = reductor.basis();
+      const SolutionNorm<dim> &norm  = basis.norm();
+      QueryEngine<dim>         engine(
+        std::make_shared<OnlineModel<dim>>(basis.problem(), data), {});
+      StudyRow    found = row;
+      FieldValues field_errors =
+        FieldValues::Zero(basis.problem().fields.size());
+      Column output_errors = Column::Zero(output_names(basis.problem()).size());
+      for (const Parameter &mu : tests)
+        {
+          const QueryResult &result = engine.solve(mu);
+          if (!result.has_solution())
+            throw ComputationError(result.message);
+          const Column coefficients = Eigen::Map<const Column>(
+            result.coefficients.data(), Index(result.coefficients.size()));
+
+          const FieldValues errors = basis.field_errors(mu, coefficients);
+          field_errors += errors / double(tests.size());
+          found.errors.push_back(errors.maxCoeff());
+          found.estimates.push_back(result.estimate);
+          found.error_bounds.push_back(result.error_bound);
+
+          const Column &exact = reductor.truth().outputs(mu);
+          const Column  misses =
+            Eigen::Map<const Column>(result.outputs.data(), exact.size()) -
+            exact;
+          output_errors =
+            output_errors.cwiseMax(misses.cwiseAbs().cwiseQuotient(
+              reductor.truth().output_sizes().at(exact)));
+
+          all_cells.move(mu);
+          const Column residual =
+            all_cells.sum(all_cells.local_residuals(coefficients));
+          found.dual_norms.push_back(
+            norm.inner_product().norms(norm.riesz(norm.balanced(residual)))[0]);
+        }
+
+      found.error =
+        std::accumulate(found.errors.begin(), found.errors.end(), 0.) /
+        double(tests.size());
+      found.field_errors.assign(field_errors.begin(), field_errors.end());
+      found.output_errors.assign(output_errors.begin(), output_errors.end());
+      row = found;
+    }
+
+    /** One row for each of the @p rules. The first is the default. */
+    template <int dim>
+    void
+    add_rows(Reductor<dim>                   &reductor,
+             const Fit                       &fit,
+             const std::vector<StoppingRule> &rules,
+             Study<dim>                      &study)
+    {
+      const ReducedData &saved = study.model.online_model().data;
+      const auto        &tests = study.test_parameters;
+      StudyRow           shared;
+      shared.modes = fit.n_modes;
       for (const auto &rule : rules)
         {
-          StudyRow  *row       = nullptr;
-          const auto begin_row = [&] {
-            row             = &rows.emplace_back(shared);
-            row->tolerance  = rule.tolerance;
-            row->is_default = &rule == &rules.front();
-          };
+          StudyRow row = shared;
           try
             {
-              if (!builder)
-                tests.measure_basis(
-                  builder.emplace(training, test_spaces, n_modes), shared);
-              begin_row();
-              if (row->is_default && n_modes == saved.n_modes)
+              ModelBuilder<dim> &builder = reductor.builder_for(fit);
+              if (std::isnan(shared.error_projection))
+                measure_basis(reductor.basis(), builder, tests, shared);
+              row = shared;
+
+              if (&rule == &rules.front() && fit.n_modes == saved.n_modes &&
+                  saved.provenance.n_snapshots ==
+                    reductor.basis().parameters().size())
+                measure_model(reductor, builder.all_cells, saved, tests, row);
+              else
                 {
-                  tests.measure_model(*builder, saved, *row);
-                  continue;
+                  Reduction reduction =
+                    reductor.reduce(fit, {fit.n_modes, 0, rule});
+                  for (const std::string &warning : reduction.warnings)
+                    reductor.log.warn(warning);
+                  measure_model(
+                    reductor, builder.all_cells, reduction.data, tests, row);
                 }
-              ReducedData data   = builder->with_solve_rule(rule);
-              row->sampled_cells = data.solve_rule.n_weighted();
-              builder->add_estimator(data,
-                                     training.options.n_estimator_parameters);
-              builder->add_outputs(data);
-              tests.measure_model(*builder, data, *row);
             }
           catch (const ComputationError &error)
             {
-              if (row == nullptr)
-                begin_row();
-              training.log.warn("The study has no error for ",
-                                n_modes,
+              reductor.log.warn("The study has no error for ",
+                                fit.n_modes,
                                 " modes at tolerance ",
                                 rule.tolerance,
                                 ". ",
                                 error.what());
             }
+          row.tolerance  = rule.tolerance;
+          row.is_default = &rule == &rules.front();
+          study.rows.push_back(row);
         }
     }
   } // namespace
@@ -208,60 +160,50 @@ namespace dtm::internal
                                      options.modes.end());
     require(requested.count(0) == 0,
             "A study's basis sizes must be at least 1.");
-    Training<dim> training(
+    Reductor<dim> reductor(
       full, training_options, requested.empty() ? 0 : *requested.rbegin());
-    std::optional<ReducedModel<dim>> model;
-    if (training_options.tolerance > 0)
-      model = train_model(training);
-    const unsigned int n_modes =
-      model ? model->info().modes :
-              training.n_modes_for(training_options.n_modes);
-    const unsigned int largest =
-      std::min(requested.empty() ? 0 : *requested.rbegin(), training.rank());
-    const TestSpaces<dim> test_spaces(training, std::max(n_modes, largest));
-    Study<dim>            result{
-      model ? *model :
-                         ModelBuilder<dim>(training, test_spaces, n_modes).build(),
-      {},
-      {},
-      {}};
+    Study<dim> result{train_model(reductor), {}, {}, {}};
 
-    const TestSet<dim> tests(
-      training,
-      training.snapshots.compute(
-        training.draw(Training<dim>::Purpose::test, options.n_test_parameters),
-        "Test solutions"));
-    result.test_parameters = tests.parameters;
-    result.test_outputs    = tests.outputs;
+    result.test_parameters = reductor.solve(
+      reductor.basis().draw(Purpose::test, options.n_test_parameters),
+      "Test solutions");
+    if (result.test_parameters.empty())
+      throw ComputationError("No test solution could be computed. " +
+                             reductor.log.warnings.back());
+    for (const Parameter &mu : result.test_parameters)
+      {
+        const Column &outputs = reductor.truth().outputs(mu);
+        result.test_outputs.emplace_back(outputs.begin(), outputs.end());
+      }
 
-    std::set<unsigned int> sizes{n_modes};
+    const ModelInfo info   = result.model.info();
+    const bool is_galerkin = result.model.field_basis(full).test.cols() == 0;
+    std::set<unsigned int> sizes{info.modes};
     for (const unsigned int size : requested)
-      sizes.insert(std::min(size, largest));
+      sizes.insert(std::min(size, reductor.basis().rank()));
+
     std::vector<StoppingRule> rules{training_options.quadrature};
     for (const double tolerance : options.tolerances)
       if (tolerance != rules.front().tolerance)
         rules.push_back({0, tolerance});
 
     // One bar for the whole study, in place of those of each model.
-    const Log log       = training.log;
-    training.log.stream = nullptr;
+    const Log log       = reductor.log;
+    reductor.log.stream = nullptr;
     {
+      // The largest first, whose test space serves all the others.
       Progress progress(log, "Study", sizes.size());
-      for (const unsigned int size : sizes)
-        {
-          add_rows(training,
-                   test_spaces,
-                   tests,
-                   size,
-                   rules,
-                   result.model.online_model().data,
-                   result.rows);
-          progress.advance();
-        }
+      for (auto size = sizes.rbegin(); size != sizes.rend();
+           ++size, progress.advance())
+        add_rows(reductor, {*size, is_galerkin}, rules, result);
     }
-    for (std::size_t i = log.warnings.size(); i < training.log.warnings.size();
+    std::stable_sort(
+      result.rows.begin(), result.rows.end(), [](const auto &a, const auto &b) {
+        return a.modes < b.modes;
+      });
+    for (std::size_t i = log.warnings.size(); i < reductor.log.warnings.size();
          ++i)
-      log.info("Warning: ", training.log.warnings[i]);
+      log.info("Warning: ", reductor.log.warnings[i]);
     return result;
   }
 

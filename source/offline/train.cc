@@ -2,21 +2,99 @@
 
 #include <dtm/offline/greedy.h>
 #include <dtm/offline/train.h>
+#include <dtm/offline/training.h>
+
+#include <iomanip>
 
 namespace dtm
 {
+  namespace internal
+  {
+    namespace
+    {
+      /** Without a tolerance, a larger error earns a warning. */
+      constexpr double ordinary_error = 0.01;
+
+      template <int dim>
+      Accuracy
+      accuracy_for_options(Reductor<dim> &reductor)
+      {
+        // The rest is for the quadrature, and for the box's corners.
+        constexpr double share_of_modes = 0.1;
+
+        const TrainingOptions &options = reductor.options;
+        const unsigned int     rank    = reductor.basis().rank();
+        if (options.n_modes > rank)
+          reductor.log.warn("The snapshots have rank ",
+                            rank,
+                            ", so the basis has ",
+                            rank,
+                            " modes instead of ",
+                            options.n_modes,
+                            ". More snapshots may allow more.");
+        if (options.n_modes > 0)
+          return {std::min(options.n_modes, rank), 0, options.quadrature};
+
+        const bool is_loosened =
+          options.pod_tolerance > TrainingOptions().pod_tolerance;
+        return {reductor.basis().size_for_mean_square(options.pod_tolerance),
+                is_loosened ? 0 : share_of_modes * ordinary_error,
+                options.quadrature};
+      }
+
+      template <int dim>
+      Reduction
+      reduce_to_size(Reductor<dim> &reductor)
+      {
+        Reduction reduction = reductor.reduce(accuracy_for_options(reductor));
+        const Measurement &worst    = worst_of(reduction.measurements);
+        const std::size_t  n_unseen = reductor.checks().size();
+        reductor.log.info("The error of ",
+                          reduction.data.n_modes,
+                          " modes is up to ",
+                          std::setprecision(2),
+                          worst.worst,
+                          ", measured at ",
+                          reduction.measurements.size() - n_unseen,
+                          " snapshots and ",
+                          n_unseen,
+                          " other full solves.");
+        if (!(worst.worst <= ordinary_error))
+          reduction.warnings.push_back(
+            concat("The model's error is ",
+                   std::setprecision(worst.worst < 1 ? 2 : 6),
+                   100 * worst.worst,
+                   "% at ",
+                   reductor.basis().problem().parameters.describe(worst.mu),
+                   ". ",
+                   describe(reductor.cause_of(worst))));
+        return reduction;
+      }
+    } // namespace
+
+    template <int dim>
+    ReducedModel<dim>
+    train_model(Reductor<dim> &reductor)
+    {
+      return reductor.seal(reductor.options.tolerance > 0 ?
+                             reduce_to_tolerance(reductor) :
+                             reduce_to_size(reductor));
+    }
+  } // namespace internal
+
   template <int dim>
   ReducedModel<dim>
   train(FullModel<dim> &full, const TrainingOptions &options)
   {
-    internal::Training<dim> training(full, options, options.n_modes);
-    return internal::train_model(training);
+    internal::Reductor<dim> reductor(full, options);
+    return internal::train_model(reductor);
   }
 
-  template ReducedModel<1>
-  train(FullModel<1> &, const TrainingOptions &);
-  template ReducedModel<2>
-  train(FullModel<2> &, const TrainingOptions &);
-  template ReducedModel<3>
-  train(FullModel<3> &, const TrainingOptions &);
+#define DTM_INSTANTIATE(dim)                                                   \
+  template ReducedModel<dim> internal::train_model(internal::Reductor<dim> &); \
+  template ReducedModel<dim> train(FullModel<dim> &, const TrainingOptions &)
+  DTM_INSTANTIATE(1);
+  DTM_INSTANTIATE(2);
+  DTM_INSTANTIATE(3);
+#undef DTM_INSTANTIATE
 } // namespace dtm

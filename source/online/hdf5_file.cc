@@ -2,7 +2,10 @@
 
 #include <dtm/online/hdf5_file.h>
 
+#include <fcntl.h>
 #include <hdf5.h>
+#include <sys/resource.h>
+#include <unistd.h>
 
 #include <fstream>
 #include <mutex>
@@ -47,6 +50,9 @@ namespace dtm::internal
       void                       *handler_data = nullptr;
     };
 
+    /** More than HDF5's own records take, for the file or for a dataset. */
+    constexpr std::uintmax_t record_bytes = 8192;
+
     struct Handle
     {
       explicit Handle(const hid_t id)
@@ -83,6 +89,7 @@ namespace dtm::internal
       {
         // From this layout on, HDF5's own records carry checksums.
         H5Pset_libver_bounds(access.id, H5F_LIBVER_V110, H5F_LIBVER_V110);
+        claim_space(record_bytes);
         file = H5Fcreate(path.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access.id);
         expect(file >= 0, "it cannot be created");
         return;
@@ -113,7 +120,36 @@ namespace dtm::internal
   Hdf5File::close()
   {
     const QuietAccess quiet;
-    expect(H5Fclose(std::exchange(file, -1)) >= 0, "it cannot be completed");
+    hsize_t           used = 0;
+    expect(H5Fflush(file, H5F_SCOPE_LOCAL) >= 0 &&
+             H5Fget_filesize(file, &used) >= 0 &&
+             H5Fclose(std::exchange(file, -1)) >= 0,
+           "it cannot be completed");
+    std::filesystem::resize_file(
+      path, std::min<std::uintmax_t>(used, std::filesystem::file_size(path)));
+  }
+
+  void
+  Hdf5File::claim_space(const std::uintmax_t bytes)
+  {
+    file_size += bytes;
+    // Passing this limit would raise a signal.
+    rlimit limit{};
+    getrlimit(RLIMIT_FSIZE, &limit);
+    int error = EFBIG;
+    if (file_size <= limit.rlim_cur)
+      {
+        const int descriptor =
+          open(path.c_str(), O_CREAT | O_RDWR | O_CLOEXEC, 0666);
+        error = descriptor < 0 ?
+                  errno :
+                  posix_fallocate(descriptor, 0, off_t(file_size));
+        if (descriptor >= 0)
+          ::close(descriptor);
+      }
+    // A file system that cannot claim space may still have it.
+    expect(error == 0 || error == EOPNOTSUPP || error == EINVAL,
+           std::generic_category().message(error));
   }
 
   void
@@ -174,7 +210,8 @@ namespace dtm::internal
     const Handle space(H5Screate_simple(2, shape.data(), nullptr));
     const Handle links(H5Pcreate(H5P_LINK_CREATE));
     H5Pset_create_intermediate_group(links.id, 1);
-    const Handle layout(H5Pcreate(H5P_DATASET_CREATE));
+    const Handle   layout(H5Pcreate(H5P_DATASET_CREATE));
+    std::uintmax_t bytes = record_bytes;
     if (rows * columns > 0)
       {
         // Equal chunks of a few megabytes: the last one is stored whole too.
@@ -186,7 +223,13 @@ namespace dtm::internal
           share(rows, most / share(columns, most)), share(columns, most)};
         H5Pset_chunk(layout.id, 2, chunk.data());
         H5Pset_fletcher32(layout.id);
+        // Each chunk has a checksum, and an entry in an index.
+        constexpr std::uintmax_t chunk_overhead = 64;
+        bytes +=
+          ((rows - 1) / chunk[0] + 1) * ((columns - 1) / chunk[1] + 1) *
+          (chunk[0] * chunk[1] * H5Tget_size(native(type)) + chunk_overhead);
       }
+    claim_space(bytes);
     const Handle dataset(H5Dcreate2(file,
                                     name.c_str(),
                                     native(type),

@@ -105,6 +105,16 @@ namespace dtm::internal
           visit("error_bars/gram", data.error_bars.gram);
           visit("error_bars/factors", data.error_bars.factors);
         }
+      if (version >= 3)
+        {
+          visit_rule("error", data.error_rule);
+          visit("norms/variations", data.norms.variations);
+          visit("norms/means", data.norms.means);
+          visit("norms/least_sizes", data.norms.least_sizes);
+          visit("error_bars/output_floors", data.error_bars.output_floors);
+          visit("error_bars/output_slopes", data.error_bars.output_slopes);
+          visit("error_bars/output_noise", data.error_bars.output_noise);
+        }
     }
 
     bool
@@ -122,6 +132,28 @@ namespace dtm::internal
                          });
     }
 
+    template <int dim>
+    bool
+    is_sound_error_equation(const ReducedData  &data,
+                            const Problem<dim> &problem)
+    {
+      const auto  n_fields = Index(problem.fields.size());
+      const Index n_wide   = data.n_modes + data.n_error_modes;
+      const auto  fits     = [&](const Matrix &blocks) {
+        return blocks.rows() == n_wide + data.lift.size() &&
+               blocks.cols() % n_fields == 0;
+      };
+      const ErrorBars  &bars      = data.error_bars;
+      const std::size_t n_outputs = output_names(problem).size();
+      return Index(data.norms.least_sizes.size()) == n_fields &&
+             fits(data.norms.variations) && fits(data.norms.means) &&
+             data.error_rule.test.cols() >= n_wide &&
+             data.n_estimator_modes() >= 0 &&
+             bars.output_floors.size() == n_outputs &&
+             bars.output_slopes.size() == n_outputs &&
+             bars.output_noise.size() == n_outputs;
+    }
+
     /** Checksums cannot tell a file that another program has edited. */
     template <int dim>
     bool
@@ -132,38 +164,48 @@ namespace dtm::internal
         node_element<dim>(problem.element->reference_cell(),
                           problem.mapping_degree)
           ->n_dofs_per_cell();
-      for (const CellSample *rule :
-           {&data.solve_rule, &data.estimator_rule, &data.output_rule})
+      std::vector<std::pair<const CellSample *, unsigned int>> rules{
+        {&data.solve_rule, 0},
+        {&data.estimator_rule, 0},
+        {&data.output_rule, data.n_error_modes}};
+      if (data.has_error_equation())
+        rules.emplace_back(&data.error_rule, data.n_error_modes);
+      for (const auto &[rule, n_further] : rules)
         if (rule->weights.size() != rule->n_cells() ||
             !is_sound(rule->nodes, dim, n_nodes * rule->n_cells()) ||
             !is_sound(rule->walls, dim, rule->walls.slots.size() / 2 * 2) ||
             rule->basis.rows() !=
               Index(rule->n_cells()) * problem.element->n_dofs_per_cell() ||
-            rule->basis.cols() != data.n_modes + data.lift.size() ||
+            rule->basis.cols() != data.n_modes + n_further + data.lift.size() ||
             rule->test.rows() != rule->basis.rows() ||
             std::any_of(rule->faces.begin(),
                         rule->faces.end(),
-                        [&](const InteriorFace &face) {
+                        [n_cells = rule->n_cells()](const InteriorFace &face) {
                           return std::max(face.cells[0], face.cells[1]) >=
-                                 rule->n_cells();
+                                 n_cells;
                         }))
           return false;
-      const auto &[centers, weights] = data.first_guess;
+      const auto &[centers, weights, by_decades] = data.first_guess;
       if (const auto &[labels, nodes] = data.sentinels;
           nodes.points.size() + labels.size() + nodes.dependences.size() > 0 &&
           !is_sound(nodes, dim, n_nodes * labels.size()))
         return false;
-      const auto &[gram, factors] = data.error_bars;
-      if (!factors.empty() &&
-          (factors.size() != 2 + output_names(problem).size() ||
-           gram.rows() != gram.cols() ||
-           gram.rows() != data.solve_rule.basis.cols()))
+      const ErrorBars &bars = data.error_bars;
+      if (bars.is_calibrated() &&
+          bars.factors.size() != 2 + output_names(problem).size())
         return false;
+      if (data.has_error_equation() ?
+            !is_sound_error_equation(data, problem) :
+            bars.is_calibrated() &&
+              (bars.gram.rows() != bars.gram.cols() ||
+               bars.gram.rows() != data.solve_rule.basis.cols()))
+        return false;
+
       return data.solve_rule.test.cols() >= data.n_modes &&
              data.output_rule.test.cols() == Index(problem.reactions.size()) &&
              data.provenance.box.names() == problem.parameters.names() &&
              centers.rows() == problem.parameters.size() &&
-             weights.rows() == data.n_modes &&
+             data.first_guess.n_values() == data.n_modes &&
              weights.cols() == centers.cols() + centers.rows() + 1 &&
              data.lift.n_affine_terms <=
                problem.affine_dirichlet_terms.size() &&
@@ -215,6 +257,13 @@ namespace dtm::internal
       return parameters;
     }
 
+    /** A model that was read from an earlier format has only what that had. */
+    unsigned int
+    version_for(const ReducedData &data)
+    {
+      return data.has_error_equation() ? model_format_version : 2;
+    }
+
     std::string
     header_text(const ReducedData &data)
     {
@@ -233,7 +282,7 @@ namespace dtm::internal
                          step.measured_error});
       const nlohmann::json header{
         {"format", model_format_name},
-        {"version", model_format_version},
+        {"version", version_for(data)},
         {"written_by", version()},
         {"signature", provenance.signature},
         {"notes", provenance.notes},
@@ -254,7 +303,11 @@ namespace dtm::internal
         {"tolerance", provenance.greedy.tolerance},
         {"stop", provenance.greedy.stop},
         {"predicted_error", provenance.greedy.error},
-        {"greedy_steps", steps}};
+        {"greedy_steps", steps},
+        {"error_modes", data.n_error_modes},
+        {"residual_share", data.error_bars.residual_share},
+        {"measured_error", provenance.measured_error},
+        {"round_off", provenance.round_off}};
       return header.dump(
         1, ' ', false, nlohmann::json::error_handler_t::replace);
     }
@@ -267,7 +320,7 @@ namespace dtm::internal
   {
     fields.write(path, "model file", field_datasets, [&](Hdf5File &file) {
       file.write("header", header_text(data));
-      for_each_online_dataset(data, model_format_version, Writer{file});
+      for_each_online_dataset(data, version_for(data), Writer{file});
     });
   }
 
@@ -311,6 +364,13 @@ namespace dtm::internal
                   json.at("warnings")};
         if (format_version >= 2)
           read_training_record(json, header);
+        if (format_version >= 3)
+          {
+            header.measured_error = number_or_nan(json.at("measured_error"));
+            header.round_off      = json.at("round_off");
+            n_error_modes         = json.at("error_modes");
+            residual_share        = json.at("residual_share");
+          }
         n_modes             = json.at("modes");
         lift.n_affine_terms = json.at("affine_terms");
         lift.has_constant   = json.at("constant_term");
@@ -328,11 +388,17 @@ namespace dtm::internal
     require_same_problem(
       header.signature, signature(problem), concat("The model ", path));
     ReducedData data;
-    data.provenance = header;
-    data.n_modes    = n_modes;
-    data.lift       = lift;
+    data.provenance                = header;
+    data.n_modes                   = n_modes;
+    data.lift                      = lift;
+    data.n_error_modes             = n_error_modes;
+    data.norms.n_lift_terms        = lift.size();
+    data.first_guess.by_decades    = format_version >= 3;
+    data.error_bars.residual_share = residual_share;
     for_each_online_dataset(data, format_version, Reader{file});
-    file.expect(is_sound(data, problem), "its datasets do not fit together");
+    file.expect(data.has_error_equation() == (format_version >= 3) &&
+                  is_sound(data, problem),
+                "its datasets do not fit together");
     if (format_version < 2)
       data.provenance.snapshot_parameters =
         unscaled(data.first_guess.centers, header.box);
@@ -340,6 +406,16 @@ namespace dtm::internal
       data.provenance.warnings.emplace_back(
         "The model has no sentinels, so a query may miss an inverted cell. "
         "Train again to add them.");
+
+    const std::string earlier_kind =
+      "The model's error bounds are of the earlier kind: one factor times the "
+      "residual, relative to the whole solution. They can be far too small "
+      "with an offset, or a coefficient over decades. Train again for bounds "
+      "on the error itself.";
+    if (auto &warnings = data.provenance.warnings;
+        format_version < 3 &&
+        std::count(warnings.begin(), warnings.end(), earlier_kind) == 0)
+      warnings.push_back(earlier_kind);
     return data;
   }
 

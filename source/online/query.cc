@@ -9,8 +9,12 @@ namespace dtm
   std::string
   to_string(const Status status)
   {
-    constexpr std::array names{
-      "ok", "outside_box", "inverted", "not_converged", "invalid"};
+    constexpr std::array names{"ok",
+                               "outside_box",
+                               "inverted",
+                               "not_converged",
+                               "invalid",
+                               "inaccurate"};
     return names.at(static_cast<std::size_t>(status));
   }
 } // namespace dtm

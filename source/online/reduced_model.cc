@@ -219,7 +219,7 @@ namespace dtm
     info.sampled_cells       = data.solve_rule.n_weighted();
     info.neighbor_cells      = data.solve_rule.n_cells() - info.sampled_cells;
     info.output_cells        = data.output_rule.n_weighted();
-    info.estimator_modes     = data.estimator_rule.test.cols();
+    info.estimator_modes     = data.n_estimator_modes();
     info.estimator_cells     = data.estimator_rule.n_weighted();
     info.snapshots           = data.provenance.n_snapshots;
     info.full_solves         = data.provenance.n_full_solves;
@@ -228,6 +228,8 @@ namespace dtm
     info.sentinel_cells      = data.sentinels.labels.size();
     info.greedy              = data.provenance.greedy;
     info.confidence          = data.provenance.confidence;
+    info.error_modes         = data.n_error_modes;
+    info.measured_error      = data.provenance.measured_error;
     return info;
   }
 

@@ -4,8 +4,29 @@
 
 namespace dtm::internal
 {
+  namespace
+  {
+    double
+    step_tolerance(const Column &coefficients, const ReducedNorms &norms)
+    {
+      constexpr double of_size   = 1e-7;
+      constexpr double round_off = 1e-13;
+      // Models before format 3 keep the very answers that they gave.
+      if (norms.is_empty())
+        return of_size * coefficients.norm() + 1e-14;
+
+      const FieldNorms fields = norms.of(coefficients);
+      return of_size * fields.sizes(norms.least_sizes).minCoeff() +
+             round_off *
+               std::max(
+                 fields.wholes.maxCoeff(),
+                 coefficients.head(coefficients.size() - norms.n_lift_terms)
+                   .norm());
+    }
+  } // namespace
+
   GaussNewton::Outcome
-  ReducedSystem::solve(Column &coefficients)
+  ReducedSystem::solve(Column &coefficients, const ReducedNorms &norms)
   {
     trial = coefficients;
     if (is_linear)
@@ -13,9 +34,9 @@ namespace dtm::internal
     else
       unknowns = coefficients.head(unknowns.size());
     const auto outcome =
-      is_linear ?
-        gauss_newton.solve_linear(*this, unknowns) :
-        gauss_newton.solve(*this, unknowns, 1e-7 * coefficients.norm() + 1e-14);
+      is_linear ? gauss_newton.solve_linear(*this, unknowns) :
+                  gauss_newton.solve(
+                    *this, unknowns, step_tolerance(coefficients, norms));
     coefficients.head(unknowns.size()) = unknowns;
     return outcome;
   }

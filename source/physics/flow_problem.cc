@@ -41,8 +41,8 @@ namespace dtm
           {"nu_tilde",
            1,
            Field::Norm::h1,
-           100 * flow.viscosity /
-             std::max(flow.initial_velocity.norm(), 1e-3)});
+           // It grows from its inflow value to about this.
+           100 * flow.viscosity});
         problem.walls = flow.walls;
         problem.settings["eddy viscosity"] =
           flow.undamped_eddy_viscosity ? "undamped" : "standard";

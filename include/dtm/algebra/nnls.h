@@ -51,10 +51,11 @@ namespace dtm::internal
     Column
     solution() const;
 
-  private:
+    /** The number of columns chosen, on all ranks. */
     Index
     size() const;
 
+  private:
     /** Column @p j's promise; not positive if it cannot help. */
     double
     score(Index j) const;

@@ -36,8 +36,10 @@ namespace dtm::internal
   class SnapshotSpan
   {
   public:
-    /** Keeps at least @p least_rank directions, and drops at most this
-     * fraction. */
+    /**
+     * Keeps at least @p least_rank directions. It drops at most the fraction
+     * @p droppable of the energy, counting at most 1 for each snapshot.
+     */
     explicit SnapshotSpan(InnerProduct inner_product,
                           Index        least_rank = 0,
                           double       droppable  = 0);

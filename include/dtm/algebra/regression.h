@@ -19,11 +19,27 @@ namespace dtm::internal
     /** A column for each centre, then for 1 and for each coordinate. */
     Matrix weights;
 
-    /** @p values has a column for each of the @p parameters. */
+    /**
+     * Whether it works in unit_coordinate()s, with a last row of weights for
+     * the logarithm of a factor on all values. Models before format 3 do not.
+     */
+    bool by_decades = false;
+
+    /**
+     * @p values has a column for each of the @p parameters. Over its entry of
+     * @p sizes, which is 1 if there are none, each counts alike.
+     */
     static Regression
     fit(const ParameterBox           &box,
         const std::vector<Parameter> &parameters,
-        const MatrixView             &values);
+        const MatrixView             &values,
+        const Column                 &sizes = {});
+
+    Index
+    n_values() const
+    {
+      return weights.rows() - (by_decades ? 1 : 0);
+    }
 
     /** Allocates nothing. */
     void

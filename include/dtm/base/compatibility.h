@@ -11,6 +11,9 @@
 // The one place for what differs between deal.II's versions.
 namespace dtm::internal
 {
+  /** Whether VTU files have version 0.1 and its order of hexahedra's points. */
+  constexpr bool writes_old_hexahedra = !DEAL_II_VERSION_GTE(9, 5, 0);
+
   template <int dim>
   MPI_Comm
   communicator_of(const dealii::Triangulation<dim> &triangulation)

@@ -54,7 +54,9 @@ namespace dtm
     double
     distance(const Parameter &a, const Parameter &b) const;
 
-    /** @p mu, a millionth of range @p d nearer to the centre, for differences.
+    /**
+     * @p mu, a millionth of range @p d nearer to the centre, for differences.
+     * In a range over decades, the step is a millionth of the value.
      */
     Parameter
     nudged(Parameter mu, unsigned int d) const;

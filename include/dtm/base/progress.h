@@ -31,6 +31,9 @@ namespace dtm::internal
     std::ostream            *stream   = nullptr;
     std::vector<std::string> warnings = {};
 
+    /** Whether warnings are only kept, for a caller who may discard them. */
+    bool is_quiet = false;
+
     template <typename... Parts>
     void
     info(const Parts &...parts) const
@@ -44,7 +47,8 @@ namespace dtm::internal
     warn(const Parts &...parts)
     {
       warnings.push_back(concat(parts...));
-      info("Warning: ", warnings.back());
+      if (!is_quiet)
+        info("Warning: ", warnings.back());
     }
   };
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+#include <dtm/geometry/round_off.h>
 #include <dtm/geometry/shape_map.h>
 
 #include <deal.II/base/utilities.h>
@@ -104,7 +105,7 @@ namespace dtm::internal
           const Nearest found = newton(x, start.first);
           if (found.distance < best.distance)
             best = found;
-          if (best.distance < 1e-12 * diameter())
+          if (best.distance < 1e-12 * diameter() + round_off_at(x))
             break;
         }
       return best;
@@ -129,6 +130,8 @@ namespace dtm::internal
     Nearest
     newton(const Point &x, Point xi) const
     {
+      const double difference =
+        std::max(1e-7, std::sqrt(round_off_at(x) / diameter()));
       Point image = map(xi);
       for (unsigned int iteration = 0;
            iteration < 50 && x.distance(image) > 1e-16 * diameter();
@@ -137,7 +140,7 @@ namespace dtm::internal
           dealii::Tensor<2, dim> tangents;
           for (unsigned int d = 0; d < dim; ++d)
             {
-              const double h = xi[d] < 0.5 ? 1e-7 : -1e-7;
+              const double h = xi[d] < 0.5 ? difference : -difference;
               tangents[d] = (map(xi + h * Point::unit_vector(d)) - image) / h;
             }
           if (!(std::abs(determinant(tangents)) > 0))

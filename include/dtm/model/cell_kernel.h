@@ -75,7 +75,8 @@ namespace dtm
     /**
      * For each component, 1 over the cell's own time step, by which a nonlinear
      * solve marches from a poor start. It is 0 for an equation without a time
-     * derivative. The default suits diffusion.
+     * derivative. The default stands for "unknown": the solver then takes the
+     * rates from the Jacobian.
      */
     virtual void
     pseudo_time_rates(const CellView<dim> &cell,

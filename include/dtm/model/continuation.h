@@ -10,7 +10,7 @@ namespace dtm::internal
    * - the solutions at nearby parameters, with a secant predictor, in steps
    * that are halved when they fail;
    * - the solution on a coarser mesh;
-   * - the problem's initial guess, in pseudo-time.
+   * - the problem's initial guess, by Newton's method and then in pseudo-time.
    */
   template <int dim>
   class Continuation
@@ -25,6 +25,10 @@ namespace dtm::internal
 
     Column
     solve(const Parameter &mu);
+
+    /** Tries Newton's method from @p guess before all of those. */
+    Column
+    solve(const Parameter &mu, Column guess);
 
     /** A solution for the next solves to start from. */
     void

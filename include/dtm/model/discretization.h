@@ -4,6 +4,8 @@
 #include <dtm/geometry/wall_distance.h>
 #include <dtm/model/cell_cursor.h>
 #include <dtm/model/dirichlet.h>
+#include <dtm/model/domain_scales.h>
+#include <dtm/model/periodic_sides.h>
 #include <dtm/model/slip_walls.h>
 #include <dtm/model/sparse_system.h>
 
@@ -41,6 +43,14 @@ namespace dtm::internal
     void
     impose(const ColumnView &dirichlet_values, Eigen::Ref<Column> u) const;
 
+    /**
+     * The vector that is constant in each component, at the mean of its
+     * Dirichlet values. It is 0 where there are none, or the constraints allow
+     * no constant.
+     */
+    Column
+    boundary_levels(const ColumnView &dirichlet_values) const;
+
     /** A function of the reference point and the component, at the dofs. */
     Column
     interpolate(const std::function<double(const dealii::Point<dim> &,
@@ -58,9 +68,16 @@ namespace dtm::internal
              const ColumnView      &u,
              SparseSystem          *jacobian) const;
 
-    /** The problem's outputs on the current shape. */
+    /**
+     * The problem's outputs on the current shape. Unless it is null, @p terms
+     * gets the sum of the sizes of each one's terms.
+     */
     std::vector<double>
-    outputs(const ColumnView &u) const;
+    outputs(const ColumnView &u, Column *terms = nullptr) const;
+
+    /** For each field, the vector that is 1 at its dofs and 0 elsewhere. */
+    std::vector<Column>
+    field_masks() const;
 
     /** Of cells, ids and reference nodes. It does not depend on the partition.
      */
@@ -88,6 +105,8 @@ namespace dtm::internal
 
     /** As reaction_tests() gives them. */
     Matrix reactions;
+
+    DomainScales scales;
 
   private:
     using CellData = typename CellCursor<dim>::Data;
@@ -117,6 +136,7 @@ namespace dtm::internal
     DirichletData<dim> dirichlet_data;
     WallDistance<dim>  wall_distance;
     SlipWalls<dim>     slip_walls;
+    PeriodicSides<dim> periodic_sides;
     LinearSolver       solver;
     Parameter          parameter;
     bool               has_shape    = false;

@@ -62,6 +62,22 @@ namespace dtm::internal
       return partitioner->local_to_global(dof);
     }
 
+    /** 1 at the owned dofs of @p n components from @p first on, else 0. */
+    Column
+    indicator(unsigned int first, unsigned int n = 1) const;
+
+    /** Whether a constant in this component meets the user's constraints. */
+    bool
+    admits_constant(unsigned int component) const;
+
+    /** Whether a Dirichlet condition holds some dof of this component. */
+    bool
+    is_prescribed(unsigned int component) const;
+
+    /** The smallest and the largest entry of a component. */
+    std::pair<double, double>
+    extremes(const ColumnView &vector, unsigned int component) const;
+
     /** Whether the user's constraints tie an owned dof to others. */
     bool
     is_dependent(unsigned int dof) const;
@@ -136,6 +152,9 @@ namespace dtm::internal
     unsigned int                                               n_local;
     unsigned int              n_owned_cells = 0;
     std::vector<unsigned int> cell_dofs;
+
+    /** Of each owned dof. */
+    Eigen::ArrayXi components;
 
     /** The user's constraints on owned dofs, sorted. */
     std::vector<Line>                 lines;

@@ -132,9 +132,12 @@ namespace dtm
     const dealii::Mapping<dim> &
     mapping(const Parameter &mu);
 
-    /** For the library's own use, like the next. */
+    /** For the library's own use, like the next two. */
     internal::Discretization<dim> &
     discretization();
+
+    dealii::Vector<double>
+    solve_from(const Parameter &mu, const dealii::Vector<double> &guess);
 
     void
     count_solves(const unsigned int n)

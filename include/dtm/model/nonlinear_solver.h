@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
-#include <dtm/model/discretization.h>
+#include <dtm/model/equation_scales.h>
 #include <dtm/model/solver_options.h>
 
 namespace dtm::internal
@@ -50,37 +50,48 @@ namespace dtm::internal
       Column residual;
     };
 
+    /** What a step with a new Jacobian achieved. */
+    struct Step
+    {
+      /** The fraction of it that was taken. */
+      double length;
+
+      /** The merit after it, over that before. */
+      double contraction;
+    };
+
     Iterate
     evaluate(Column u) const;
 
-    /** With each field in units of its magnitude, so that none is overlooked.
-     */
-    double
-    merit(const Column &residual) const;
-
-    double
-    norm(const Column &vector) const;
+    /** Constants at the level of the boundary values, which hold any offset. */
+    Column
+    level_start(const Parameter &mu) const;
 
     Column
-    solve_linear(const Parameter &mu, const Column &u);
+    solve_linear(const Parameter &mu);
+
+    Column
+    iterate(const Parameter &mu, Column u, double cfl);
+
+    /** Throws if the data push against a floating component. */
+    void
+    check_balance(const Parameter &mu, const Column &u) const;
 
     /** A step with the factors at hand. True if it is worth repeating. */
     bool
     chord_step(Iterate &current);
 
-    /** A step with a new Jacobian. Returns the fraction of it that was taken.
-     */
-    double
-    newton_step(Iterate &current, double cfl);
+    Step
+    newton_step(const Parameter &mu, Iterate &current, double cfl);
 
     [[noreturn]] void
     fail(const Parameter &mu, const std::string &cause) const;
 
-    Discretization<dim>          &discretization;
-    NonlinearOptions              options;
-    std::unique_ptr<SparseSystem> jacobian;
-    Column                        inverse_magnitudes;
-    Column                        guess;
+    Discretization<dim> &discretization;
+    NonlinearOptions     options;
+    Linearization<dim>   jacobian;
+    EquationScales<dim>  scales;
+    Column               guess;
 
     /** Whether the factors are a Jacobian's, without a pseudo-time term. */
     bool has_newton_factors = false;

@@ -41,7 +41,7 @@ namespace dtm
     unsigned int n_components = 1;
     Norm         norm         = Norm::h1;
 
-    /** A typical size, so that a nonlinear solver heeds a small field too. */
+    /** If set, the least range that a nonlinear solver assumes for it. */
     double magnitude = 1;
   };
 

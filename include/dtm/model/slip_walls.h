@@ -21,7 +21,8 @@ namespace dtm::internal
     /** @p mesh must be in its reference shape. */
     SlipWalls(const Problem<dim>      &problem,
               const DeformedMesh<dim> &mesh,
-              const DofSpace          &space);
+              const DofSpace          &space,
+              double                   round_off);
 
     /** Says which wall has turned in the mesh's shape. Empty if none has. */
     std::string
@@ -32,6 +33,9 @@ namespace dtm::internal
     normals(const DeformedMesh<dim> &mesh) const;
 
     dealii::Quadrature<dim - 1> quadrature{};
+
+    /** In radians. */
+    double largest_turn = 0;
 
     /** A cell and one of its faces. */
     std::vector<std::pair<unsigned int, unsigned int>> faces;

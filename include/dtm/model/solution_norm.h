@@ -2,20 +2,44 @@
 #pragma once
 
 #include <dtm/model/discretization.h>
+#include <dtm/model/field_sizes.h>
 
 namespace dtm::internal
 {
   /**
-   * The inner product (u, v) of solutions, on the reference domain, and the
-   * operators that derive from it. Each field contributes its H1 or L2 product.
+   * The inner product (u, v) of solutions on the reference domain, and the
+   * operators that derive from it. Each field contributes, times its weight,
+   * the integral of u v, or of grad u . grad v + u v / L^2 with L the domain's
+   * length.
    */
   template <int dim>
   class SolutionNorm
   {
   public:
-    /** @p field_weights has a factor for each field. */
-    SolutionNorm(Discretization<dim>       &discretization,
-                 const std::vector<double> &field_weights);
+    /** All weights start as 1. */
+    explicit SolutionNorm(Discretization<dim> &discretization);
+
+    /** A factor for each field's product, and one for its equations. */
+    void
+    set_weights(const FieldValues &of_fields, const FieldValues &of_equations);
+
+    /** The weight of each dof's field. */
+    const Column &
+    dof_weights() const
+    {
+      return weights;
+    }
+
+    /** Each field of each column, times the weight of its equations. */
+    Matrix
+    balanced(Matrix residuals) const;
+
+    /** Each component of each column, less its mean. */
+    Matrix
+    without_means(Matrix vectors) const;
+
+    FieldNorms
+    field_norms(const ColumnView &vector) const;
 
     InnerProduct
     inner_product() const;
@@ -28,6 +52,10 @@ namespace dtm::internal
     Matrix
     extend(const MatrixView &dirichlet_values) const;
 
+    /** The same around the data's mean, so that a constant stays one. */
+    Matrix
+    lift(const MatrixView &dirichlet_values) const;
+
     /** On Dirichlet values: the inner product of their extensions. */
     InnerProduct
     extension_product() const;
@@ -36,6 +64,11 @@ namespace dtm::internal
     const Discretization<dim>    &discretization;
     std::unique_ptr<SparseSystem> gram;
     std::unique_ptr<SparseSystem> constrained_gram;
+    std::vector<Column>           masks;
+
+    /** By dof. */
+    Column weights;
+    Column equation_weights;
   };
 
   /** On Dirichlet values: the L2 product on the reference boundary. */

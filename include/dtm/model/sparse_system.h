@@ -9,7 +9,10 @@
 
 namespace dtm::internal
 {
-  /** A distributed sparse matrix with its solver. Trilinos stays behind it. */
+  /**
+   * A distributed sparse matrix with its solver. Trilinos stays behind it.
+   * Different threads may use different systems, and then solve in turns.
+   */
   class SparseSystem
   {
   public:
@@ -54,6 +57,13 @@ namespace dtm::internal
     Matrix
     multiply(const MatrixView &vectors) const;
 
+    /** The same with the size of each entry: how large the rows' terms are. */
+    Column
+    multiply_magnitudes(const ColumnView &vector) const;
+
+    Column
+    diagonal() const;
+
     /** Factorises, unless that has been done since the last assembly. */
     void
     factorize();
@@ -62,14 +72,25 @@ namespace dtm::internal
     Matrix
     solve(Matrix residuals, double tolerance = exact);
 
+    /** The same with the transpose of A. */
+    Matrix
+    solve_transposed(Matrix residuals);
+
     /** The relative residual of an iterative solve, unless less will do. */
     static constexpr double exact = 1e-11;
 
   private:
     struct Trilinos;
 
+    Matrix
+    solve(Matrix residuals, double tolerance, bool transposed);
+
+    /** Krylov solves, until the rows are met whatever their sizes. */
     Column
-    iterate(const Column &rhs, double tolerance);
+    refine(const Column &rhs, double tolerance, bool transposed);
+
+    Column
+    iterate(const Column &rhs, double tolerance, bool transposed);
 
     const DofSpace           &space;
     AdditionalData            data;

@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
-#include <dtm/offline/training.h>
-#include <dtm/online/query_engine.h>
+#include <dtm/offline/measurement.h>
 
 // Error bars by order statistics. The ratios of true error to indicator at n
 // independent random parameters are a sample of that ratio's distribution,
@@ -19,16 +18,17 @@ namespace dtm::internal
   unsigned int
   n_calibration_solves(const Confidence &confidence);
 
-  /** The relative error of a reduced solution, in the training's norm. */
-  template <int dim>
-  double
-  relative_error(Training<dim>     &training,
-                 const Column      &solution,
-                 unsigned int       n_modes,
-                 const QueryResult &result);
-
-  /** Sets the factors of the error bars, from the calibration's solves. */
-  template <int dim>
+  /** Sets what joins the signs of an error to one estimate of it. */
   void
-  calibrate(Training<dim> &training, ReducedData &data);
+  weigh_error_signs(const std::vector<Measurement> &measurements,
+                    ErrorBars                      &bars);
+
+  /**
+   * Sets the factors of the error bars, from those of the calibration's solves
+   * that succeeded. False if too many failed, or their queries did.
+   */
+  bool
+  calibrate(const std::vector<Measurement> &unseen,
+            const Confidence               &confidence,
+            ErrorBars                      &bars);
 } // namespace dtm::internal

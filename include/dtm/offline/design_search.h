@@ -52,9 +52,30 @@ namespace dtm::internal
     std::optional<Evaluation>
     evaluate(const Model &model, const Column &x, bool with_gradients) const;
 
+    /** A point of the unit cube, and how it ranks in a search. */
+    struct Candidate
+    {
+      Column x;
+
+      /** By how much it misses its worst constraint, in that one's scale. */
+      double miss             = std::numeric_limits<double>::infinity();
+      Index  worst_constraint = 0;
+      double objective        = 0;
+    };
+
+    /** The best that the @p starts lead to, with each quantity over its scale.
+     */
+    Candidate
+    descend(const Model               &model,
+            const std::vector<Column> &starts,
+            const Column              &scales,
+            const Column              &offsets,
+            Outcome                   &outcome) const;
+
     OptimizationOptions options;
 
-    /** The largest size of each quantity at the starts. */
+    /** The largest size of each quantity at the starts, and of its gradient. */
     Column magnitudes;
+    Column slopes;
   };
 } // namespace dtm::internal

@@ -15,8 +15,12 @@ namespace dtm::internal
   class EmpiricalQuadrature
   {
   public:
-    /** The error of some weights, in the units of StoppingRule::accuracy. */
-    using ErrorMeasure = std::function<double(const Column &weights)>;
+    /**
+     * For some weights, gives their error at each state, in the units of
+     * StoppingRule::accuracy. The ranks share the states.
+     */
+    using StateError   = std::function<double(std::size_t state)>;
+    using ErrorMeasure = std::function<StateError(const Column &weights)>;
 
     struct Rule
     {
@@ -35,9 +39,11 @@ namespace dtm::internal
     void
     add_rows(const Matrix &rows);
 
+    /** Under an accuracy, a rule that needs most of the cells gets them all. */
     Rule
     fit(const StoppingRule &stopping_rule,
-        const ErrorMeasure &error,
+        std::size_t         n_states,
+        const ErrorMeasure &measure,
         bool                signed_weights = false);
 
   private:
@@ -45,23 +51,6 @@ namespace dtm::internal
 
     RowCompressor compressor;
   };
-
-  /** The largest `error(k)` for `k < n`. The ranks share the work. */
-  template <typename Error>
-  double
-  largest_over(const std::size_t   n,
-               const Communicator &communicator,
-               const Error        &error)
-  {
-    double worst = 0;
-    communicator.agree([&] {
-      for (std::size_t k = communicator.rank(); k < n && std::isfinite(worst);
-           k += communicator.size())
-        if (const double value = error(k); !(value <= worst))
-          worst = value;
-    });
-    return communicator.largest(worst).first;
-  }
 
   /** What to do about a shortfall. */
   inline std::string

@@ -40,10 +40,11 @@ namespace dtm::internal
 
     /** As ReducedSystem::solve(). False if it does not converge. */
     bool
-    solve(Column &coefficients);
+    solve(Column &coefficients, const ReducedNorms &norms);
 
+    /** Unless it is null, @p tested gets the tested residual. */
     Matrix
-    jacobian(const Column &coefficients);
+    jacobian(const Column &coefficients, Column *tested = nullptr);
 
     LocalResiduals
     local_residuals(const Column &coefficients);
@@ -60,7 +61,7 @@ namespace dtm::internal
 
     /** Each owned cell's share of test^T r. */
     Matrix
-    shares(const Matrix &test, const LocalResiduals &residuals) const;
+    shares(const MatrixView &test, const LocalResiduals &residuals) const;
 
     /** The full-order residual. */
     Column
@@ -88,8 +89,13 @@ namespace dtm::internal
     Parameter            parameter;
   };
 
-  /** The reference volume of each owned cell, in a row. */
-  template <int dim>
-  Matrix
-  cell_volumes(Discretization<dim> &discretization);
+  /** A parameter, and a reduced solution there. */
+  struct ReducedState
+  {
+    Parameter mu;
+    Column    coefficients;
+
+    /** With its estimated error, in the wide basis. Empty if not known. */
+    Column corrected = {};
+  };
 } // namespace dtm::internal

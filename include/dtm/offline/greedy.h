@@ -1,18 +1,16 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
-#include <dtm/offline/training.h>
-#include <dtm/online/reduced_model.h>
+#include <dtm/offline/reductor.h>
 
 namespace dtm::internal
 {
   /**
-   * The model that the options ask for. Under a tolerance, it adds snapshots
-   * where the estimate is largest, until the predicted error is under it across
-   * the box. If that fails, it returns the best model, whose record says why.
+   * Extends the basis until a model keeps the options' tolerance at full solves
+   * that it has not seen: random ones, and where its estimate is worst. If that
+   * fails, it returns the best model, whose record says why.
    */
-
   template <int dim>
-  ReducedModel<dim>
-  train_model(Training<dim> &training);
+  Reduction
+  reduce_to_tolerance(Reductor<dim> &reductor);
 } // namespace dtm::internal

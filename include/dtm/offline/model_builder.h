@@ -1,59 +1,82 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+#include <dtm/offline/output_sizes.h>
 #include <dtm/offline/solve_rule.h>
 #include <dtm/offline/test_space.h>
-#include <dtm/online/query_engine.h>
-#include <dtm/online/reduced_model.h>
+#include <dtm/online/field_basis.h>
+#include <dtm/online/reduced_data.h>
 
 namespace dtm::internal
 {
-  /** The part of the offline stage that depends on the basis size N. */
+  /** The further modes that the error equation of @p n_modes gets. */
+  template <int dim>
+  unsigned int
+  n_error_modes_for(const Basis<dim> &basis, unsigned int n_modes);
+
+  /**
+   * The reduced equations of one size and projection: with all cells, and with
+   * the rules that imitate those. It holds until the basis is extended.
+   */
   template <int dim>
   class ModelBuilder
   {
-  public:
-    ModelBuilder(Training<dim>         &training,
-                 const TestSpaces<dim> &test_spaces,
-                 unsigned int           n_modes);
+    const Basis<dim> &basis;
+    TestSpaces<dim>  *test_spaces;
+    Log              &log;
 
-    /** What a model needs to solve. It has no estimator and no outputs yet. */
-    ReducedData
-    with_solve_rule(const StoppingRule &stopping_rule);
+  public:
+    /** With @p test_spaces it is LSPG, and if that is null, Galerkin's method.
+     */
+    ModelBuilder(const Basis<dim> &basis,
+                 TestSpaces<dim>  *test_spaces,
+                 unsigned int      n_modes,
+                 Log              &log);
+
+    /** Empty if there is none. */
+    std::optional<ReducedState>
+    solve_with_all_cells(const Parameter &mu);
 
     /**
-     * Adds one, from reduced solves at @p n random parameters. Throws a
-     * ComputationError if the model cannot solve.
+     * A model with all of its rules, but no provenance or error bars. Throws a
+     * ComputationError if it cannot solve.
      */
-    void
-    add_estimator(ReducedData &data, unsigned int n);
+    ReducedData
+    build(const StoppingRule &stopping_rule,
+          const RuleEffort   &effort,
+          const OutputSizes  &output_sizes);
 
-    void
-    add_outputs(ReducedData &data);
+    /** The basis and the tests on this rank's cells. */
+    FieldBasis
+    fields() const;
 
-    /** Joins finished data to the fields. */
-    ReducedModel<dim>
-    package(ReducedData data) const;
-
-    /** The model that the training options describe. */
-    ReducedModel<dim>
-    build();
-
-    Training<dim>      &training;
     const unsigned int  n_modes;
-    FullQuadrature<dim> full_quadrature;
+    const unsigned int  n_error_modes;
     const Regression    first_guess;
+    const ReducedNorms  norms;
+    FullQuadrature<dim> all_cells;
 
   private:
+    Matrix
+    tests_for(unsigned int n) const;
+
     /** Drops the wall segments that are never the nearest to the rule's cells.
      */
     CellSample
     with_near_walls(CellSample rule) const;
 
-    template <typename Trainer>
-    CellSample
-    train_rule(const ReducedData &data, const Trainer &train, unsigned int n);
+    /**
+     * Queries at corners and @p n random parameters, whose number it returns
+     * too, followed by some that are to give no rows.
+     */
+    std::pair<std::vector<ReducedState>, std::size_t>
+    training_states(const ReducedData &data, unsigned int n) const;
 
-    SolveRuleTrainer<dim> solve_rule;
+    /** Its rows serve every stopping rule. */
+    std::optional<SolveRuleTrainer<dim>> solve_rule;
+    RuleEffort                           effort_of_rows;
+
+    /** With the error modes. */
+    std::optional<FullQuadrature<dim>> wide;
   };
 } // namespace dtm::internal

@@ -1,20 +1,32 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
-#include <dtm/offline/solve_rule.h>
-#include <dtm/online/output_sums.h>
+#include <dtm/offline/basis.h>
+#include <dtm/offline/full_quadrature.h>
+#include <dtm/offline/output_sizes.h>
 
 namespace dtm::internal
 {
+  struct OutputRule
+  {
+    CellSample cells;
+
+    /** The root mean square of each output's relative quadrature error. */
+    Column noise;
+  };
+
   /**
-   * Trains the one quadrature rule of all outputs. The first @p n_training of
-   * the
-   * @p states give the rows. The stopping rule looks at all of them.
+   * Trains the one quadrature rule of all outputs, for the @p states and their
+   * corrections in the basis of @p wide. The first @p n_training give the rows.
+   * The stopping rule looks at all of them.
    */
   template <int dim>
-  CellSample
-  train_output_rule(Training<dim>                   &training,
-                    FullQuadrature<dim>             &full_quadrature,
+  OutputRule
+  train_output_rule(const Basis<dim>                &basis,
+                    FullQuadrature<dim>             &wide,
+                    const OutputSizes               &sizes,
+                    unsigned int                     n_modes,
                     const std::vector<ReducedState> &states,
-                    std::size_t                      n_training);
+                    std::size_t                      n_training,
+                    Log                             &log);
 } // namespace dtm::internal

@@ -15,6 +15,9 @@ namespace dtm::internal
   class Snapshots
   {
   public:
+    /** A start for a nonlinear solve, on the whole model's ranks. */
+    using Guess = std::function<Column(const Parameter &)>;
+
     /** The arguments must outlive this object. */
     Snapshots(FullModel<dim> &full, const TrainingOptions &options, Log &log);
 
@@ -32,7 +35,8 @@ namespace dtm::internal
     std::vector<Parameter>
     compute(const std::vector<Parameter> &parameters,
             const std::string            &label,
-            bool                          may_all_fail = false);
+            bool                          may_all_fail = false,
+            const Guess                  &guess        = {});
 
     /** How many of them have a solution. */
     std::size_t
@@ -47,9 +51,6 @@ namespace dtm::internal
     Column
     operator()(const Parameter &mu);
 
-    Matrix
-    operator()(const std::vector<Parameter> &parameters);
-
   private:
     /** How many groups of ranks share @p n_solves. */
     unsigned int
@@ -60,7 +61,8 @@ namespace dtm::internal
     std::string
     work_through(FullModel<dim>    &model,
                  SnapshotQueue     &queue,
-                 const std::string &label);
+                 const std::string &label,
+                 const Guess       &guess = {});
 
     std::string
     work_in_groups(const std::vector<Parameter> &parameters,

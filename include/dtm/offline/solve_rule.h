@@ -1,17 +1,23 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+#include <dtm/offline/basis.h>
 #include <dtm/offline/empirical_quadrature.h>
 #include <dtm/offline/full_quadrature.h>
-#include <dtm/offline/training.h>
 
 namespace dtm::internal
 {
-  /** A parameter, and a reduced solution there. */
-  struct ReducedState
+  /** How hard a model's quadrature rules are trained. */
+  struct RuleEffort
   {
-    Parameter mu;
-    Column    coefficients;
+    /**
+     * The relative error that the basis is taken to have between its snapshots,
+     * where their own projection errors say too little.
+     */
+    double error_floor = 0;
+
+    /** Multiplies the numbers of parameters that the options give. */
+    unsigned int multiple = 1;
   };
 
   /**
@@ -19,41 +25,57 @@ namespace dtm::internal
    * volumes and their shares of Y^T r, at the projected snapshots and at some
    * more reduced solutions. Galerkin's rows are multiplied by the inverse
    * reduced Jacobian, and so give the coefficients' change for a wrong weight.
+   * All rows are relative, and so have no unit.
    */
   template <int dim>
   class SolveRuleTrainer
   {
   public:
-    SolveRuleTrainer(Training<dim>       &training,
+    /** The references must outlive this object. */
+    SolveRuleTrainer(const Basis<dim>    &basis,
                      FullQuadrature<dim> &full_quadrature,
-                     const Regression    &first_guess);
+                     const Regression    &first_guess,
+                     const ReducedNorms  &norms,
+                     const RuleEffort    &effort,
+                     Log                 &log);
 
     CellSample
     train(const StoppingRule &stopping_rule);
 
   private:
-    /** Solves with all cells from @p start. Its error counts in units of @p
-     * scale. */
-    void
-    add_reference(ReducedState start, double scale);
+    /** A solution with all cells, and the relative error that it counts in. */
+    struct Reference
+    {
+      ReducedState state;
+      FieldValues  sizes;
+      double       unit;
+    };
+
+    /** Solves from @p start. False if there is no solution. */
+    bool
+    add_reference(ReducedState start, double unit);
 
     /** At the parameter of the last reference. */
     void
     add_rows(const Column &coefficients);
 
-    /** The worst error of the coefficients, over the projection error. */
-    double
-    error(const CellSample &rule) const;
-
-    Training<dim>       &training;
-    FullQuadrature<dim> &full_quadrature;
-    const Regression    &first_guess;
-    unsigned int         n_modes;
-    EmpiricalQuadrature  quadrature;
-
-    /** The full-quadrature solutions, and the error that each is measured in.
-     */
-    std::vector<ReducedState> references;
-    std::vector<double>       scales;
+    const Basis<dim>      &basis;
+    FullQuadrature<dim>   &full_quadrature;
+    const Regression      &first_guess;
+    const ReducedNorms    &norms;
+    Log                   &log;
+    unsigned int           n_modes;
+    EmpiricalQuadrature    quadrature;
+    std::vector<Reference> references;
   };
+
+  /**
+   * A box may have a singular end, where queries fail and say so. A model that
+   * fails at over a quarter of @p n_tried parameters is of no use.
+   */
+  inline bool
+  fails_too_often(const std::size_t n_failed, const std::size_t n_tried)
+  {
+    return 4 * n_failed > n_tried;
+  }
 } // namespace dtm::internal

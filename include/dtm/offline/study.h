@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
-#include <dtm/offline/training.h>
+#include <dtm/offline/training_options.h>
 #include <dtm/online/reduced_model.h>
 
 namespace dtm::internal
@@ -34,8 +34,7 @@ namespace dtm::internal
     unsigned int estimator_modes = 0;
     unsigned int estimator_cells = 0;
 
-    /** Means of the relative error in the solution's norm: the paper's E_avg.
-     */
+    /** Means of the worst field's relative error: the paper's E_avg. */
     double error_projection      = missing;
     double error_full_quadrature = missing;
     double error                 = missing;
@@ -51,10 +50,10 @@ namespace dtm::internal
     std::vector<double> estimates;
     std::vector<double> dual_norms;
 
-    /** NaN but for the model that is saved. */
+    /** NaN without error bars. */
     std::vector<double> error_bounds;
 
-    /** The largest relative error of each output. */
+    /** The largest error of each output, relative as the tolerance is. */
     std::vector<double> output_errors;
   };
 

@@ -52,7 +52,10 @@ namespace dtm
 
   enum class Projection
   {
-    /** Galerkin for a linear kernel, and LSPG for any other. */
+    /**
+     * Galerkin for a linear kernel, unless it falls far behind the best in the
+     * basis and LSPG does better. LSPG for any other kernel.
+     */
     automatic,
     galerkin,
     /** Least-squares Petrov-Galerkin, with an empirical test space. */
@@ -74,10 +77,13 @@ namespace dtm
      */
     std::filesystem::path snapshot_directory;
 
-    /** The basis size N. With 0, `pod_tolerance` decides. */
+    /**
+     * The basis size N. With 0, `pod_tolerance` gives the least N. Unless that
+     * is loosened, N then grows until the measured error is well within 1%.
+     */
     unsigned int n_modes = 0;
 
-    /** The fraction of the snapshots' energy that the basis may leave out. */
+    /** The mean square of the snapshots' relative errors in the basis. */
     double pod_tolerance = 1e-7;
 
     /** The same for the Dirichlet data. */
@@ -115,7 +121,7 @@ namespace dtm
     StoppingRule estimator_quadrature     = {0.02};
     bool         signed_estimator_weights = false;
 
-    /** The accuracy is relative to the output's largest magnitude. */
+    /** The accuracy is relative to the output's size, as the tolerance is. */
     StoppingRule output_quadrature = {2e-6};
 
     /** Kept in the model file. */
@@ -145,14 +151,14 @@ namespace dtm
 
     /**
      * If positive, a greedy search chooses the snapshots, the basis and the
-     * quadrature, so that the relative error stays under this across the box.
-     * It starts from `parameters`, if given. See ModelInfo::greedy for the
-     * outcome.
+     * quadrature, so that the relative error of each field and output stays
+     * under this across the box. It starts from `parameters`, if given. See
+     * ModelInfo::greedy for the outcome.
      */
     double tolerance = 0;
 
     /** Its budget, the error bars' solves included. */
-    unsigned int max_full_solves = 200;
+    unsigned int max_full_solves = 400;
 
     /**
      * Whether further full solves calibrate error bars. Training to a size

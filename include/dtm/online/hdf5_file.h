@@ -147,6 +147,13 @@ namespace dtm::internal
     [[noreturn]] void
     fail(const std::string &fault) const;
 
+    /**
+     * HDF5 cannot close a file after a write that failed, and then crashes at
+     * exit. So the space is claimed from the disk before HDF5 writes to it.
+     */
+    void
+    claim_space(std::uintmax_t bytes);
+
     void
     create(const std::string &name, Type type, const Extent &size);
 
@@ -175,7 +182,9 @@ namespace dtm::internal
     std::filesystem::path path;
     Mode                  mode;
     std::string           what;
-    std::uintmax_t        file_size = 0;
-    std::int64_t          file      = -1;
+
+    /** Of a file that is written, the space that is claimed so far. */
+    std::uintmax_t file_size = 0;
+    std::int64_t   file      = -1;
   };
 } // namespace dtm::internal

@@ -7,7 +7,7 @@
 // The format is described in doc/model_file.md.
 namespace dtm::internal
 {
-  constexpr unsigned int model_format_version = 2;
+  constexpr unsigned int model_format_version = 3;
 
   void
   write_model_file(const std::filesystem::path &path,
@@ -44,6 +44,8 @@ namespace dtm::internal
     unsigned int          format_version = 0;
     unsigned int          n_modes        = 0;
     LiftTerms             lift;
+    unsigned int          n_error_modes  = 0;
+    double                residual_share = 1;
   };
 
   /** Such as `viscosity is "1", but here it is "2"`. Empty if they agree. */

@@ -27,6 +27,9 @@ namespace dtm
     bool           with_estimate   = true;
     bool           with_outputs    = true;
     bool           with_gradients  = false;
+
+    /** An answer whose estimated relative error passes this is `inaccurate`. */
+    double largest_error = 0.1;
   };
 
   enum class Status
@@ -37,7 +40,12 @@ namespace dtm
     inverted,
     not_converged,
     /** Not a parameter: a wrong length, or a value that is not finite. */
-    invalid
+    invalid,
+    /**
+     * Answered, but the estimated error of a field or an output passes
+     * QueryOptions::largest_error, or a tolerance that training missed.
+     */
+    inaccurate
   };
 
   /** The enumerator's name. */
@@ -65,9 +73,9 @@ namespace dtm
     double       seconds    = 0;
 
     /**
-     * The ends of an interval for the field's relative error, and a bound on
-     * each output's error. They are statistical: see Confidence. They need the
-     * estimate, a calibrated model, and a parameter inside its box.
+     * The ends of an interval for the largest relative error of a field, and a
+     * bound on each output's error. They are statistical: see Confidence. They
+     * need the estimate, a calibrated model, and a parameter inside its box.
      */
     double error_lower_bound = std::numeric_limits<double>::quiet_NaN();
     double error_bound       = std::numeric_limits<double>::quiet_NaN();
@@ -80,7 +88,8 @@ namespace dtm
     bool
     has_solution() const
     {
-      return status == Status::ok || status == Status::outside_box;
+      return status == Status::ok || status == Status::outside_box ||
+             status == Status::inaccurate;
     }
   };
 } // namespace dtm

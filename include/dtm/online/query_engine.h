@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+#include <dtm/online/error_equation.h>
 #include <dtm/online/output_sums.h>
 #include <dtm/online/reduced_data.h>
 #include <dtm/online/sensitivities.h>
@@ -22,6 +23,7 @@ namespace dtm::internal
     const BoundSample<dim>                        solve_rule;
     const BoundSample<dim>                        estimator_rule;
     const BoundSample<dim>                        output_rule;
+    const BoundSample<dim>                        error_rule;
     const std::shared_ptr<const MovingNodes<dim>> sentinels;
   };
 
@@ -43,23 +45,38 @@ namespace dtm::internal
       return *online;
     }
 
-    /** Of the last query, as ErrorBars defines it. */
-    double
-    indicator() const
+    /** Of the last query, if the model has an error equation. */
+    const ErrorSigns &
+    error_signs() const
     {
-      return online->data.error_bars.indicator(result.estimate, coefficients);
+      return signs;
+    }
+
+    /** The last solution plus its estimated error, in the wide basis. */
+    const Column &
+    corrected_coefficients() const
+    {
+      return corrected;
     }
 
   private:
     Status
     compute(const Parameter &mu);
 
+    /** Moves every sample. False, with a message, if a cell inverts. */
+    bool
+    move_all(const Parameter &mu);
+
+    void
+    estimate_error();
+
+    /** Sets the bounds, and says whether the answer is good enough for `ok`. */
+    Status
+    judge(const Parameter &mu);
+
     /** False, with a message, if a shape right beside @p mu inverts. */
     bool
     compute_gradients(const Parameter &mu);
-
-    void
-    compute_bounds();
 
     /** False, with a message, if one of the cells with these labels inverts. */
     bool
@@ -79,6 +96,7 @@ namespace dtm::internal
 
     /** Null unless asked for. */
     std::unique_ptr<ReducedAssembler> estimator;
+    std::unique_ptr<ErrorEquation>    error_equation;
     std::unique_ptr<OutputSums>       outputs;
     std::unique_ptr<Sensitivities>    sensitivities;
 
@@ -87,6 +105,12 @@ namespace dtm::internal
     Column                          coefficients;
     Column                          tested_residual;
 
+    /** With the error modes. */
+    Column wide;
+    Column corrected;
+
+    double      largest_error;
+    ErrorSigns  signs;
     QueryResult result;
   };
 } // namespace dtm::internal

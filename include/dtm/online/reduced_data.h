@@ -5,6 +5,7 @@
 #include <dtm/online/cell_sample.h>
 #include <dtm/online/error_bars.h>
 #include <dtm/online/lift_coefficients.h>
+#include <dtm/online/reduced_norms.h>
 #include <dtm/online/sentinels.h>
 #include <dtm/online/training_record.h>
 
@@ -32,6 +33,12 @@ namespace dtm::internal
     std::vector<Parameter>   snapshot_parameters = {};
     GreedyRecord             greedy              = {};
     Confidence               confidence          = {};
+
+    /** As ModelInfo has it. */
+    double measured_error = std::numeric_limits<double>::quiet_NaN();
+
+    /** The relative noise of a query, from coordinates and offsets. */
+    double round_off = 0;
   };
 
   /** All that queries need. None of it grows with the mesh. */
@@ -46,17 +53,40 @@ namespace dtm::internal
     Regression first_guess;
 
     CellSample solve_rule;
+
+    /** Its tests are the paper's, followed by the error equation's. */
     CellSample estimator_rule;
+
+    /** Like the next, it has the error modes after the answer's. */
     CellSample output_rule;
 
-    ErrorBars error_bars = {};
-    Sentinels sentinels  = {};
+    /** For the error equation's matrix. Empty before format 3. */
+    CellSample   error_rule    = {};
+    unsigned int n_error_modes = 0;
+
+    ReducedNorms norms      = {};
+    ErrorBars    error_bars = {};
+    Sentinels    sentinels  = {};
+
+    bool
+    has_error_equation() const
+    {
+      return !norms.is_empty();
+    }
+
+    /** The size of the test space of the paper's estimator. */
+    Index
+    n_estimator_modes() const
+    {
+      return estimator_rule.test.cols() - error_rule.test.cols();
+    }
 
     std::vector<NodeSet *>
     node_sets()
     {
       std::vector<NodeSet *> sets{&lift.eim_points.nodes, &sentinels.nodes};
-      for (CellSample *rule : {&solve_rule, &estimator_rule, &output_rule})
+      for (CellSample *rule :
+           {&solve_rule, &estimator_rule, &output_rule, &error_rule})
         sets.insert(sets.end(), {&rule->nodes, &rule->walls});
       return sets;
     }

@@ -47,6 +47,15 @@ namespace dtm
 
     /** Of the error bars. It has no solves if there are none. */
     Confidence confidence = {};
+
+    /** The further modes in which a query estimates its error. */
+    unsigned int error_modes = 0;
+
+    /**
+     * The largest relative error of a field or an output that training found
+     * against full solves. NaN for a model before format 3.
+     */
+    double measured_error = std::numeric_limits<double>::quiet_NaN();
   };
 
   /**

@@ -3,6 +3,7 @@
 
 #include <dtm/algebra/gauss_newton.h>
 #include <dtm/online/reduced_assembler.h>
+#include <dtm/online/reduced_norms.h>
 
 namespace dtm::internal
 {
@@ -31,9 +32,10 @@ namespace dtm::internal
     /**
      * Solves on the shape that the assembler has been moved to. @p coefficients
      * comes in with a first guess for the modes, followed by those of the lift.
+     * The @p norms say when a nonlinear solve's steps are short enough.
      */
     GaussNewton::Outcome
-    solve(Column &coefficients);
+    solve(Column &coefficients, const ReducedNorms &norms);
 
     const std::unique_ptr<ReducedAssembler> assembler;
 

@@ -10,7 +10,7 @@ namespace dtm
   /** How a model was trained to a tolerance. */
   struct GreedyRecord
   {
-    /** One model on the way. An error that was not measured is NaN. */
+    /** One basis or model on the way. What it does not have is 0 or NaN. */
     struct Step
     {
       unsigned int snapshots     = 0;
@@ -20,7 +20,7 @@ namespace dtm
       /** The worst relative error over the box, as the estimate predicts it. */
       double predicted_error = std::numeric_limits<double>::quiet_NaN();
 
-      /** The true one, at the parameter that was solved next. */
+      /** The worst true one, at parameters that the basis had not seen. */
       double measured_error = std::numeric_limits<double>::quiet_NaN();
     };
 
@@ -30,7 +30,7 @@ namespace dtm
     /** Why it ended: "tolerance", "budget" or "stalled". */
     std::string stop;
 
-    /** The saved model's predicted error. */
+    /** The saved model's largest error, as measured or predicted. */
     double error = std::numeric_limits<double>::quiet_NaN();
 
     std::vector<Step> steps;

@@ -54,12 +54,13 @@ namespace dtm
     void
     residual(const Point &point, const State &u, Terms &terms) const
     {
-      using Number = typename State::Number;
-      const Scales<Number, typename Point::Real> scales(point, u, degree);
+      using Number           = typename State::Number;
       const double molecular = viscosity_at(point.mu);
-      const auto   eddy      = eddy_viscosity(u, molecular);
-      const Number nu        = molecular + eddy.value;
-      const Number tau       = scales.time_scale(nu);
+      const Scales<Number, typename Point::Real> scales(
+        point, u, degree, molecular);
+      const auto   eddy = eddy_viscosity(u, molecular);
+      const Number nu   = molecular + eddy.value;
+      const Number tau  = scales.time_scale(nu);
 
       const Number divergence =
         sum([&](const auto d) { return u.gradient(d, d); });
@@ -88,7 +89,8 @@ namespace dtm
           terms.flux(i, i) += isotropic_stress;
         }
       if constexpr (is_turbulent)
-        add_turbulence(point, u, molecular, tau, terms);
+        add_turbulence(
+          point, u, molecular, tau, scales.least_squared_rate, terms);
     }
 
     /** Pressure has no time derivative. The rest moves with the flow. */
@@ -98,9 +100,9 @@ namespace dtm
                      const State       &u,
                      const unsigned int component) const
     {
-      const Scales<double, double> scales(point, u, degree);
       const double                 molecular = viscosity_at(point.mu);
-      const double                 size      = point.cell_size / degree;
+      const Scales<double, double> scales(point, u, degree, molecular);
+      const double                 size = point.cell_size / degree;
       return component == pressure ?
                0 :
                scales.speed / size +
@@ -115,7 +117,10 @@ namespace dtm
       return varying_viscosity ? varying_viscosity(mu) : viscosity;
     }
 
-    /** Keeps the roots differentiable in uniform flow and at rest. */
+    /**
+     * Keeps the roots differentiable in uniform flow and at rest. It multiplies
+     * the square of the cell's viscous rate or speed, so it has no units.
+     */
     static constexpr double tiny = 1e-16;
 
     template <typename Term>
@@ -139,11 +144,13 @@ namespace dtm
     struct Scales
     {
       template <typename Point, typename State>
-      Scales(const Point &point, const State &u, const double degree)
+      Scales(const Point &point,
+             const State &u,
+             const double degree,
+             const double molecular)
       {
         const auto metric = point.metric();
-        speed             = sqrt(
-          sum([&](const auto d) { return u.value(d) * u.value(d); }) + tiny);
+
         squared_crossing_rate = sum([&](const auto d) {
           return u.value(d) * sum([&](const auto e) {
                    return u.value(e) * (degree * degree * metric[d][e]);
@@ -154,7 +161,11 @@ namespace dtm
             return sum(
               [&](const auto e) { return metric[d][e] * metric[d][e]; });
           });
-        size = 1. / sqrt(sqrt(inverse_size_4));
+        size               = 1. / sqrt(sqrt(inverse_size_4));
+        least_squared_rate = tiny * molecular * molecular * inverse_size_4;
+        speed =
+          sqrt(sum([&](const auto d) { return u.value(d) * u.value(d); }) +
+               least_squared_rate * size * size);
       }
 
       /** On a regular cell, ((2 |u| / h)^2 + 9 (4 nu / h^2)^2)^(-1/2). */
@@ -168,6 +179,7 @@ namespace dtm
       Number speed;
       Number squared_crossing_rate;
       Real   inverse_size_4;
+      Real   least_squared_rate;
       Real   size;
     };
 
@@ -193,11 +205,12 @@ namespace dtm
                    const State                  &u,
                    const double                  molecular,
                    const typename State::Number &tau,
+                   const typename Point::Real   &least_squared_rate,
                    Terms                        &terms) const
     {
       namespace model = internal::spalart_allmaras;
       using Number    = typename State::Number;
-      Number squared_vorticity(tiny);
+      Number squared_vorticity(least_squared_rate);
       for (unsigned int i = 1; i < dim; ++i)
         for (unsigned int j = 0; j < i; ++j)
           {
@@ -211,7 +224,7 @@ namespace dtm
       });
       const auto    k                = model::diffusivity(nt, molecular);
       // The floor is far below any cell, and only guards the division.
-      const auto distance = max(point.wall_distance, 1e-12);
+      const auto distance = max(point.wall_distance, 1e-10 * point.cell_size);
       terms.source(nu_tilde) =
         advection(u, nu_tilde) -
         model::net_production(

@@ -55,7 +55,7 @@ def field(scene: Json) -> Figure:
     mesh = Triangulation(*points.reshape(-1, 2).T, triangles)
     values = np.array(scene["field"]["values"])
     # The margin keeps a level off a boundary value, where it would flicker.
-    margin = 1e-6 * np.ptp(values) + 1e-12
+    margin = 1e-6 * np.ptp(values) + (1e-12 * np.abs(values).max() or 1)
     levels = np.linspace(values.min() - margin, values.max() + margin, 41)
 
     figure, all_axes = views(scene)

@@ -1,0 +1,517 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include <dtm/base/unit_box.h>
+#include <dtm/model/foreign_solution.h>
+#include <dtm/offline/calibration.h>
+#include <dtm/offline/option_checks.h>
+#include <dtm/offline/reductor.h>
+#include <dtm/offline/sentinel_search.h>
+
+#include <numeric>
+
+namespace dtm::internal
+{
+  namespace
+  {
+    bool
+    contains(const std::vector<Parameter> &parameters, const Parameter &mu)
+    {
+      return std::count(parameters.begin(), parameters.end(), mu) > 0;
+    }
+  } // namespace
+
+  template <int dim>
+  Reductor<dim>::Reductor(FullModel<dim>        &full,
+                          const TrainingOptions &options_,
+                          const unsigned int     largest_size)
+    : options(validated(options_))
+    , log{full.discretization().space.communicator().rank() == 0 ? options.log :
+                                                                   nullptr}
+    , full(full)
+    , solves_before(full.n_solves())
+    , snapshots(full, options, log)
+  {
+    Discretization<dim> &discretization = full.discretization();
+    const ParameterBox  &box            = full.problem().parameters;
+    for (const Parameter &mu : corners(box, 256))
+      discretization.move(mu);
+    const auto first = solve_first();
+
+    if (!options.solutions.empty() || full.additional_data().solver)
+      if (const double left = relative_residual(
+            discretization, first.back(), snapshots(first.back()));
+          !(left < 1e-2))
+        log.warn("Your solution at ",
+                 box.describe(first.back()),
+                 " leaves a relative residual of ",
+                 left,
+                 " in the kernel. Check that both solve the same equation on "
+                 "the deformed mapping.");
+
+    // There is room for the error modes, and for an optimiser's enrichments.
+    const unsigned int most_modes =
+      options.n_modes > 0 ? 2 * std::max(options.n_modes, largest_size) + 20 :
+                            0;
+    measurer.emplace(growing_basis.emplace(
+      discretization, options, snapshots, first, most_modes));
+  }
+
+  template <int dim>
+  std::vector<Parameter>
+  Reductor<dim>::solve_first()
+  {
+    // Stored snapshots may date from when every range had even steps.
+    const auto unless_stored = [&](const std::vector<Parameter> &even,
+                                   const std::vector<Parameter> &wanted) {
+      return snapshots.n_known(even) == even.size() &&
+                 snapshots.n_known(wanted) < wanted.size() ?
+               even :
+               wanted;
+    };
+
+    const ParameterBox &box    = full.problem().parameters;
+    auto                wanted = options.parameters;
+    if (wanted.empty())
+      {
+        const auto even = first_parameters(box, options, log);
+        wanted          = unless_stored(even, by_decades(box, even));
+      }
+
+    if (options.with_error_bars && box.size() > 0)
+      n_checks_drawn = n_calibration_solves(options.confidence);
+    auto unseen = unless_stored(
+      draw_uniformly(box, options.seed, Purpose::calibration, n_checks_drawn),
+      draw(box, options.seed, Purpose::calibration, n_checks_drawn));
+    if (options.tolerance == 0 && snapshots.n_known(wanted) == wanted.size() &&
+        snapshots.n_known(unseen) == 0)
+      unseen.clear();
+
+    // Stored solves count, so that a restart ends alike; but not those of a
+    // model that is extended.
+    if (!options.parameters.empty())
+      n_inherited = snapshots.n_known(wanted) + snapshots.n_known(unseen);
+    if (options.tolerance > 0 && !unseen.empty() &&
+        wanted.size() + unseen.size() > options.max_full_solves + n_inherited)
+      {
+        log.warn("The budget of ",
+                 options.max_full_solves,
+                 " full solves leaves no room for the ",
+                 unseen.size(),
+                 " that error bars need. Raise it to get them.");
+        unseen.clear();
+      }
+
+    // In one queue, each solve has more near neighbours to start from.
+    auto all = wanted;
+    all.insert(all.end(), unseen.begin(), unseen.end());
+    const auto                solved = snapshots.compute(all, "Snapshots");
+    const std::set<Parameter> have_solutions(solved.begin(), solved.end());
+
+    std::vector<Parameter> first;
+    for (std::size_t k = 0; k < all.size(); ++k)
+      if ((attempted[all[k]] = have_solutions.count(all[k]) > 0))
+        (k < wanted.size() ? first : held_out).push_back(all[k]);
+    if (first.empty())
+      throw ComputationError("No snapshot could be computed. " +
+                             log.warnings.back());
+
+    // An earlier run may have added checks to the basis that it hands on.
+    if (options.tolerance > 0 && options.solutions.empty())
+      replace_checks_among(first);
+    return first;
+  }
+
+  template <int dim>
+  std::size_t
+  Reductor<dim>::n_solves_left() const
+  {
+    const std::size_t used = std::max<std::size_t>(
+      full.n_solves() - solves_before,
+      attempted.size() - std::min(n_inherited, attempted.size()));
+    return options.max_full_solves -
+           std::min<std::size_t>(used, options.max_full_solves);
+  }
+
+  template <int dim>
+  std::vector<Parameter>
+  Reductor<dim>::solve(const std::vector<Parameter> &parameters,
+                       const std::string            &label)
+  {
+    std::vector<Parameter> untried, solved;
+    std::copy_if(parameters.begin(),
+                 parameters.end(),
+                 std::back_inserter(untried),
+                 [&](const Parameter &mu) { return attempted.count(mu) == 0; });
+
+    // With a few snapshots along each range, their regression is a nearer start
+    // than any one of them.
+    constexpr std::size_t          snapshots_per_range = 4;
+    typename Snapshots<dim>::Guess guess;
+    if (growing_basis && !untried.empty() &&
+        !full.problem().kernel->is_linear() &&
+        basis().parameters().size() >
+          snapshots_per_range * full.problem().parameters.size())
+      guess = [this, regression = basis().regression(basis().rank())](
+                const Parameter &mu) {
+        return basis().reconstruct(basis().guess(regression, mu));
+      };
+
+    for (const Parameter &mu : untried)
+      attempted[mu] = false;
+    for (const Parameter &mu : snapshots.compute(untried, label, true, guess))
+      attempted[mu] = true;
+
+    std::copy_if(parameters.begin(),
+                 parameters.end(),
+                 std::back_inserter(solved),
+                 [&](const Parameter &mu) { return attempted[mu]; });
+    return solved;
+  }
+
+  template <int dim>
+  void
+  Reductor<dim>::keep(const Parameter &mu, Column solution)
+  {
+    snapshots.keep(mu, std::move(solution));
+    attempted[mu] = true;
+  }
+
+  template <int dim>
+  void
+  Reductor<dim>::replace_checks_among(
+    const std::vector<Parameter> &snapshot_parameters)
+  {
+    const ParameterBox    &box = full.problem().parameters;
+    std::vector<Parameter> kept;
+    for (Parameter mu : held_out)
+      {
+        // A box that is one point has no other parameter to offer.
+        for (Parameter last; contains(snapshot_parameters, mu) && mu != last;)
+          last = std::exchange(
+            mu,
+            draw(box, options.seed, Purpose::calibration, ++n_checks_drawn)
+              .back());
+        kept.push_back(mu);
+      }
+    held_out = solve(kept, "Checks");
+  }
+
+  template <int dim>
+  void
+  Reductor<dim>::extend(const std::vector<Parameter> &parameters)
+  {
+    std::vector<Parameter> fresh;
+    for (const Parameter &mu : solve(parameters, "Snapshots"))
+      if (!contains(basis().parameters(), mu) && !contains(fresh, mu))
+        fresh.push_back(mu);
+    if (fresh.empty())
+      return;
+
+    builder.reset();
+    test_spaces.reset();
+    growing_basis->extend(fresh);
+    replace_checks_among(basis().parameters());
+  }
+
+  template <int dim>
+  std::vector<Parameter>
+  Reductor<dim>::sample_of_known(const unsigned int n_modes,
+                                 const std::size_t  n_snapshots) const
+  {
+    const auto              &parameters = basis().parameters();
+    const Column             errors     = basis().projection_errors(n_modes);
+    std::vector<std::size_t> by_error(parameters.size());
+    std::iota(by_error.begin(), by_error.end(), 0);
+    std::stable_sort(
+      by_error.begin(), by_error.end(), [&](const Index a, const Index b) {
+        return errors[a] > errors[b];
+      });
+
+    // The outermost ones, the newest, and the worst.
+    const auto spread =
+      spread_out(full.problem().parameters, parameters, n_snapshots / 2);
+    std::set<std::size_t> chosen(spread.begin(), spread.end());
+    for (std::size_t k = parameters.size();
+         k > 0 && k + n_snapshots / 8 > parameters.size();
+         --k)
+      chosen.insert(k - 1);
+    for (auto k = by_error.begin();
+         k != by_error.end() && chosen.size() < n_snapshots;
+         ++k)
+      chosen.insert(*k);
+
+    auto sample = held_out;
+    for (const std::size_t k : chosen)
+      sample.push_back(parameters[k]);
+    return sample;
+  }
+
+  template <int dim>
+  ModelBuilder<dim> &
+  Reductor<dim>::builder_for(const Fit &fit)
+  {
+    if (!builder || built.n_modes != fit.n_modes ||
+        built.is_galerkin != fit.is_galerkin)
+      {
+        building_log.stream   = log.stream;
+        building_log.is_quiet = true;
+        builder.reset();
+        if (!fit.is_galerkin && !test_spaces)
+          test_spaces.emplace(basis(), building_log);
+        builder.emplace(basis(),
+                        fit.is_galerkin ? nullptr : &*test_spaces,
+                        fit.n_modes,
+                        building_log);
+        built = fit;
+      }
+    return *builder;
+  }
+
+  template <int dim>
+  Measurement
+  Reductor<dim>::measure_with_all_cells(ModelBuilder<dim> &equations,
+                                        const Parameter   &mu)
+  {
+    const auto state = equations.solve_with_all_cells(mu);
+    if (!state)
+      return {mu};
+    Column outputs =
+      equations.all_cells.cell_outputs(state->coefficients).rowwise().sum();
+    basis().communicator().sum(outputs.data(), outputs.size());
+    return truth().measure(mu, state->coefficients, outputs);
+  }
+
+  template <int dim>
+  Fit
+  Reductor<dim>::measured(Fit fit)
+  {
+    // Each costs a pass over the mesh, for each size that is tried.
+    constexpr std::size_t n_snapshots = 40;
+
+    // On a coercive problem, Galerkin's error is within 1.5 of the best.
+    constexpr double far_behind = 4;
+    constexpr double negligible = 1e-6;
+
+    const auto sample = sample_of_known(fit.n_modes, n_snapshots);
+    Column     best(sample.size());
+    for (Index k = 0; k < best.size(); ++k)
+      {
+        truth().outputs(sample[k]);
+        best[k] = basis().projection_error(sample[k], fit.n_modes);
+      }
+    fit.projection_error = best.maxCoeff();
+
+    fit.error = 0;
+    for (Index k = 0; k < best.size(); ++k)
+      {
+        const Measurement found =
+          measure_with_all_cells(builder_for(fit), sample[k]);
+        fit.error = std::max(fit.error, found.worst);
+        fit.is_unstable =
+          fit.is_unstable ||
+          found.field >
+            far_behind * std::max({best[k], best.mean(), negligible});
+      }
+    return fit;
+  }
+
+  template <int dim>
+  Fit
+  Reductor<dim>::search_size(const Accuracy &accuracy, const bool is_galerkin)
+  {
+    if (accuracy.error == 0)
+      return measured({accuracy.n_modes, is_galerkin});
+
+    // The error need not fall as the projection's does, so the steps are short.
+    constexpr double longest_step = 0.2, shortest_step = 0.8;
+
+    // More modes cost time in every query, and must earn it.
+    constexpr double least_gain = 0.8;
+
+    Fit last =
+      measured({std::max(accuracy.n_modes, basis().size_for(accuracy.error)),
+                is_galerkin});
+    Fit best = last;
+    while (best.error > accuracy.error && last.n_modes < basis().rank())
+      {
+        const double wanted =
+          basis().projection_errors(last.n_modes).maxCoeff() *
+          std::clamp(accuracy.error / last.error, longest_step, shortest_step);
+        last.n_modes = std::max(last.n_modes + 1, basis().size_for(wanted));
+        last         = measured(last);
+        if (last.error <= std::max(accuracy.error, least_gain * best.error))
+          best = last;
+      }
+    best.is_unstable = last.is_unstable;
+    return best;
+  }
+
+  template <int dim>
+  Fit
+  Reductor<dim>::fit(const Accuracy &accuracy)
+  {
+    const bool may_choose = options.projection == Projection::automatic &&
+                            full.problem().kernel->is_linear();
+    const bool is_galerkin =
+      may_choose || options.projection == Projection::galerkin;
+    if (!may_choose && accuracy.error == 0)
+      return {accuracy.n_modes, is_galerkin};
+
+    const Fit first = search_size(accuracy, is_galerkin);
+    if (!may_choose || !first.is_unstable)
+      return first;
+
+    try
+      {
+        const Fit  lspg = search_size(accuracy, false);
+        const bool both_reach =
+          std::max(first.error, lspg.error) <= accuracy.error;
+        return (both_reach ? lspg.n_modes <= first.n_modes :
+                             lspg.error < first.error) ?
+                 lspg :
+                 first;
+      }
+    catch (const ComputationError &)
+      {
+        return first;
+      }
+  }
+
+  template <int dim>
+  Reduction
+  Reductor<dim>::reduce(const Accuracy &accuracy)
+  {
+    return reduce(fit(accuracy), accuracy);
+  }
+
+  template <int dim>
+  Reduction
+  Reductor<dim>::reduce(const Fit &fit, const Accuracy &accuracy)
+  {
+    // A tolerance is checked at every solution that is known.
+    constexpr std::size_t n_snapshots = 40;
+    const auto            sample      = sample_of_known(
+      fit.n_modes,
+      options.tolerance > 0 ? 2 * basis().parameters().size() : n_snapshots);
+    for (const Parameter &mu : sample)
+      truth().outputs(mu);
+
+    ModelBuilder<dim> &equations = builder_for(fit);
+    building_log.warnings.clear();
+    Reduction result{equations.build(accuracy.quadrature,
+                                     accuracy.effort,
+                                     truth().output_sizes()),
+                     equations.fields(),
+                     {},
+                     {}};
+
+    const auto &discretization = full.discretization();
+    Provenance &provenance     = result.data.provenance;
+    provenance.signature       = signature(full.problem());
+    provenance.notes           = options.notes;
+    provenance.mesh_hash       = discretization.mesh_hash();
+    provenance.n_cells =
+      discretization.dof_handler.get_triangulation().n_global_active_cells();
+    provenance.n_dofs              = discretization.dof_handler.n_dofs();
+    provenance.n_snapshots         = basis().parameters().size();
+    provenance.snapshot_parameters = basis().parameters();
+    provenance.round_off           = basis().round_off();
+
+    result.measurements       = truth().measure(result.data, sample);
+    provenance.measured_error = worst_of(result.measurements).worst;
+
+    const std::vector<Measurement> unseen(result.measurements.begin(),
+                                          result.measurements.begin() +
+                                            held_out.size());
+    weigh_error_signs(unseen.empty() ? result.measurements : unseen,
+                      result.data.error_bars);
+    if (!unseen.empty() &&
+        calibrate(unseen, options.confidence, result.data.error_bars))
+      provenance.confidence = {options.confidence.coverage,
+                               options.confidence.assurance,
+                               n_calibration_solves(options.confidence)};
+    else if (!unseen.empty())
+      building_log.warn(
+        "The model has no error bars, since solves failed at their parameters. "
+        "Narrow the box, or give the error bars more solves.");
+
+    result.warnings = building_log.warnings;
+    return result;
+  }
+
+  template <int dim>
+  Cause
+  Reductor<dim>::cause_of(const Measurement &measurement)
+  {
+    // A stage is to blame if it has made this share of the error already.
+    constexpr double share = 0.3;
+
+    const Parameter  &mu    = measurement.mu;
+    const Measurement exact = measure_with_all_cells(*builder, mu);
+    if (exact.worst < share * measurement.worst)
+      return Cause::quadrature;
+    if (basis().lift_error(mu) > share * exact.field)
+      return Cause::boundary_data;
+
+    const double best = basis().projection_error(mu, built.n_modes);
+    if (basis().projection_error(mu, basis().rank()) > share * best)
+      return Cause::snapshots;
+    if (exact.field < share * share * exact.worst)
+      return Cause::outputs;
+    return best < share * share * exact.field ? Cause::projection :
+                                                Cause::modes;
+  }
+
+  template <int dim>
+  ReducedModel<dim>
+  Reductor<dim>::seal(Reduction reduction)
+  {
+    if (!sentinels)
+      sentinels = find_sentinels(full.discretization(), options.seed, log);
+
+    ReducedData &data             = reduction.data;
+    data.sentinels                = *sentinels;
+    data.provenance.n_full_solves = full.n_solves() - solves_before;
+    data.provenance.warnings      = log.warnings;
+    for (const std::string &warning : reduction.warnings)
+      {
+        log.info("Warning: ", warning);
+        data.provenance.warnings.push_back(warning);
+      }
+    if (const auto &map = full.problem().shape_map)
+      for (NodeSet *nodes : data.node_sets())
+        nodes->table =
+          map->tabulate(MovingNodes<dim>(*nodes, nullptr).at_rest());
+
+    const bool gathers =
+      options.gather_fields && basis().communicator().size() > 1;
+    return {std::make_shared<OnlineModel<dim>>(full.problem(), std::move(data)),
+            std::make_shared<FieldBasis>(gathers ?
+                                           reduction.fields.gather() :
+                                           std::move(reduction.fields))};
+  }
+
+  std::string
+  describe(const Cause cause)
+  {
+    constexpr std::array sentences{
+      "The snapshots do not hold the solution there: they are too few, or the "
+      "solutions do not compress, as when a narrow feature moves. Allow more "
+      "snapshots, or narrow the box.",
+      "The basis has too few modes. Allow more.",
+      "The interpolation of the Dirichlet data misses it there. Lower the EIM "
+      "tolerance, or make the data smoother in the parameters.",
+      "The reduced equations miss a solution that the basis holds, as near a "
+      "resonance, a singular end of the box or an extreme contrast. Narrow the "
+      "box, or try the other projection.",
+      "An output is far more sensitive than the fields, as one near zero is. "
+      "Allow more modes and snapshots, or narrow the box.",
+      "The quadrature rules do not hold there. Tighten their accuracies, or "
+      "give them more parameters."};
+    return sentences.at(static_cast<std::size_t>(cause));
+  }
+
+  template class Reductor<1>;
+  template class Reductor<2>;
+  template class Reductor<3>;
+} // namespace dtm::internal
