@@ -2,3 +2,9 @@ add_executable(dtm-benchmark-nnls nnls.cc)
 target_link_libraries(dtm-benchmark-nnls PRIVATE dtm_airfoil)
 dtm_product_target(dtm-benchmark-nnls)
 add_dependencies(programs dtm-benchmark-nnls)
+
+add_executable(dtm-true-errors true_errors.cc)
+target_link_libraries(dtm-true-errors
+  PRIVATE dtm_diffusion dtm_flow nlohmann_json::nlohmann_json)
+dtm_product_target(dtm-true-errors)
+add_dependencies(programs dtm-true-errors)

@@ -17,7 +17,12 @@ namespace dtm::internal
   {
     // Householder's QR, written out because Eigen's allocates. The diagonal of
     // R waits in `step`.
-    const Index n = jacobian.cols();
+    const Index  n         = jacobian.cols();
+    const double load      = residual.norm();
+    double       stiffness = 0;
+    for (Index k = 0; k < n; ++k)
+      stiffness = std::max(stiffness, jacobian.col(k).norm());
+
     for (Index k = 0; k < n; ++k)
       {
         const Index length = jacobian.rows() - k;
@@ -32,17 +37,13 @@ namespace dtm::internal
           reflect(jacobian.col(j).tail(length));
         reflect(residual.tail(length));
       }
-    // A pivot this far below the largest is round-off, and so is its unknown.
-    constexpr double singular   = 1e-14;
-    const bool       is_regular = n == 0 || step.cwiseAbs().minCoeff() >
-                                        singular * step.cwiseAbs().maxCoeff();
-
     for (Index k = n - 1; k >= 0; --k)
       {
         step[k] = -residual[k] / step[k];
         residual.head(k) += step[k] * jacobian.col(k).head(k);
       }
-    return is_regular && step.allFinite();
+    last_amplification = load > 0 ? step.norm() * stiffness / load : 0;
+    return step.allFinite();
   }
 
   GaussNewton::Outcome

@@ -145,7 +145,8 @@ namespace dtm::internal
   minimize(const SmoothFunctions &functions,
            const Column          &start,
            const Column          &lower,
-           const Column          &upper)
+           const Column          &upper,
+           const double           noise)
   {
     const Index    n = start.size(), m = lower.size();
     LastEvaluation at(functions, n, 1 + m);
@@ -163,9 +164,10 @@ namespace dtm::internal
     secant.set("Type", "Limited-Memory BFGS")
       .set("Use as Hessian", true)
       .set("Maximum Storage", 20);
+    // A step gains about the square of the gradient, which must show.
     options.sublist("Status Test")
-      .set("Gradient Tolerance", 1e-5)
-      .set("Constraint Tolerance", 1e-7)
+      .set("Gradient Tolerance", std::max(1e-5, 10 * std::sqrt(noise)))
+      .set("Constraint Tolerance", std::max(1e-7, 30 * noise))
       .set("Step Tolerance", 1e-10)
       .set("Iteration Limit", m > 0 ? 25 : 200);
     options.sublist("Step")

@@ -136,6 +136,7 @@ namespace dtm::internal
                 {"estimator_modes", info.estimator_modes},
                 {"estimator_cells", info.estimator_cells},
                 {"error_modes", info.error_modes},
+                {"error_cells", info.error_cells},
                 {"measured_error", info.measured_error},
                 {"snapshots", info.snapshots},
                 {"full_solves", info.full_solves},

@@ -340,9 +340,9 @@ namespace dtm::internal
   }
 
   template <int dim>
-  double
-  Basis<dim>::projection_error(const Parameter   &mu,
-                               const unsigned int n_modes) const
+  FieldValues
+  Basis<dim>::field_projection_errors(const Parameter   &mu,
+                                      const unsigned int n_modes) const
   {
     const auto &[coefficients, remainders, sizes] = coordinates(mu);
     const auto  dropped = coefficients.tail(rank() - n_modes);
@@ -352,7 +352,7 @@ namespace dtm::internal
       squares[f] = std::abs(dropped.dot(
         field_grams[f].bottomRightCorner(dropped.size(), dropped.size()) *
         dropped));
-    return ((squares + remainders.square()).sqrt() / sizes).maxCoeff();
+    return (squares + remainders.square()).sqrt() / sizes;
   }
 
   template <int dim>

@@ -49,9 +49,11 @@ namespace dtm::internal
 
   DesignSearch::DesignSearch(const ParameterBox &box,
                              const std::size_t   n_outputs,
-                             OptimizationOptions options_)
+                             OptimizationOptions options_,
+                             const double        round_off)
     : bounds(with_bounds(box, options_.bounds))
     , options(std::move(options_))
+    , round_off(round_off)
   {
     require(options.objective || n_outputs > 0,
             "The problem has no output to optimise. Give it one.");
@@ -167,10 +169,17 @@ namespace dtm::internal
       return found;
     };
 
+    // A quantity that is constant would pass its noise for that of all.
+    constexpr double most_noise = 1e-6;
+    const double     noise =
+      std::min(most_noise,
+               round_off * factors.cwiseProduct(offsets).cwiseAbs().maxCoeff());
+
     // Feasible points come first, by their objective; the others by their miss.
     Candidate best;
     for (const Column &start : starts)
-      for (const Column &x : {start, minimize(scaled, start, lower, upper)})
+      for (const Column &x :
+           {start, minimize(scaled, start, lower, upper, noise)})
         if (const auto found = scaled(x, false))
           {
             Candidate next{x, constraint_slack, 0, found->values[0]};

@@ -53,10 +53,10 @@ namespace dtm::internal
         , n_probes(2 + std::min(box.size(), 8U))
         , inside(points(Purpose::exploration, 2000, false))
         , outside(points(Purpose::exploration, 1000, true))
-        , candidates(points(Purpose::candidates, 60 * n_probes, false))
+        , candidates(points(Purpose::candidates, 30 * n_probes, false))
       {
         for (const Parameter &mu :
-             points(Purpose::candidates, 60 * n_probes, true))
+             points(Purpose::candidates, 45 * n_probes, true))
           candidates.push_back(mu);
         record.tolerance = tolerance;
 

@@ -107,27 +107,32 @@ namespace dtm::internal
                                      const unsigned int n) const
   {
     QueryOptions options;
+    options.with_estimate = options.with_outputs = false;
+    const auto model =
+      std::make_shared<OnlineModel<dim>>(basis.problem(), data);
+    QueryEngine<dim> plain(model, options);
     options.with_estimate = data.error_rule.n_cells() > 0;
-    options.with_outputs  = false;
-    QueryEngine<dim> engine(
-      std::make_shared<OnlineModel<dim>>(basis.problem(), data), options);
+    QueryEngine<dim> correcting(model, options);
 
     std::vector<ReducedState> states;
     std::vector<std::string>  faults;
     const auto solve_all = [&](const std::vector<Parameter> &parameters) {
       for (const auto &mu : parameters)
-        if (const QueryResult &result = engine.solve(mu); result.has_solution())
-          {
-            const Eigen::Map<const Column> coefficients(
-              result.coefficients.data(), Index(result.coefficients.size()));
-            states.push_back({mu,
-                              coefficients,
-                              options.with_estimate ?
-                                engine.corrected_coefficients() :
-                                coefficients});
-          }
-        else
-          faults.push_back(result.message);
+        {
+          // The outputs' rule must hold at both kinds of solution, so they take
+          // turns.
+          const bool corrects = options.with_estimate && states.size() % 3 == 2;
+          const QueryResult &result = (corrects ? correcting : plain).solve(mu);
+          if (!result.has_solution())
+            faults.push_back(result.message);
+          else if (corrects)
+            states.push_back({mu, correcting.corrected_coefficients()});
+          else
+            states.push_back(
+              {mu,
+               Eigen::Map<const Column>(result.coefficients.data(),
+                                        Index(result.coefficients.size()))});
+        }
     };
 
     // A rule extrapolates badly, so its rows include corners of the box, and

@@ -108,8 +108,10 @@ namespace dtm
            const TrainingOptions            &training_options)
   {
     using namespace internal;
-    DesignSearch design(
-      full.problem().parameters, full.output_names().size(), options);
+    DesignSearch       design(full.problem().parameters,
+                        full.output_names().size(),
+                        options,
+                        full.discretization().scales.round_off);
     const unsigned int solves_before = full.n_solves();
     const Log log{full.discretization().space.communicator().rank() == 0 ?
                     training_options.log :
@@ -178,8 +180,10 @@ namespace dtm
   Optimum
   optimize_full_order(FullModel<dim> &full, const OptimizationOptions &options)
   {
-    internal::DesignSearch design(
-      full.problem().parameters, full.output_names().size(), options);
+    internal::DesignSearch                   design(full.problem().parameters,
+                                  full.output_names().size(),
+                                  options,
+                                  full.discretization().scales.round_off);
     const unsigned int                       solves_before = full.n_solves();
     std::map<Parameter, std::vector<double>> known;
     const auto outputs_at = [&](const Parameter &mu) {

@@ -46,11 +46,11 @@ namespace dtm::internal
     if (n_outputs == 0)
       return {wide.rule(Column(), wide.reactions), {}};
 
-    // A query needs the outputs at both, so the states take turns.
     const auto coefficients_of = [&](const std::size_t k) {
-      Column coefficients = states[k].corrected;
-      if (k % 3 != 2)
-        widen(states[k].coefficients, n_modes, coefficients);
+      Column coefficients(wide.sample.basis.cols());
+      widen(states[k].coefficients,
+            states[k].coefficients.size() - basis.lift_terms().size(),
+            coefficients);
       return coefficients;
     };
 

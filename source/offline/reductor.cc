@@ -143,14 +143,12 @@ namespace dtm::internal
                  std::back_inserter(untried),
                  [&](const Parameter &mu) { return attempted.count(mu) == 0; });
 
-    // With a few snapshots along each range, their regression is a nearer start
-    // than any one of them.
-    constexpr std::size_t          snapshots_per_range = 4;
+    // Once the snapshots are enough for an affine fit, their regression is a
+    // nearer start than any one of them.
     typename Snapshots<dim>::Guess guess;
     if (growing_basis && !untried.empty() &&
         !full.problem().kernel->is_linear() &&
-        basis().parameters().size() >
-          snapshots_per_range * full.problem().parameters.size())
+        basis().parameters().size() > 2 + full.problem().parameters.size())
       guess = [this, regression = basis().regression(basis().rank())](
                 const Parameter &mu) {
         return basis().reconstruct(basis().guess(regression, mu));

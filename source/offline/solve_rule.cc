@@ -92,22 +92,31 @@ namespace dtm::internal
 
     // A snapshot that the basis happens to hit must not ask for the impossible.
     constexpr double finest_error = 1e-8;
-    const Column     errors       = basis.projection_errors(n_modes);
-    const double     least_unit   = std::max({errors.mean(),
-                                              effort.error_floor,
-                                              finest_error,
-                                              100 * basis.round_off()});
+    const auto      &parameters   = basis.parameters();
+    FieldValues least_units = FieldValues::Zero(basis.problem().fields.size());
+    for (const Parameter &mu : parameters)
+      least_units +=
+        basis.field_projection_errors(mu, n_modes) / double(parameters.size());
 
-    const auto &parameters          = basis.parameters();
+    // The fields drive each other, so none can be far better than the worst.
+    constexpr double least_share = 0.1;
+    least_units =
+      least_units.max(std::max({least_share * least_units.maxCoeff(),
+                                effort.error_floor,
+                                finest_error,
+                                100 * basis.round_off()}));
+
     const auto [extra, n_with_rows] = extra_parameters(basis, n_modes, effort);
     Progress progress(log, "Quadrature rows", parameters.size() + extra.size());
     std::vector<Parameter> failed;
-    for (Index k = 0; k < errors.size(); ++k, progress.advance())
+    for (std::size_t k = 0; k < parameters.size(); ++k, progress.advance())
       {
         const Parameter &mu = parameters[k];
         const Column     projected =
           basis.with_lift(basis.coordinates(mu).modes.head(n_modes), mu);
-        if (!add_reference({mu, projected}, std::max(errors[k], least_unit)))
+        if (!add_reference(
+              {mu, projected},
+              least_units.max(basis.field_projection_errors(mu, n_modes))))
           failed.push_back(mu);
         else
           add_rows(basis.problem().kernel->is_linear() ?
@@ -116,7 +125,7 @@ namespace dtm::internal
       }
     for (std::size_t k = 0; k < extra.size(); ++k, progress.advance())
       if (!add_reference({extra[k], basis.guess(first_guess, extra[k])},
-                         least_unit))
+                         least_units))
         failed.push_back(extra[k]);
       else if (k < n_with_rows)
         add_rows(references.back().state.coefficients);
@@ -137,13 +146,14 @@ namespace dtm::internal
 
   template <int dim>
   bool
-  SolveRuleTrainer<dim>::add_reference(ReducedState start, const double unit)
+  SolveRuleTrainer<dim>::add_reference(ReducedState       start,
+                                       const FieldValues &units)
   {
     full_quadrature.move(start.mu);
     if (!full_quadrature.solve(start.coefficients, norms))
       return false;
     const FieldValues sizes = norms.sizes(start.coefficients);
-    references.push_back({std::move(start), sizes, unit});
+    references.push_back({std::move(start), sizes, units});
     return true;
   }
 
@@ -175,12 +185,12 @@ namespace dtm::internal
       const auto system = std::make_shared<ReducedSystem>(
         BoundSample<dim>(basis.problem(), *rule), n_modes);
       return [this, rule, system](const std::size_t k) {
-        const auto &[state, sizes, unit] = references[k];
-        Column coefficients              = basis.guess(first_guess, state.mu);
+        const auto &[state, sizes, units] = references[k];
+        Column coefficients               = basis.guess(first_guess, state.mu);
         if (system->assembler->move(state.mu) ||
             !system->solve(coefficients, norms).converged)
           return std::numeric_limits<double>::infinity();
-        return norms.relative(coefficients - state.coefficients, sizes) / unit;
+        return norms.relative(coefficients - state.coefficients, sizes * units);
       };
     };
 

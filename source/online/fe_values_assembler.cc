@@ -58,18 +58,19 @@ namespace dtm::internal
       {
         residual.setZero();
         if (jacobian != nullptr)
-          jacobian->setZero();
+          {
+            jacobian->setZero();
+            images.setZero(cells_per_block * n_dofs, jacobian->cols());
+            first_in_block = 0;
+          }
         for_each_cell(c, [&](const unsigned int k) {
           cursor->compute_residual(data, jacobian != nullptr);
-          add_tested(
-            std::array{k}, sample.weights[k], data, residual, jacobian);
+          add_cell(k, residual, jacobian);
         });
+        if (jacobian != nullptr)
+          test_images(sample.n_cells(), *jacobian);
         for_each_face(jacobian != nullptr, [&](const std::size_t f) {
-          add_tested(sample.faces[f].cells,
-                     sample.weight_of(sample.faces[f]),
-                     face_data,
-                     residual,
-                     jacobian);
+          add_face(sample.faces[f], residual, jacobian);
         });
       }
 
@@ -115,38 +116,69 @@ namespace dtm::internal
 
       using Data = typename CellCursor<dim>::Data;
 
-      /** Projects the term of one cell, or of the face between two. */
-      template <std::size_t n_sides>
-      void
-      add_tested(const std::array<unsigned int, n_sides> &cells,
-                 const double                             weight,
-                 const Data                              &local,
-                 Column                                  &residual,
-                 Matrix                                  *jacobian)
+      auto
+      on_cell(const Matrix &cell_wise, const unsigned int k) const
       {
+        return cell_wise.middleRows(k * n_dofs, n_dofs);
+      }
+
+      /** A cell's matrix meets the modes at once, and the tests with its block.
+       */
+      void
+      add_cell(const unsigned int k, Column &residual, Matrix *jacobian)
+      {
+        residual.noalias() +=
+          sample.weights[k] *
+          on_cell(sample.test, k).transpose().lazyProduct(local_residual());
+        if (jacobian == nullptr)
+          return;
+        while (k >= first_in_block + cells_per_block)
+          test_images(first_in_block + cells_per_block, *jacobian);
+
         // FullMatrix is stored by rows, so Eigen sees its transpose.
-        const Index                    n = n_sides * n_dofs;
-        const Eigen::Map<const Matrix> transposed(&local.jacobian(0, 0), n, n);
+        const Eigen::Map<const Matrix> transposed(
+          &data.jacobian(0, 0), n_dofs, n_dofs);
+        images.middleRows((k - first_in_block) * n_dofs, n_dofs).noalias() =
+          sample.weights[k] * transposed.transpose() *
+          on_cell(sample.basis, k).leftCols(images.cols());
+      }
+
+      /** Adds the block's share, and starts the next block at the cell @p end.
+       */
+      void
+      test_images(const unsigned int end, Matrix &jacobian)
+      {
+        const Index n_rows =
+          std::min(end - first_in_block, cells_per_block) * n_dofs;
+        jacobian += transposed_product(
+          sample.test.middleRows(first_in_block * n_dofs, n_rows),
+          images.topRows(n_rows));
+        images.setZero();
+        first_in_block = end;
+      }
+
+      void
+      add_face(const InteriorFace &face, Column &residual, Matrix *jacobian)
+      {
+        const double                   weight = sample.weight_of(face);
+        const Eigen::Map<const Matrix> transposed(
+          &face_data.jacobian(0, 0), 2 * n_dofs, 2 * n_dofs);
         if (jacobian != nullptr)
-          tested[n_sides - 1].setZero(n, sample.test.cols());
-        for (std::size_t side = 0; side < n_sides; ++side)
+          tested.setZero(2 * n_dofs, sample.test.cols());
+        for (std::size_t side = 0; side < 2; ++side)
           {
-            const auto test =
-              sample.test.middleRows(cells[side] * n_dofs, n_dofs);
+            const auto test = on_cell(sample.test, face.cells[side]);
             residual.noalias() +=
               weight * test.transpose().lazyProduct(Eigen::Map<const Column>(
-                         local.residual.begin() + side * n_dofs, n_dofs));
+                         face_data.residual.begin() + side * n_dofs, n_dofs));
             if (jacobian != nullptr)
-              tested[n_sides - 1].noalias() +=
+              tested.noalias() +=
                 transposed.middleCols(side * n_dofs, n_dofs) * test;
           }
-        for (std::size_t side = 0; side < n_sides && jacobian != nullptr;
-             ++side)
+        for (std::size_t side = 0; side < 2 && jacobian != nullptr; ++side)
           jacobian->noalias() +=
-            weight *
-            tested[n_sides - 1].middleRows(side * n_dofs, n_dofs).transpose() *
-            sample.basis.block(
-              cells[side] * n_dofs, 0, n_dofs, jacobian->cols());
+            weight * tested.middleRows(side * n_dofs, n_dofs).transpose() *
+            on_cell(sample.basis, face.cells[side]).leftCols(jacobian->cols());
       }
 
       /** For the solution that was last computed. */
@@ -196,8 +228,13 @@ namespace dtm::internal
       std::optional<WallDistance<dim>> wall_distance;
       std::optional<CellCursor<dim>>   cursor;
 
-      Column                solution;
-      std::array<Matrix, 2> tested;
+      Column solution;
+      Matrix tested;
+
+      /** Large enough for the BLAS, and small enough for the cache. */
+      static constexpr unsigned int cells_per_block = 32;
+      Matrix                        images;
+      unsigned int                  first_in_block = 0;
     };
   } // namespace
 

@@ -388,14 +388,15 @@ namespace dtm::internal
     require_same_problem(
       header.signature, signature(problem), concat("The model ", path));
     ReducedData data;
-    data.provenance                = header;
-    data.n_modes                   = n_modes;
-    data.lift                      = lift;
-    data.n_error_modes             = n_error_modes;
-    data.norms.n_lift_terms        = lift.size();
+    data.provenance    = header;
+    data.n_modes       = n_modes;
+    data.lift          = lift;
+    data.n_error_modes = n_error_modes;
+
     data.first_guess.by_decades    = format_version >= 3;
     data.error_bars.residual_share = residual_share;
     for_each_online_dataset(data, format_version, Reader{file});
+    data.norms.n_lift_terms = data.lift.size();
     file.expect(data.has_error_equation() == (format_version >= 3) &&
                   is_sound(data, problem),
                 "its datasets do not fit together");

@@ -229,6 +229,7 @@ namespace dtm
     info.greedy              = data.provenance.greedy;
     info.confidence          = data.provenance.confidence;
     info.error_modes         = data.n_error_modes;
+    info.error_cells         = data.error_rule.n_weighted();
     info.measured_error      = data.provenance.measured_error;
     return info;
   }

@@ -33,12 +33,27 @@ namespace dtm::internal
       unknowns.setZero();
     else
       unknowns = coefficients.head(unknowns.size());
-    const auto outcome =
-      is_linear ? gauss_newton.solve_linear(*this, unknowns) :
-                  gauss_newton.solve(
-                    *this, unknowns, step_tolerance(coefficients, norms));
+    auto outcome = is_linear ?
+                     gauss_newton.solve_linear(*this, unknowns) :
+                     gauss_newton.solve(
+                       *this, unknowns, step_tolerance(coefficients, norms));
+    if (is_linear && outcome.converged && is_singular())
+      outcome.converged = false;
     coefficients.head(unknowns.size()) = unknowns;
     return outcome;
+  }
+
+  bool
+  ReducedSystem::is_singular()
+  {
+    // Round-off hides a zero pivot, and a high contrast has tiny ones by right.
+    // They differ in that solving again moves a solution made of round-off.
+    constexpr double suspect_amplification = 1e9, largest_move = 1e-3;
+    if (gauss_newton.amplification() < suspect_amplification)
+      return false;
+    refined = unknowns;
+    return !gauss_newton.solve_linear(*this, refined).converged ||
+           (refined - unknowns).norm() > largest_move * unknowns.norm();
   }
 
   void

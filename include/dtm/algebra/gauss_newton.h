@@ -41,6 +41,16 @@ namespace dtm::internal
     Outcome
     solve(ResidualFunction &function, Column &x, double tolerance);
 
+    /**
+     * The last step's length over the shortest that its residual could cause.
+     * The Jacobian's condition number is at least about this.
+     */
+    double
+    amplification() const
+    {
+      return last_amplification;
+    }
+
   private:
     /** Solves for the step, overwriting the Jacobian and the residual. */
     bool
@@ -50,5 +60,6 @@ namespace dtm::internal
     Matrix jacobian;
     Column step;
     Column trial;
+    double last_amplification = 0;
   };
 } // namespace dtm::internal

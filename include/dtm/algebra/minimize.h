@@ -23,10 +23,12 @@ namespace dtm::internal
    * Minimises the objective over the unit cube from @p start, with each
    * constraint between its @p lower and @p upper bound, by Trilinos ROL's trust
    * regions and augmented Lagrangian. All should vary by about 1 over the cube.
+   * It asks for no more digits than the values have above their @p noise.
    */
   Column
   minimize(const SmoothFunctions &functions,
            const Column          &start,
            const Column          &lower,
-           const Column          &upper);
+           const Column          &upper,
+           double                 noise = 0);
 } // namespace dtm::internal

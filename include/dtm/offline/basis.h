@@ -87,9 +87,16 @@ namespace dtm::internal
     const Coordinates &
     coordinates(const Parameter &mu) const;
 
-    /** The relative error of the best fit by @p n_modes, in the worst field. */
+    /** Each field's relative error in the best fit by @p n_modes. */
+    FieldValues
+    field_projection_errors(const Parameter &mu, unsigned int n_modes) const;
+
+    /** The largest of those. */
     double
-    projection_error(const Parameter &mu, unsigned int n_modes) const;
+    projection_error(const Parameter &mu, const unsigned int n_modes) const
+    {
+      return field_projection_errors(mu, n_modes).maxCoeff();
+    }
 
     /** The same for each snapshot. */
     Column

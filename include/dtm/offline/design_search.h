@@ -14,10 +14,14 @@ namespace dtm::internal
     using Model =
       std::function<QueryResult(const Parameter &, bool with_gradients)>;
 
-    /** Throws an InputError if the options do not fit the problem. */
+    /**
+     * Throws an InputError if the options do not fit the problem. The outputs
+     * have the relative noise @p round_off.
+     */
     DesignSearch(const ParameterBox &box,
                  std::size_t         n_outputs,
-                 OptimizationOptions options);
+                 OptimizationOptions options,
+                 double              round_off);
 
     struct Outcome
     {
@@ -73,6 +77,7 @@ namespace dtm::internal
             Outcome                   &outcome) const;
 
     OptimizationOptions options;
+    double              round_off;
 
     /** The largest size of each quantity at the starts, and of its gradient. */
     Column magnitudes;

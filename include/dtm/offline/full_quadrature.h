@@ -94,8 +94,5 @@ namespace dtm::internal
   {
     Parameter mu;
     Column    coefficients;
-
-    /** With its estimated error, in the wide basis. Empty if not known. */
-    Column corrected = {};
   };
 } // namespace dtm::internal

@@ -67,7 +67,8 @@ namespace dtm::internal
 
     /**
      * Queries at corners and @p n random parameters, whose number it returns
-     * too, followed by some that are to give no rows.
+     * too, followed by some that are to give no rows. If @p data has its error
+     * rule, some are corrected, and so in the wide basis.
      */
     std::pair<std::vector<ReducedState>, std::size_t>
     training_states(const ReducedData &data, unsigned int n) const;

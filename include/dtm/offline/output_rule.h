@@ -16,9 +16,9 @@ namespace dtm::internal
   };
 
   /**
-   * Trains the one quadrature rule of all outputs, for the @p states and their
-   * corrections in the basis of @p wide. The first @p n_training give the rows.
-   * The stopping rule looks at all of them.
+   * Trains the one quadrature rule of all outputs, in the basis of @p wide. The
+   * @p states may have fewer modes, as the answer has @p n_modes. The first @p
+   * n_training give the rows. The stopping rule looks at all of them.
    */
   template <int dim>
   OutputRule

@@ -43,17 +43,17 @@ namespace dtm::internal
     train(const StoppingRule &stopping_rule);
 
   private:
-    /** A solution with all cells, and the relative error that it counts in. */
+    /** A solution with all cells, and the relative errors that it counts in. */
     struct Reference
     {
       ReducedState state;
       FieldValues  sizes;
-      double       unit;
+      FieldValues  units;
     };
 
     /** Solves from @p start. False if there is no solution. */
     bool
-    add_reference(ReducedState start, double unit);
+    add_reference(ReducedState start, const FieldValues &units);
 
     /** At the parameter of the last reference. */
     void

@@ -48,8 +48,9 @@ namespace dtm
     /** Of the error bars. It has no solves if there are none. */
     Confidence confidence = {};
 
-    /** The further modes in which a query estimates its error. */
+    /** The error equation's further modes, and the cells for its matrix. */
     unsigned int error_modes = 0;
+    unsigned int error_cells = 0;
 
     /**
      * The largest relative error of a field or an output that training found

@@ -26,6 +26,7 @@ namespace dtm::internal
       , gauss_newton(bound.sample.test.cols(), n_modes)
       , unknowns(n_modes)
       , trial(bound.sample.basis.cols())
+      , refined(n_modes)
     {
     }
 
@@ -40,6 +41,10 @@ namespace dtm::internal
     const std::unique_ptr<ReducedAssembler> assembler;
 
   private:
+    /** Of a linear system, from its solution in `unknowns`. */
+    bool
+    is_singular();
+
     void
     evaluate(const Column &x, Column &residual, Matrix *jacobian) override;
 
@@ -48,5 +53,6 @@ namespace dtm::internal
     GaussNewton  gauss_newton;
     Column       unknowns;
     Column       trial;
+    Column       refined;
   };
 } // namespace dtm::internal

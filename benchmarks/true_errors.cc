@@ -1,0 +1,132 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+// A saved model's true errors, in a norm that is integrated here anew.
+// Usage: dtm-true-errors diffusion|flow solve --model FILE --mu ... [options]
+// It prints a line of JSON for each query.
+
+#include <dtm/base/threads.h>
+#include <dtm/driver/case.h>
+#include <dtm/driver/query_stream.h>
+#include <dtm/model/discretization.h>
+
+#include <diffusion/diffusion.h>
+#include <flow/flow.h>
+#include <nlohmann/json.hpp>
+
+namespace
+{
+  using namespace dealii;
+
+  /** For each field, the norm of @p u on the reference domain. */
+  template <int dim>
+  std::vector<double>
+  field_norms(dtm::FullModel<dim>  &full,
+              const Vector<double> &u,
+              const bool            without_means)
+  {
+    auto &discretization = full.discretization();
+    discretization.move_to_reference();
+    const dtm::Problem<dim> &problem = full.problem();
+    FEValues<dim>            values(discretization.mesh.mapping(),
+                         *problem.element,
+                         problem.quadrature,
+                         update_values | update_gradients | update_JxW_values);
+
+    std::vector<double>         at_points(problem.quadrature.size());
+    std::vector<Tensor<1, dim>> gradients(at_points.size());
+    const auto                  integral = [&](const unsigned int component,
+                              const auto        &integrand) {
+      double sum = 0;
+      for (const auto &cell :
+           discretization.dof_handler.active_cell_iterators())
+        {
+          values.reinit(cell);
+          values[FEValuesExtractors::Scalar(component)].get_function_values(
+            u, at_points);
+          values[FEValuesExtractors::Scalar(component)].get_function_gradients(
+            u, gradients);
+          for (const unsigned int q : values.quadrature_point_indices())
+            sum += integrand(at_points[q], gradients[q]) * values.JxW(q);
+        }
+      return sum;
+    };
+
+    const double volume = integral(0, [](double, const auto &) { return 1.; });
+    std::vector<double> norms;
+    unsigned int        c = 0;
+    for (const dtm::Field &field : problem.fields)
+      {
+        double square = 0;
+        for (unsigned int i = 0; i < field.n_components; ++i, ++c)
+          {
+            const double mean =
+              without_means ?
+                integral(c, [](const double v, const auto &) { return v; }) /
+                  volume :
+                0;
+            square += integral(c, [&](const double v, const auto &gradient) {
+              const double of_value = (v - mean) * (v - mean);
+              return field.norm == dtm::Field::Norm::l2 ?
+                       of_value :
+                       gradient.norm_square() +
+                         of_value / std::pow(volume, 2. / dim);
+            });
+          }
+        norms.push_back(std::sqrt(square));
+      }
+    return norms;
+  }
+
+  template <int dim>
+  void
+  compare(const dtm::Application<dim>      &application,
+          const dtm::internal::CommandLine &command_line)
+  {
+    dtm::internal::Case<dim> current(application, command_line);
+    if (dim == 2 && application.dimension(current.settings) == 3)
+      return compare(steady_diffusion::Diffusion<3>(), command_line);
+
+    dtm::FullModel<dim> &full = current.full_model();
+    const auto model = dtm::ReducedModel<dim>::load(current.model_path(), full);
+    dtm::internal::QueryStream queries(
+      current.settings, model.parameters(), current.log);
+    for (const auto &query : queries.next())
+      {
+        const dtm::QueryResult result = model.solve(query.mu);
+        nlohmann::json         line{{"mu", query.mu},
+                            {"status", to_string(result.status)},
+                            {"outputs", result.outputs},
+                            {"error_bound", result.error_bound},
+                            {"output_bounds", result.output_bounds}};
+        if (result.has_solution())
+          {
+            const Vector<double> exact = full.solve(query.mu);
+            Vector<double>       error = model.reconstruct(result, full);
+            error -= exact;
+            line["true_outputs"] = full.outputs(query.mu, exact);
+            line["error_norms"]  = field_norms(full, error, false);
+            line["variations"]   = field_norms(full, exact, true);
+          }
+        std::cout << line << '\n';
+      }
+  }
+} // namespace
+
+int
+main(int argc, char **argv)
+{
+  try
+    {
+      const dtm::internal::SingleThread single_thread;
+      const dtm::internal::CommandLine  command_line(argc - 1, argv + 1);
+      if (argc > 1 && std::string(argv[1]) == "flow")
+        compare(flow::Flow(), command_line);
+      else
+        compare(steady_diffusion::Diffusion<2>(), command_line);
+    }
+  catch (const std::exception &error)
+    {
+      std::cerr << error.what() << '\n';
+      return 1;
+    }
+}
