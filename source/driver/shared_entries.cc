@@ -94,11 +94,12 @@ namespace dtm::internal
                        exact_text(defaults.test_functions_per_mode),
                        Double(1),
                        "The size J of LSPG's test space, over N.");
-      settings.declare("Training/Test space tolerance",
-                       "0",
-                       Double(0, 1),
-                       "If positive, it sizes the test space instead, as the "
-                       "POD tolerance does the basis.");
+      settings.declare(
+        "Training/Test space tolerance",
+        "0",
+        Double(0, 1),
+        "If positive, it sizes the test space instead: it is the "
+        "share of the POD's energy that may be left out.");
       settings.declare("Training/Test space snapshots",
                        "0",
                        Integer(0),

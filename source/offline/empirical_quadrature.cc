@@ -109,7 +109,7 @@ namespace dtm::internal
       }
 
     // Beyond this share, all cells cost little more, and are exact everywhere.
-    constexpr double largest_share = 0.7;
+    constexpr double largest_share = 0.85;
     const double     most_cells =
       largest_share * communicator.sum(double(norms.size()));
 
@@ -145,7 +145,7 @@ namespace dtm::internal
     // A rule that has fitted its rows to the end may be worse elsewhere.
     const double at_best = worst(measure(best)),
                  at_end  = worst(measure(nnls.solution()));
-    if (nnls.size() > most_cells / 2)
+    if (nnls.size() > 0.4 * most_cells)
       return {Column::Ones(norms.size()), std::nullopt};
     return at_best < at_end ? Rule{best, at_best} :
                               Rule{nnls.solution(), at_end};

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <dtm/base/errors.h>
 #include <dtm/offline/field_balance.h>
 
 namespace dtm::internal
@@ -60,6 +61,34 @@ namespace dtm::internal
       return squares.cwiseSqrt();
     }
 
+    /** For each field's equations: the relative error that a unit residual
+     * causes. */
+    template <int dim>
+    FieldValues
+    amplifications(Discretization<dim>     &discretization,
+                   Linearization<dim>      &jacobian,
+                   const SolutionNorm<dim> &norm,
+                   const FieldValues       &typical)
+    {
+      const auto  &fields    = discretization.problem.fields;
+      const Column load      = smooth_load(discretization);
+      FieldValues  largest   = FieldValues::Zero(typical.size());
+      unsigned int component = 0;
+      for (Index f = 0; f < largest.size(); ++f)
+        for (unsigned int i = 0; i < fields[f].n_components; ++i)
+          {
+            const Column residual =
+              load.cwiseProduct(discretization.space.indicator(component++));
+            const FieldValues errors =
+              norm.field_norms(jacobian.solve(residual)).wholes / typical;
+            if (const double size =
+                  norm.field_norms(norm.riesz(residual)).wholes[f];
+                size > 0)
+              largest[f] = std::max(largest[f], errors.matrix().norm() / size);
+          }
+      return largest;
+    }
+
     /** The least variation of field @p g that balances the others' terms. */
     double
     natural_size(const Matrix &couplings, FieldValues typical, const Index g)
@@ -76,10 +105,10 @@ namespace dtm::internal
 
   template <int dim>
   void
-  balance_fields(Discretization<dim>      &discretization,
-                 const Linearization<dim> &jacobian,
-                 FieldValues               typical,
-                 SolutionNorm<dim>        &norm)
+  balance_fields(Discretization<dim> &discretization,
+                 Linearization<dim>  &jacobian,
+                 FieldValues          typical,
+                 SolutionNorm<dim>   &norm)
   {
     // Below this share of its natural size, a field is the solver's noise, as
     // the pressure of Couette flow is. That must not be magnified.
@@ -92,14 +121,25 @@ namespace dtm::internal
           seen[g] <= noise * natural)
         typical[g] = natural > 0 ? natural : 1;
 
+    // Where the Jacobian has no inverse, the size of the terms stands in.
     const FieldValues terms = couplings * typical.matrix();
-    norm.set_weights(typical.square().inverse(),
-                     (typical * (terms > 0).select(terms, 1.)).inverse());
+    FieldValues       gains = (terms > 0).select(terms, 1.).inverse();
+    try
+      {
+        const FieldValues found =
+          amplifications(discretization, jacobian, norm, typical);
+        if (found.allFinite() && (found > 0).all())
+          gains = found;
+      }
+    catch (const ComputationError &)
+      {
+      }
+    norm.set_weights(typical.square().inverse(), gains / typical);
   }
 
 #define DTM_INSTANTIATE(dim)                                                   \
   template void balance_fields(Discretization<dim> &,                          \
-                               const Linearization<dim> &,                     \
+                               Linearization<dim> &,                           \
                                FieldValues,                                    \
                                SolutionNorm<dim> &)
   DTM_INSTANTIATE(1);

@@ -75,15 +75,15 @@ namespace dtm
       ReducedModel<dim>
       enriched(Reductor<dim>   &reductor,
                const Parameter &mu,
-               unsigned int     old_size,
+               const ModelInfo &old,
                Accuracy        &accuracy)
       {
         constexpr double gain_of_basis = 0.1, gain_of_quadrature = 0.3;
 
         reductor.extend({mu});
-        const Basis<dim> &basis = reductor.basis();
-        old_size                = std::min(old_size, basis.rank());
-        const double wanted =
+        const Basis<dim>  &basis    = reductor.basis();
+        const unsigned int old_size = std::min(old.modes, basis.rank());
+        const double       wanted =
           gain_of_basis * basis.projection_error(mu, old_size);
         accuracy.n_modes = std::min(old_size + 1, basis.rank());
         while (accuracy.n_modes < basis.rank() &&
@@ -95,7 +95,24 @@ namespace dtm
                 std::max(floor,
                          gain_of_quadrature *
                            basis.projection_errors(old_size).mean());
-        return reductor.seal(reductor.reduce(accuracy));
+        Reduction reduction = reductor.reduce(accuracy);
+
+        // A snapshot at the optimum does not mend a tolerance missed elsewhere.
+        GreedyRecord &record = reduction.data.provenance.greedy = old.greedy;
+        if (record.tolerance > 0)
+          record.error =
+            std::max(record.error, worst_of(reduction.measurements).worst);
+        if (record.error > record.tolerance && !record.has_failed())
+          record.stop = "stalled";
+        if (record.has_failed())
+          reduction.warnings.push_back(
+            concat("The tolerance ",
+                   record.tolerance,
+                   " was not reached on the whole box: the error is up to ",
+                   std::setprecision(2),
+                   record.error,
+                   ". Train again to reach it."));
+        return reductor.seal(std::move(reduction));
       }
     } // namespace
   }   // namespace internal
@@ -172,7 +189,7 @@ namespace dtm
             reductor.emplace(full, same, model->info().modes)
               .keep(optimum.mu, solution);
           }
-        model = enriched(*reductor, optimum.mu, model->info().modes, accuracy);
+        model = enriched(*reductor, optimum.mu, model->info(), accuracy);
       }
   }
 

@@ -67,8 +67,10 @@ namespace dtm::internal
 
     const std::unique_ptr<ReducedAssembler> assembler;
 
-    /** The last solve's d, followed by zeros for the lift, and its matrix's. */
+    /** The last solve's d, followed by zeros for the lift. */
     Column correction;
+
+    /** Of the last solve's matrix. */
     double stiffness = 0;
 
   private:

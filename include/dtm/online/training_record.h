@@ -20,7 +20,7 @@ namespace dtm
       /** The worst relative error over the box, as the estimate predicts it. */
       double predicted_error = std::numeric_limits<double>::quiet_NaN();
 
-      /** The worst true one, at parameters that the basis had not seen. */
+      /** The worst true one: of a model, or of the fit of new solutions. */
       double measured_error = std::numeric_limits<double>::quiet_NaN();
     };
 
@@ -44,7 +44,8 @@ namespace dtm
 
   /**
    * With the probability `assurance` over the calibration's random parameters,
-   * each error bound holds on at least the fraction `coverage` of the box.
+   * each error bound holds on at least the fraction `coverage` of the box. Two
+   * in three of them count a range over decades by its logarithm.
    */
   struct Confidence
   {
