@@ -1,8 +1,9 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """Measures the figures of the manual: benchmark.py PROGRAMS [PART...]
 
-The parts are airfoil, ahmed, tutorials, scale, design, refined and package; by
-default, all. Results go to output/benchmark. Run it on an idle machine.
+The parts are airfoil, ahmed, tutorials, scale, design, refined, package and
+generated; by default, all. Results go to output/benchmark. Run it on an idle
+machine.
 """
 
 import json
@@ -14,6 +15,8 @@ import sys
 import time
 from pathlib import Path
 from typing import Any, Callable
+
+from generated_trials import run_trials
 
 Json = Any
 CASES = Path(__file__).resolve().parent.parent / "applications"
@@ -240,12 +243,18 @@ def design() -> None:
     shaft()
 
 
+def generated() -> None:
+    """Tune against other seeds, so that these stay unseen."""
+    shutil.rmtree(OUTPUT / "generated", ignore_errors=True)
+    run_trials(PROGRAMS, OUTPUT / "generated", range(1000, 1200))
+
+
 PARTS: dict[str, Callable[[], None]] = {part.__name__: part for part in [
-    airfoil, ahmed, tutorials, scale, design, refined, package,
+    airfoil, ahmed, tutorials, scale, design, refined, package, generated,
     airfoil_on_ranks, elasticity, greedy_airfoil, greedy_ahmed, shaft]}
 
 if __name__ == "__main__":
-    for chosen in sys.argv[2:] or list(PARTS)[:7]:
+    for chosen in sys.argv[2:] or list(PARTS)[:8]:
         if chosen not in PARTS:
             sys.exit(f"There is no part {chosen}. Name {', '.join(PARTS)}.")
         PARTS[chosen]()

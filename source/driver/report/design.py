@@ -18,12 +18,15 @@ def greedy_chart(summary: Json) -> Figure:
     greedy = summary["model"]["greedy"]
     figure = Figure(figsize=(10, 3.8))
     errors, places = figure.subplots(1, 2, gridspec_kw={"wspace": 0.3})
-    counts = [step["snapshots"] for step in greedy["steps"]]
-    for i, (key, label) in enumerate([
-            ("predicted_error", "predicted, worst in the box"),
-            ("measured_error", "measured at the next snapshot")]):
-        errors.plot(counts, [positive(step[key]) for step in greedy["steps"]],
-                    "os"[i] + "-", color=COLOURS[i], label=label, markersize=4)
+    models = [step for step in greedy["steps"] if step["sampled_cells"]]
+    spans = [step for step in greedy["steps"] if not step["sampled_cells"]]
+    for i, (steps, key, label) in enumerate([
+            (models, "predicted_error", "a model, predicted for the box"),
+            (models, "measured_error", "a model, against full solves"),
+            (spans, "measured_error", "the best fit of new solutions")]):
+        errors.plot([step["snapshots"] for step in steps],
+                    [positive(step[key]) for step in steps], "os^"[i] + "-",
+                    color=COLOURS[i], label=label, markersize=4)
     errors.axhline(greedy["tolerance"], color="grey", label="tolerance")
     use_log_scale(errors, "y")
     errors.set(xlabel="snapshots", ylabel="relative error")
@@ -46,8 +49,8 @@ def greedy_chart(summary: Json) -> Figure:
 def add_greedy(page: Page, summary: Json) -> None:
     greedy = summary["model"]["greedy"]
     page.heading("Greedy training")
-    page.text(f"The tolerance is {greedy['tolerance']:g}, and the predicted "
-              f"error {number(greedy['error'], '.2g')}. Training stopped "
+    page.text(f"The tolerance is {greedy['tolerance']:g}, and the error is "
+              f"up to {number(greedy['error'], '.2g')}. Training stopped "
               + {"tolerance": "at the tolerance.", "budget": "at its budget.",
                  "stalled": "when it stalled."}[greedy["stop"]])
     page.chart(greedy_chart(summary), "The convergence, and the parameters "

@@ -19,6 +19,9 @@ def add_overview(page: Page, summary: Json) -> None:
         (f"{model['modes']}", "modes in the reduced model"),
         (f"{model['sampled_cells']} of {summary['cells']:,}", "cells sampled"),
     ]
+    if model.get("measured_error") is not None:
+        facts.append((number(model["measured_error"], ".1e"),
+                      "largest error measured in training"))
     for row in summary.get("study", []):
         if row["default"] and row["modes"] == model["modes"]:
             facts.append((number(row["error"], ".1e"),
