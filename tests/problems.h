@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
-#include <dtm/model/discretization.h>
+#include <dtm/model/solution_norm.h>
 #include <dtm/offline/train.h>
 #include <dtm/physics/diffusion.h>
 
@@ -128,6 +128,18 @@ namespace tests
     dealii::DoFHandler<dim>                     dof_handler;
     std::unique_ptr<FullModel<dim>>             full;
   };
+
+  /** In H1, and relative to how much @p exact varies. */
+  template <int dim>
+  double
+  field_error(const SolutionNorm<dim>      &norm,
+              const dealii::Vector<double> &found,
+              const dealii::Vector<double> &exact)
+  {
+    return (norm.field_norms(as_column(found) - as_column(exact)).wholes /
+            norm.field_norms(as_column(exact)).variations)
+      .maxCoeff();
+  }
 
   inline TrainingOptions
   quick_training(const unsigned int n_modes)

@@ -56,10 +56,11 @@ main()
     "NaN", [] { pod(Matrix::Constant(3, 2, NAN), {}, 0); });
 
   // Many snapshots of a slowly decaying spectrum, in bounded memory.
-  const Matrix stream =
+  Matrix stream =
     random_matrix(150, 150) *
     Column::LinSpaced(150, 0, -12).array().exp().matrix().asDiagonal() *
     random_matrix(150, 400);
+  stream *= std::sqrt(stream.cols()) / stream.norm();
   SnapshotSpan span({}, 25, 1);
   Index        most_held = 0;
   for (Index first = 0; first < stream.cols(); first += 20)

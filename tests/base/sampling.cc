@@ -3,6 +3,7 @@
 // Each sampling has the structure that defines it.
 
 #include <dtm/base/sampling.h>
+#include <dtm/base/unit_box.h>
 
 #include <set>
 
@@ -63,6 +64,30 @@ main()
           grid[4] == box.center() && grid[8] == Parameter{3, 0.15, 2});
   check("a 4 x 3 grid is the finest of at most 14",
         sample(box, Sampling::grid, 14).size() == 12);
+
+  const ParameterBox wide({{"k", 1e-3, 1e3}, {"q", -1e3, -1e-3}, {"a", 1, 3}});
+  const auto         steps = by_decades(wide, sample(wide, Sampling::grid, 27));
+  check("a range over decades keeps its ends",
+        steps.front() == Parameter{1e-3, -1e3, 1} &&
+          steps.back() == Parameter{1e3, -1e-3, 3});
+  check_below("and has its middle at their geometric mean",
+              relative_error(as_column(steps[13]), Eigen::Vector3d(1, -1, 2)),
+              1e-14);
+  for (const double noise : {0., 1e-9})
+    {
+      Worst worst;
+      for (const double k : {1e-3, 1., 1e3})
+        {
+          double slope = 0;
+          for (const auto &[value, weight] :
+               Difference(wide, {k, -1, 2}, 0, noise).terms)
+            slope += weight * (1 / value - 1 / k);
+          worst(std::abs(slope * k * k + 1));
+        }
+      check_below("differences of 1 / k, down to the small end",
+                  worst.value,
+                  noise > 0 ? 1e-3 : 1e-5);
+    }
 
   check_throws("lower one first", [] { ParameterBox({{"a", 1, 0}}); });
   check_throws("used twice", [] { ParameterBox({{"a", 0, 1}, {"a", 0, 1}}); });

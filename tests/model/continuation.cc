@@ -56,7 +56,10 @@ main()
   auto     &full = *meshed.full;
   check_below("a cold start", error(full, 2), 1e-8);
   check_below("its residual", full.statistics().residuals.back(), 1e-9);
-  const unsigned int cold_iterations = full.statistics().iterations;
+  const auto n_steps = [](const FullModel<1> &model) {
+    return model.statistics().iterations + model.statistics().chord_steps;
+  };
+  const unsigned int cold_steps = n_steps(full);
   check_below("the reaction is u'(0)",
               std::abs(full.outputs({2}, full.solve({2}))[0] -
                        theta(2) * std::tanh(theta(2) / 4)),
@@ -99,8 +102,7 @@ main()
   data.coarse_model = [&]() -> FullModel<1> & { return *coarse.full; };
   Meshed<1> fine(problem, Cells::cubes, 32, data);
   check_below("from a coarser mesh", error(*fine.full, 2), 1e-8);
-  check("in fewer iterations",
-        fine.full->statistics().iterations < cold_iterations);
+  check("in fewer steps", n_steps(*fine.full) < cold_steps);
 
   const auto quadratic = [](const Point<2> &x, unsigned int) {
     return x[0] * (x[0] - 2 * x[1]);

@@ -53,7 +53,7 @@ main()
   auto                 &discretization = patch.full->discretization();
   const Column          flat           = as_column(patch.full->solve({0, 1}));
   const Column          h = discretization.dirichlet_values({0, 1});
-  const SolutionNorm<2> norm(discretization, {1.});
+  const SolutionNorm<2> norm(discretization);
   const InnerProduct    h1 = norm.inner_product();
   check_below("H1 norm", std::abs(h1(flat, flat)(0, 0) - 23. / 3), 1e-12);
   check_below("boundary norm",

@@ -46,7 +46,7 @@ namespace
                const ReducedModel<2> &model,
                const double           tolerance)
   {
-    const SolutionNorm<2> norm(full.discretization(), {1.});
+    const SolutionNorm<2> norm(full.discretization());
     Worst                 worst;
     double                n_covered = 0, n_above = 0, n_outputs = 0;
     std::vector<double>   slack;
@@ -56,9 +56,7 @@ namespace
         const QueryResult result = model.solve(mu);
         const auto        exact  = full.solve(mu);
         const double      error =
-          norm.inner_product().norms(
-            as_column(model.reconstruct(result, full)) - as_column(exact))[0] /
-          norm.inner_product().norms(as_column(exact))[0];
+          field_error(norm, model.reconstruct(result, full), exact);
         worst(error);
         n_covered += error <= result.error_bound ? 1 : 0;
         n_above += error >= result.error_lower_bound ? 1 : 0;

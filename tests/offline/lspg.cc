@@ -2,7 +2,7 @@
 
 // Nonlinear reduced models of a turbulent channel flow over a moving bump.
 
-#include <dtm/offline/model_builder.h>
+#include <dtm/offline/reductor.h>
 #include <dtm/offline/study.h>
 #include <dtm/physics/flow_problem.h>
 
@@ -121,33 +121,27 @@ namespace
     Column          coefficients = as_column(model.solve({0.15}).coefficients);
     check("the start is poor", (coefficients - expected).norm() > 0.1);
     ReducedSystem system(model.online_model().solve_rule, model.info().modes);
-    check("Gauss-Newton converges from it",
-          !system.assembler->move(mu) && system.solve(coefficients).converged);
+    check(
+      "Gauss-Newton converges from it",
+      !system.assembler->move(mu) &&
+        system.solve(coefficients, model.online_model().data.norms).converged);
     check_below("to the same answer", (coefficients - expected).norm(), 1e-7);
   }
 
   void
   test_field_weights(FullModel<2> &full, const TrainingOptions &options)
   {
-    Training<2>  training(full, options, 3);
-    const Matrix lifted = training.lifted(
-      training.snapshots(training.parameters), training.parameters);
-    for (const auto &[first, last] : {std::pair(0U, 1U), {2, 2}, {3, 3}})
-      {
-        const Matrix part =
-          full.discretization()
-            .interpolate(
-              [first = first, last = last](const auto &, const unsigned int c) {
-                return c >= first && c <= last ? 1. : 0.;
-              })
-            .asDiagonal() *
-          lifted;
-        check_below(
-          "a field's largest Gram eigenvalue is 1",
-          std::abs(svd(training.norm->inner_product()(part, part)).values[0] -
-                   1),
-          1e-10);
-      }
+    const Reductor<2> reductor(full, options);
+    const Basis<2>   &basis = reductor.basis();
+    const FieldValues variations =
+      basis.norm()
+        .field_norms(basis.solution(basis.parameters().at(4)))
+        .variations;
+    check_between("the least of the fields' weighted variations",
+                  variations.minCoeff(),
+                  0.8,
+                  1.2);
+    check_between("and the largest", variations.maxCoeff(), 0.8, 1.2);
   }
 
   void
@@ -215,17 +209,22 @@ main()
 
   auto varying = channel(Cells::cubes, true);
   options      = flow_training();
+
+  // Unlike a reference solution, an extension leaves the mean flow to a mode.
+  options.n_modes = 4;
   check("EIM finds the two terms",
         test("quadrilaterals, lifted by EIM",
              *meshed(varying, Cells::cubes, 7).full,
              options)
             .info()
             .eim_terms == 2);
+  options      = flow_training();
   options.lift = Lift::reference;
   test("a reference solution with varying data",
        *meshed(varying, Cells::cubes, 7).full,
        options);
-  options.lift = Lift::affine;
+  options.lift    = Lift::affine;
+  options.n_modes = 4;
   check_throws("not affine in a constant",
                [&] { train(*meshed(varying, Cells::cubes, 3).full, options); });
   varying.affine_dirichlet_terms = {

@@ -3,7 +3,7 @@
 // Trained models are close to the best that their bases allow, and their
 // estimates to the exact dual norm.
 
-#include <dtm/offline/model_builder.h>
+#include <dtm/offline/reductor.h>
 #include <dtm/offline/study.h>
 
 #include "problems.h"
@@ -67,27 +67,29 @@ namespace
     auto options                      = quick_training(3);
     options.estimator_space_tolerance = 0.1;
     options.estimator_quadrature      = {0.3};
-    Training<2>       training(full, options, 3);
-    ModelBuilder<2>   builder(training, TestSpaces<2>(training, 3), 3);
-    const auto        model = builder.build();
-    const CellSample &rule  = model.online_model().data.estimator_rule;
+    Reductor<2>     reductor(full, options);
+    const Basis<2> &basis = reductor.basis();
+    const Fit       fit{3};
+    const auto      model =
+      reductor.seal(reductor.reduce(fit, {3, 0, options.quadrature}));
+    auto             &all_cells = reductor.builder_for(fit).all_cells;
+    const CellSample &rule      = model.online_model().data.estimator_rule;
     const auto        assembler =
       make_assembler(model.online_model().estimator_rule, 0);
 
     // The model keeps its test functions on the sampled cells only. They are
     // the POD of the scaled representers, which is formed again here.
-    const InnerProduct h1          = training.norm->inner_product();
+    const InnerProduct h1          = basis.norm().inner_product();
     const auto         representer = [&](const Parameter &mu) {
-      builder.full_quadrature.move(mu);
-      return training.norm->riesz(
-        builder.full_quadrature.sum(builder.full_quadrature.local_residuals(
-          as_column(model.solve(mu).coefficients))));
+      all_cells.move(mu);
+      return basis.norm().riesz(all_cells.sum(
+        all_cells.local_residuals(as_column(model.solve(mu).coefficients))));
     };
-    auto parameters = training.draw(Training<2>::Purpose::estimator,
-                                    options.n_estimator_parameters);
+    auto parameters =
+      basis.draw(Purpose::estimator, options.n_estimator_parameters);
     for (const auto &corner : sample(model.parameters(), Sampling::grid, 4))
       parameters.push_back(corner);
-    Matrix representers(training.trial.modes.rows(), parameters.size());
+    Matrix representers(basis.modes(1).rows(), parameters.size());
     for (Index k = 0; k < representers.cols(); ++k)
       representers.col(k) = representer(parameters[k]);
     const Matrix space =
@@ -112,7 +114,7 @@ namespace
         const double bound =
           std::pow(h1.norms(psi - space * on_all_cells)[0], 2) /
             (exact + on_all_cells.norm()) +
-          (on_sample - on_all_cells).norm();
+          (on_sample.head(space.cols()) - on_all_cells).norm();
         tightness(std::abs(result.estimate - exact) / bound);
       }
     check_between(

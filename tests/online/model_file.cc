@@ -6,6 +6,9 @@
 
 #include <deal.II/dofs/dof_renumbering.h>
 
+#include <sys/resource.h>
+
+#include <csignal>
 #include <fstream>
 
 #include "problems.h"
@@ -103,4 +106,16 @@ main()
     });
   check_throws("another mesh",
                [&] { trained.reconstruct(expected, *shifted.full); });
+
+  // The disk fills up at several points of the file. The exit must be clean
+  // too.
+  std::signal(SIGXFSZ, SIG_IGN);
+  for (const rlim_t size : {bytes.size() - 100, bytes.size() / 2, 8000UL})
+    {
+      const rlimit limit{size, size};
+      setrlimit(RLIMIT_FSIZE, &limit);
+      check_throws<std::exception>("free space",
+                                   [&] { trained.save("model.h5"); });
+    }
+  check("the earlier file is whole", is_intact("model.h5"));
 }

@@ -58,6 +58,18 @@ main()
   check_below("tuned against FEValues", difference.value, 1e-10);
   check_below("their estimates", estimates.value, 1e-5);
 
+  // The limit is on the estimate, which lies between the error's two bounds.
+  auto rough               = quick_training(2);
+  rough.with_error_bars    = true;
+  const auto        coarse = train(*meshed.full, rough);
+  const QueryResult plain  = coarse.solve(parameters[0]);
+  QueryOptions      strict;
+  strict.largest_error      = 0.9 * plain.error_lower_bound;
+  const QueryResult flagged = coarse.solve_batch({parameters[0]}, strict)[0];
+  check("an answer over the largest error is inaccurate, and keeps its numbers",
+        plain.status == Status::ok && flagged.status == Status::inaccurate &&
+          flagged.outputs == plain.outputs);
+
   for (const auto path : {AssemblyPath::tuned, AssemblyPath::fe_values})
     {
       const auto results = model.solve_batch(

@@ -43,7 +43,9 @@ class Design(ProgramTest):
                              "--tolerance", 2e-4, ranks=2)["model"]
         old = self.study["model"]["snapshot_parameters"]
         self.assertEqual(model["snapshot_parameters"][:len(old)], old)
-        self.assertEqual(model["full_solves"], model["snapshots"] - len(old))
+        # Beyond the new snapshots, it solves only to check the new model.
+        self.assertLess(model["full_solves"],
+                        model["snapshots"] - len(old) + 19)
         self.assertLess(model["greedy"]["error"], 2e-4)
 
     def test_a_tolerance_out_of_reach(self):

@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """The programs on several ranks, interrupted, and started again."""
 
+import array
+import base64
 import os
 import random
 import resource
@@ -8,12 +10,20 @@ import signal
 import subprocess
 import time
 import unittest
+import zlib
+from xml.etree import ElementTree
 
 from program import ROOT, ProgramTest, settings, square_mesh
 
 SMALL = settings(Mesh__Profile_cells=8, Mesh__Wake_cells=4, Mesh__Layers=5,
                  Element__Degree=2, Training__Modes=4, Training__Snapshots=40,
                  Estimator__Parameters=12, Threads=1)
+
+
+def unpack(element, kind):
+    """A VTU array: a header of four numbers, then one compressed block."""
+    return array.array(kind, zlib.decompress(
+        base64.b64decode(element.text.strip()[24:])))
 
 
 class Parallel(ProgramTest):
@@ -67,6 +77,24 @@ class Parallel(ProgramTest):
         row, = self.summary("study", *SMALL, ranks=2, *settings(
             Study__Modes="", Study__Tolerances=""))["study"]
         self.assertLess(row["error"], 1.5 * row["error_projection"])
+
+    def test_hexahedra_for_paraview(self):
+        Parallel.program = "dtm-diffusion"
+        for ranks in (0, 2):
+            result, = self.summary("full", "--fields", ranks=ranks, *settings(
+                Mesh__Shape="cube", Mesh__Subdivisions=2))["results"]
+            vtu = ElementTree.parse(self.folder / "scratch" / result["field"])
+            self.assertEqual(vtu.getroot().get("version"), "2.2")
+            pieces = vtu.findall(".//Piece")
+            self.assertEqual(len(pieces), max(ranks, 1))
+            for piece in pieces:
+                points = unpack(piece.find("Points/DataArray"), "f")
+                nodes = unpack(piece.find(".//*[@Name='connectivity']"), "i")
+                # In that version, node 16 + k lies above vertex k.
+                for k in range(4):
+                    low, middle = (3 * nodes[i] for i in (k, 16 + k))
+                    self.assertEqual(points[low:low + 2],
+                                     points[middle:middle + 2])
 
     def start(self, output, *arguments, **options):
         process = subprocess.Popen(

@@ -39,6 +39,8 @@ class StoredData(ProgramTest):
                                  "--probe", "0.5,0.5")
             self.assertEqual("no sentinels" in self.messages,
                              folder.name == "version_1")
+            self.assertEqual("earlier kind" in self.messages,
+                             folder.name != "version_3")
             for new, old in self.compare(found, folder, 1e-11):
                 for key in {"estimate", "error_bound"} & old.keys():
                     self.assert_close(new[key], old[key], 1e-9)
