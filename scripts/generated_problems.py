@@ -101,7 +101,8 @@ class Generator:
         n = 4 if is_small else n
         others = self.dim - 1
         self.box = Box(
-            [units.length * units.distance * x for x in (0.3, 1, 0)[:self.dim]],
+            [units.length * units.distance * x
+             for x in (0.3, 1, 0)[:self.dim]],
             [aspect * units.length] + [units.length] * others,
             [round(n * math.sqrt(aspect))] + [n] * others, has_simplices)
         self.problem = Problem("flow" if is_flow else "diffusion", self.box,

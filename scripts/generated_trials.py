@@ -74,11 +74,16 @@ def slack(pairs: list[tuple[float, float]]) -> float:
                               for bound, error in pairs] or [math.nan])
 
 
-def add_errors(answers: list[Json]) -> None:
+def floor_of(values: list[float]) -> float:
     """An output that is seen to pass through zero, or to vanish, counts
     against its largest size."""
-    floors = [max(map(abs, values)) if min(values) <= 0 <= max(values)
-              or min(map(abs, values)) < 1e-14 * max(map(abs, values)) else 0
+    sizes = [abs(value) for value in values]
+    vanishes = min(sizes) < 1e-14 * max(sizes)
+    return max(sizes) if vanishes or min(values) <= 0 <= max(values) else 0
+
+
+def add_errors(answers: list[Json]) -> None:
+    floors = [floor_of(list(values))
               for values in zip(*(a["true_outputs"] for a in answers))]
     for answer in answers:
         answer["field_error"] = max(

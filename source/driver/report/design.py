@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """The report's sections on greedy training, optima and sweeps."""
 
+import math
+
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
@@ -12,6 +14,14 @@ MOST_PANELS = 8
 
 def names_of(summary: Json) -> list[str]:
     return [entry["name"] for entry in summary["parameters"]]
+
+
+def place_in(entry: Json, value: float) -> float:
+    """From 0 to 1. As in training, a range over decades has a log scale."""
+    lower, upper = float(entry["lower"]), float(entry["upper"])
+    if lower * upper > 0 and max(lower / upper, upper / lower) > 20:
+        return math.log(value / lower) / math.log(upper / lower)
+    return (value - lower) / (upper - lower or 1)
 
 
 def greedy_chart(summary: Json) -> Figure:
@@ -34,8 +44,7 @@ def greedy_chart(summary: Json) -> Figure:
     errors.legend(loc="lower left", bbox_to_anchor=(0, 1), frameon=False)
 
     chosen = summary["model"]["snapshot_parameters"]
-    scaled = [[(mu[d] - entry["lower"]) / (entry["upper"] - entry["lower"]
-                                           or 1) for mu in chosen]
+    scaled = [[place_in(entry, mu[d]) for mu in chosen]
               for d, entry in enumerate(summary["parameters"])] or [[0]]
     image = places.imshow(scaled, aspect="auto", vmin=0, vmax=1, extent=(
         0.5, len(chosen) + 0.5, len(scaled) - 0.5, -0.5))
