@@ -38,8 +38,11 @@ namespace dtm::internal
                   const unsigned int  n)
   {
     // The shares of the coordinates that lie on a face, and that close in on
-    // one by decades, for a range that starts at 0.
+    // one by decades.
     constexpr double on_face = 0.5, near_face = 0.15, n_decades = 4;
+
+    // A range with 0 in it has no scale there, so they close in on 0 instead.
+    constexpr double n_decades_to_zero = 8;
 
     auto points = draw_uniformly(box, seed + 1, purpose, n);
     for (Parameter &mu : points)
@@ -56,6 +59,12 @@ namespace dtm::internal
               0.1 *
               std::pow(0.1, (n_decades - 1) * (kind - on_face) / near_face);
           mu[d] = value_at(box[d], drawn < 0.5 ? depth : 1 - depth);
+
+          const double lower = box[d].lower, upper = box[d].upper;
+          if (const double way = (kind - on_face) / near_face;
+              way >= 0 && way < 1 && lower <= 0 && upper >= 0)
+            mu[d] = ((drawn < 0.5 && lower < 0) || upper == 0 ? lower : upper) *
+                    std::pow(0.1, 1 + (n_decades_to_zero - 1) * way);
         }
     return points;
   }

@@ -156,7 +156,7 @@ namespace dtm::internal
       {
         // A narrow feature gives no gain for long, and then all at once. So
         // only an error this small can be said to stall.
-        constexpr double noise = 1e-6;
+        const double noise = std::max(1e-6, 1e-2 * tolerance);
         for (Headway headway; unseen_error > error;)
           if (!explore() ||
               (unseen_error < noise && headway.has_stalled_at(unseen_error)))

@@ -23,6 +23,21 @@ namespace dtm::internal
         const auto values = basis.discretization.outputs(solution, &terms);
         known_outputs[mu] =
           Eigen::Map<const Column>(values.data(), terms.size());
+
+        // An output that fades with the solution, as when a load is switched
+        // off, keeps its relative error. One that vanishes alone passes through
+        // zero.
+        constexpr double round_off_of_a_square = 1e-26;
+        const FieldNorms norms   = basis.norm().field_norms(solution);
+        const Column     largest = sizes.spreads().cwiseMax(0);
+        if (norms.variations.maxCoeff() >
+            FieldNorms::least_share_of_norm * norms.wholes.maxCoeff())
+          terms = (terms.array() < round_off_of_a_square * largest.array())
+                    .select(largest, terms);
+        else
+          terms =
+            (terms.array() < FieldNorms::least_share_of_norm * largest.array())
+              .select(0., terms);
         sizes.add(known_outputs[mu], terms);
       }
     return known_outputs[mu];

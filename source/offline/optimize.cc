@@ -111,7 +111,7 @@ namespace dtm
                    " was not reached on the whole box: the error is up to ",
                    std::setprecision(2),
                    record.error,
-                   ". Train again to reach it."));
+                   ". Extend the model to reach it."));
         return reductor.seal(std::move(reduction));
       }
     } // namespace

@@ -19,15 +19,15 @@ namespace dtm::internal
     lower         = lower.cwiseMin(values);
     upper         = upper.cwiseMax(values);
     largest_terms = largest_terms.cwiseMax(terms);
-    least_shares  = least_shares.cwiseMin(values.cwiseAbs().cwiseQuotient(
-      terms.cwiseMax(std::numeric_limits<double>::min())));
+    least_shares  = least_shares.cwiseMin(
+      (terms.array() > 0).select(values.cwiseAbs().cwiseQuotient(terms), 1.));
   }
 
   Column
   OutputSizes::floors() const
   {
     // Within these shares of its terms, or of its largest value, it is zero.
-    constexpr double cancelled = 1e-6, vanished = 1e-14;
+    constexpr double cancelled = 1e-6, vanished = 1e-12;
 
     Column result = Column::Zero(lower.size());
     for (Index i = 0; i < result.size(); ++i)
@@ -36,8 +36,10 @@ namespace dtm::internal
         if (largest <= cancelled * largest_terms[i])
           result[i] = largest_terms[i];
         else if (least_shares[i] <= cancelled ||
-                 std::max(lower[i], -upper[i]) <= vanished * largest)
+                 std::min(upper[i], -lower[i]) > vanished * largest)
           result[i] = largest;
+        else
+          result[i] = vanished * largest;
       }
     return result;
   }

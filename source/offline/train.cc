@@ -42,6 +42,32 @@ namespace dtm
                 options.quadrature};
       }
 
+      /** The worst estimate on and near the faces, where few snapshots lie. */
+      template <int dim>
+      std::pair<double, Parameter>
+      worst_near_faces(const Basis<dim> &basis, const ReducedData &data)
+      {
+        constexpr unsigned int most_corners = 64, n_others = 200;
+
+        const ParameterBox &box    = basis.problem().parameters;
+        auto                points = draw_near_faces(
+          box, basis.options.seed, Purpose::candidates, n_others);
+        for (const Parameter &corner : corners(box, most_corners))
+          points.push_back(corner);
+
+        QueryEngine<dim> engine(
+          std::make_shared<OnlineModel<dim>>(basis.problem(), data), {});
+        std::pair<double, Parameter> worst;
+        for (const Parameter &mu : points)
+          if (const QueryResult &result = engine.solve(mu);
+              result.has_solution())
+            worst = std::max(worst,
+                             {data.error_bars.worst_estimate(
+                                engine.error_signs(), result.outputs),
+                              mu});
+        return worst;
+      }
+
       template <int dim>
       Reduction
       reduce_to_size(Reductor<dim> &reductor)
@@ -68,6 +94,17 @@ namespace dtm
                    reductor.basis().problem().parameters.describe(worst.mu),
                    ". ",
                    describe(reductor.cause_of(worst))));
+        else if (const auto [estimate, mu] =
+                   worst_near_faces(reductor.basis(), reduction.data);
+                 estimate > ordinary_error)
+          reduction.warnings.push_back(
+            concat("The model estimates its error to be ",
+                   std::setprecision(estimate < 1 ? 2 : 6),
+                   100 * estimate,
+                   "% at ",
+                   reductor.basis().problem().parameters.describe(mu),
+                   ". Few snapshots lie that near the box's faces. Train to a "
+                   "tolerance, or narrow the box."));
         return reduction;
       }
     } // namespace

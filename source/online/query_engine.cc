@@ -196,6 +196,19 @@ namespace dtm::internal
                            result.output_bounds[i] /
                              bars.output_size(i, result.outputs[i]));
       }
+    else if (error_equation && greedy.tolerance > 0 && error <= allowed)
+      {
+        // Training checks samples, so a query may find a place that it missed.
+        // To be sure of that, the error must pass the tolerance by far.
+        constexpr double margin = 2;
+        allowed                 = greedy.tolerance;
+        error = bars.is_calibrated() ? result.error_lower_bound :
+                                       signs.correction / margin;
+        for (Index i = 0; i < signs.output_changes.size(); ++i)
+          error = std::max(error,
+                           std::abs(signs.output_changes[i]) / margin /
+                             bars.output_size(i, result.outputs[i]));
+      }
     if (error <= allowed)
       return Status::ok;
 
