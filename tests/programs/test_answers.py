@@ -56,15 +56,39 @@ class Answers(ProgramTest):
             Optimization__Constraints="volume >= 3.7"))["optimum"]
         self.assert_close(optimum["mu"][0], 1.03008, 2e-5)
 
-    def test_a_narrow_source(self):
-        places = [f"--mu={0.1 + 0.8 * k / 13}" for k in range(14)]
-        reduced, full = (self.summary(*task, CASES / "narrow_source.prm",
-                                      *places)["results"]
-                         for task in (["train", "--tolerance", 1e-2],
-                                      ["full"]))
+    def compare_with_full(self, case, tolerance, places, relative):
+        reduced, full = (
+            self.summary(*task, *case, *(f"--mu={mu}" for mu in places))
+            ["results"] for task in (["train", "--tolerance", tolerance],
+                                     ["full"]))
         for found, expected in zip(reduced, full, strict=True):
+            self.assertEqual(found["status"], "ok")
             for name, value in expected["outputs"].items():
-                self.assert_close(found["outputs"][name], value, 2e-3)
+                self.assert_close(found["outputs"][name], value, relative)
+
+    def test_a_narrow_source(self):
+        self.compare_with_full([CASES / "narrow_source.prm"], 1e-2,
+                               [0.1 + 0.8 * k / 13 for k in range(14)], 2e-3)
+
+    def test_a_load_that_starts_at_zero(self):
+        """The energy goes from 0 to 1e10, and is 3 at the first place."""
+        case = settings(
+            Mesh__Subdivisions=6, Diffusion__Conductivity="x < 0.5 ? k : 1",
+            Parameters__Ranges="q: 0, 1e3; k: 1e-6, 1e3; s: 0.2, 0.8",
+            Diffusion__Source="q * exp(-20 * ((x - s)^2 + (y - 0.6)^2))")
+        self.compare_with_full(
+            case, 1e-3, ["1000,1000,0.2", "234,913,0.38", "0,1,0.5"], 1e-4)
+
+    def test_a_layer_beside_zero(self):
+        """Most of the change lies in the first 1e-5 of the range."""
+        case = settings(
+            Mesh__Subdivisions=6, Parameters__Ranges="h: 0, 1e4",
+            Diffusion__Conductivity=0.04, Diffusion__Source=0,
+            Boundaries__Value="0: 293.15", Boundaries__Insulated=2,
+            Boundaries__Convection="1, 3: h, 263.15")
+        self.compare_with_full(case, 1e-3, [1, 0.1, 0.01], 1e-3)
+        self.summary("train", *case)
+        self.assertIn("near the box's faces", self.messages)
 
     def test_a_penalty_under_multigrid(self):
         result, = self.summary("full", *settings(
