@@ -52,7 +52,7 @@ namespace dtm::internal
             cell->set_material_id(ancestor->material_id());
             // A simplex's children number their faces in other ways.
             for (const unsigned int f : cell->face_indices())
-              if (cell->at_boundary(f) &&
+              if (cell->at_boundary(f) && ancestor->at_boundary(f) &&
                   (cell->reference_cell().is_hyper_cube() ||
                    cell->level() == ancestor->level()))
                 cell->face(f)->set_boundary_id(
