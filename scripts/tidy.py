@@ -51,8 +51,11 @@ def compiler_flags(build: Path) -> list[str]:
 
 
 def main(build: Path) -> int:
+    # Amesos's header opens the namespace Teuchos to all that follows it.
+    library = sorted(sources("source"),
+                     key=lambda path: path.stem == "mumps_solver")
     merged = {
-        "library": "".join(include(path) for path in sources("source")),
+        "library": "".join(include(path) for path in library),
         "programs": merge_programs(
             sources("applications", "benchmarks", "tests")),
     }
