@@ -24,6 +24,12 @@ namespace dg
     {
     }
 
+    bool
+    is_thread_safe() const override
+    {
+      return true;
+    }
+
     void
     assemble(const dtm::CellView<dim> &cell,
              FullMatrix<double>       &matrix,

@@ -127,6 +127,8 @@ namespace steady_diffusion
            return *dtm::internal::finite_values(
              formula, 1, &x[0], dim, mu, "Boundaries/Value");
          }});
+    boundaries.require_outer(
+      {"Boundaries/Insulated", "Boundaries/Flux", "Boundaries/Convection"});
     if (boundaries.empty())
       for (const unsigned int id : mesh.boundaries.all())
         problem.dirichlet.push_back({id});

@@ -142,6 +142,12 @@ namespace steady_diffusion
         }
     }
 
+    bool
+    is_thread_safe() const override
+    {
+      return true;
+    }
+
     dealii::UpdateFlags
     update_flags() const override
     {

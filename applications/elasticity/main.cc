@@ -21,6 +21,12 @@ namespace
 
   struct ElasticKernel : dtm::LinearKernel<3>
   {
+    bool
+    is_thread_safe() const override
+    {
+      return true;
+    }
+
     void
     assemble(const dtm::CellView<3> &cell,
              FullMatrix<double>     &cell_matrix,

@@ -64,6 +64,13 @@ namespace flow
           with_forces = {2};
       }
     for (const auto id : with_forces)
+      require(labels.interior.count(id) == 0 ||
+                walls.count(id) + velocities.count(id) > 0,
+              "Forces/Boundaries names boundary ",
+              labels.describe(id),
+              ", whose interior faces the flow passes freely. Make it a wall, "
+              "or leave it out.");
+    for (const auto id : with_forces)
       require(traction_free.count(id) == 0,
               "Forces/Boundaries names boundary ",
               labels.describe(id),
@@ -88,6 +95,7 @@ namespace flow
             formulas, 2, &x[0], 2, mu, "Boundaries/Velocity");
           return Point<2>(u[0], u[1]);
         };
+    claims.require_outer({"Boundaries/Symmetry", "Boundaries/Traction free"});
     if (may_be_empty && claims.empty())
       return false;
     claims.require_all("Boundaries/Velocity, Wall, Symmetry or Traction free");

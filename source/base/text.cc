@@ -4,6 +4,7 @@
 #include <dtm/base/text.h>
 
 #include <boost/algorithm/string.hpp>
+#include <boost/crc.hpp>
 #include <boost/locale/encoding_utf.hpp>
 
 #include <array>
@@ -195,6 +196,14 @@ namespace dtm::internal
                                       std::istream_iterator<std::string>()},
                                      " ");
     return message.empty() || message.back() == '.' ? message : message + '.';
+  }
+
+  std::string
+  checksum_of(const std::string &bytes)
+  {
+    boost::crc_optimal<64, 0x42f0e1eba9ea3693> checksum;
+    checksum.process_bytes(bytes.data(), bytes.size());
+    return concat(std::hex, checksum.checksum());
   }
 
   std::string_view

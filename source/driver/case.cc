@@ -2,8 +2,11 @@
 
 #include <dtm/base/text.h>
 #include <dtm/driver/case.h>
+#include <dtm/driver/leftovers.h>
+#include <dtm/driver/process.h>
 #include <dtm/driver/shared_entries.h>
 #include <dtm/driver/spread_mesh.h>
+#include <dtm/model/discretization.h>
 #include <dtm/offline/snapshot_store.h>
 #include <dtm/online/model_file.h>
 
@@ -30,7 +33,7 @@ namespace dtm::internal
         remembered.push_back(entry.first);
 
     const auto defaults = settings.entries();
-    command_line.apply(settings);
+    apply_command_line();
     for (const auto &[path, value] : settings.entries())
       if (value != defaults.at(path))
         changed.push_back(path);
@@ -54,6 +57,44 @@ namespace dtm::internal
   }
 
   template <int dim>
+  void
+  Case<dim>::apply_command_line()
+  {
+    const auto clear = [&](const std::filesystem::path &output,
+                           const std::string           &name,
+                           const bool                   with_fields) {
+      if (!command_line.wants_parameters && name != "none" && !name.empty())
+        ranks.on_root([&] {
+          if (access(output.c_str(), W_OK) == 0 &&
+              std::filesystem::is_directory(output))
+            {
+              const FolderLock lock(output);
+              remove_old_results(output, name, with_fields);
+            }
+        });
+    };
+
+    try
+      {
+        command_line.apply(settings);
+      }
+    catch (const InputError &)
+      {
+        // A .prm file that was not read to its end might name another folder.
+        if (command_line.has("output") || command_line.file.empty())
+          clear(command_line.has("output") ?
+                  command_line.options.at("output").back() :
+                  settings.text("Output directory"),
+                command_line.task,
+                command_line.has("fields"));
+        throw;
+      }
+    clear(settings.text("Output directory"),
+          task(),
+          settings.flag("Queries/Write fields"));
+  }
+
+  template <int dim>
   std::map<std::string, std::string>
   Case<dim>::restore_from_model()
   {
@@ -71,8 +112,9 @@ namespace dtm::internal
     for (const auto &path : remembered)
       if (const auto note = stored.notes.find(path); note != stored.notes.end())
         settings.set(path, note->second);
+    // A model that is extended reads its files anew.
     for (const auto &[key, value] : stored.notes)
-      if (!settings.contains(key))
+      if (!settings.contains(key) && !extends_model())
         settings.facts[key] = value;
     command_line.apply(settings);
     return stored.notes;
@@ -140,7 +182,10 @@ namespace dtm::internal
   Case<dim>::full_model()
   {
     if (!finest)
-      finest = make_model(int(settings.count("Mesh/Refinements")), ranks);
+      {
+        finest = make_model(int(settings.count("Mesh/Refinements")), ranks);
+        finest->discretization().require_map_on_mesh();
+      }
     return *finest;
   }
 

@@ -4,14 +4,73 @@
 #include <dtm/base/text.h>
 #include <dtm/driver/labelled_entries.h>
 
+#include <boost/algorithm/string.hpp>
+
 namespace dtm::internal
 {
+  namespace
+  {
+    std::string
+    unquoted(const std::string &word)
+    {
+      return word.size() > 1 && word.front() == '"' && word.back() == '"' ?
+               word.substr(1, word.size() - 2) :
+               word;
+    }
+
+    /** Abaqus ignores the case of letters, and puts an instance's name in
+     * front. */
+    const Ids &
+    look_up(const Labels      &labels,
+            const std::string &word,
+            const std::string &path)
+    {
+      const auto  number = parse_number(word);
+      const auto &table  = labels.ids_by_label;
+      for (const std::string &exact :
+           {word, number ? concat(std::setprecision(12), *number) : word})
+        if (table.count(exact) > 0)
+          return table.at(exact);
+
+      std::vector<std::string> known = labels.spare, alike, qualified;
+      for (const auto &entry : table)
+        {
+          known.push_back(entry.first);
+          if (boost::iequals(entry.first, word))
+            alike.push_back(entry.first);
+          else if (!number && boost::iends_with(entry.first, '.' + word))
+            qualified.push_back(entry.first);
+        }
+      if (alike.size() == 1)
+        return table.at(alike[0]);
+      require(qualified.size() < 2,
+              path,
+              ": the name \"",
+              word,
+              "\" is ambiguous. Write one of ",
+              join(qualified),
+              ".");
+
+      std::sort(known.begin(), known.end());
+      known.erase(std::unique(known.begin(), known.end()), known.end());
+      throw InputError(
+        concat(path,
+               number ? " names the unknown " + labels.kind + ' ' + word :
+                        ": \"" + word + "\" is an unknown " + labels.kind,
+               ". The mesh has ",
+               join(known),
+               "."));
+    }
+  } // namespace
+
   Ids
   Labels::all() const
   {
     Ids ids;
     for (const auto &entry : ids_by_label)
       ids.insert(entry.second.begin(), entry.second.end());
+    for (const unsigned int id : interior)
+      ids.erase(id);
     return ids;
   }
 
@@ -19,29 +78,10 @@ namespace dtm::internal
   Labels::find(const std::string &list, const std::string &path) const
   {
     Ids ids;
-    for (std::string word : split(list, ','))
+    for (const std::string &word : split(list, ','))
       {
-        if (word.size() > 1 && word.front() == '"' && word.back() == '"')
-          word = word.substr(1, word.size() - 2);
-        const auto number = parse_number(word);
-        const auto found =
-          ids_by_label.find(number && ids_by_label.count(word) == 0 ?
-                              concat(std::setprecision(12), *number) :
-                              word);
-        if (found == ids_by_label.end())
-          {
-            std::vector<std::string> known;
-            for (const auto &entry : ids_by_label)
-              known.push_back(entry.first);
-            throw InputError(
-              concat(path,
-                     number ? " names the unknown " + kind + ' ' + word :
-                              ": \"" + word + "\" is an unknown " + kind,
-                     ". The mesh has ",
-                     join(known),
-                     "."));
-          }
-        ids.insert(found->second.begin(), found->second.end());
+        const Ids &found = look_up(*this, unquoted(word), path);
+        ids.insert(found.begin(), found.end());
       }
     return ids;
   }
@@ -53,6 +93,8 @@ namespace dtm::internal
     for (const auto &[label, ids] : ids_by_label)
       if (ids.count(id) > 0)
         (parse_number(label) ? numbers : names).push_back(label);
+    if (numbers.empty())
+      return join(names, " and ");
     return join(numbers, " and ") +
            (names.empty() ? "" : " (" + join(names) + ")");
   }
@@ -69,6 +111,17 @@ namespace dtm::internal
       else if (!piece.empty())
         pieces.emplace_back("", piece);
     return pieces;
+  }
+
+  std::set<std::string>
+  labels_in(const std::string &text, const bool is_list)
+  {
+    std::set<std::string> words;
+    for (const auto &[key, value] : keyed_pieces(text))
+      for (const std::string &word :
+           split(key.empty() && is_list ? value : key, ','))
+        words.insert(unquoted(word));
+    return words;
   }
 
   std::vector<std::string>
@@ -101,6 +154,19 @@ namespace dtm::internal
   Claims::list(const std::string &path)
   {
     return claim(labels.find(settings.text(path), path), path);
+  }
+
+  void
+  Claims::require_outer(const std::vector<std::string> &paths) const
+  {
+    for (const auto &[id, path] : owners)
+      require(labels.interior.count(id) == 0 ||
+                std::count(paths.begin(), paths.end(), path) == 0,
+              path,
+              " names boundary ",
+              labels.describe(id),
+              ", which has interior faces. Only a value can hold inside the "
+              "mesh. Give it one, or tag the outer faces by themselves.");
   }
 
   std::map<unsigned int, Expression>

@@ -8,9 +8,14 @@ namespace dtm::internal
 {
   void
   remove_old_results(const std::filesystem::path &output,
+                     const std::string           &task,
                      const bool                   with_fields)
   {
     std::filesystem::remove(output / "summary.json");
+    if (task == "sweep")
+      std::filesystem::remove(output / "sweep.csv");
+    if (task == "study" || task == "sweep" || task == "optimize")
+      std::filesystem::remove(output / "report.html");
 
     // A run that was killed may have left temporary files.
     const std::regex unfinished(

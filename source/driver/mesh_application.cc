@@ -1,11 +1,56 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <dtm/base/text.h>
 #include <dtm/driver/mesh_application.h>
 
+#include <boost/algorithm/string.hpp>
 #include <nlohmann/json.hpp>
 
 namespace dtm::internal
 {
+  namespace
+  {
+    /** The names that the entries give to boundaries, and to materials. */
+    WantedSets
+    sets_named_in(const Settings &settings)
+    {
+      std::set<std::string> boundaries, materials;
+      for (const auto &[path, text] : settings.entries())
+        if (boost::icontains(path, "boundar"))
+          boundaries.merge(labels_in(text, true));
+        else if (!boost::starts_with(path, "Parameters/"))
+          materials.merge(labels_in(text, false));
+      return {boundaries, materials};
+    }
+
+    std::vector<std::string>
+    spare_names(const RawMesh &mesh, const bool of_nodes)
+    {
+      std::vector<std::string> names;
+      for (const RawMesh::SpareSet &set : mesh.spare_sets)
+        if (set.has_nodes == of_nodes && !set.is_hidden)
+          names.push_back(set.name);
+      return names;
+    }
+
+    /** A model needs no mesh, so a file that is gone is no fault. */
+    void
+    warn_of_changes(const Settings                           &settings,
+                    const std::map<std::string, std::string> &checksums)
+    {
+      for (const auto &[path, checksum] : checksums)
+        if (std::error_code error;
+            std::filesystem::is_regular_file(path, error) &&
+            std::ifstream(path) &&
+            checksum_of(read_bytes(path, "mesh file", 4096)) != checksum)
+          settings.warn(concat(
+            "The mesh file \"",
+            path,
+            "\" has changed since the model was trained. The model still "
+            "answers for the old mesh. Train again for the new one."));
+    }
+  } // namespace
+
   template <int dim>
   void
   MeshApplication<dim>::declare(Settings &settings) const
@@ -44,7 +89,7 @@ namespace dtm::internal
                               dealii::Triangulation<dim> &triangulation) const
   {
     if (!settings.text("Mesh/File").empty())
-      return file(settings).build(triangulation);
+      return file(settings).build(triangulation, sets_named_in(settings));
 
     make_shape(settings, triangulation);
     MeshLabels labels;
@@ -75,14 +120,34 @@ namespace dtm::internal
         const MeshLabels           labels = build(settings, triangulation);
         for (const std::string &warning : labels.warnings)
           settings.warn(concat("The mesh file \"", path, "\" ", warning));
-        return nlohmann::json{{"vertices", triangulation.begin()->n_vertices()},
-                              {"boundaries", labels.boundaries},
-                              {"materials", labels.materials}}
-          .dump(-1, ' ', false, nlohmann::json::error_handler_t::replace);
+        nlohmann::json found{{"vertices", triangulation.begin()->n_vertices()},
+                             {"boundaries", labels.boundaries},
+                             {"materials", labels.materials},
+                             {"interior", labels.interior}};
+        if (!path.empty())
+          {
+            const RawMesh &mesh   = file(settings).contents();
+            found["node sets"]    = spare_names(mesh, true);
+            found["element sets"] = spare_names(mesh, false);
+            found["checksums"]    = mesh.checksums;
+          }
+        return found.dump(
+          -1, ' ', false, nlohmann::json::error_handler_t::replace);
       }));
-    return {dealii::ReferenceCell::n_vertices_to_type(dim, json.at("vertices")),
-            {"boundary", json.at("boundaries")},
-            {"material", json.at("materials")}};
+
+    // An outline without a file that was read is one that a model has brought.
+    if (files.count(path) == 0 && !std::exchange(has_compared_files, true))
+      warn_of_changes(
+        settings,
+        json.value("checksums", std::map<std::string, std::string>()));
+    const std::vector<std::string> none;
+    return {
+      dealii::ReferenceCell::n_vertices_to_type(dim, json.at("vertices")),
+      {"boundary",
+       json.at("boundaries"),
+       json.value("interior", Ids()),
+       json.value("node sets", none)},
+      {"material", json.at("materials"), {}, json.value("element sets", none)}};
   }
 
   template <int dim>

@@ -213,6 +213,9 @@ namespace dtm::internal
     declare("Shape/Boundary displacements",
             "Entries \"boundary: dx, dy\". They are extended into the volume, "
             "and other boundaries stay.");
+    declare("Shape/Sliding boundaries",
+            "Straight or plane boundaries whose nodes move along them under "
+            "those displacements.");
     declare("Shape/Free-form box", "Its lower corner, then its upper one.");
     declare("Shape/Free-form points",
             "The lattice's points in each direction.");
@@ -311,17 +314,30 @@ namespace dtm::internal
       maps.push_back(reader.radial_basis());
     if (is_given({"Regions", "Reference parameter"}))
       maps.push_back(reader.regions());
+    const std::string sliding_path = "Shape/Sliding boundaries";
+    const std::string sliding      = settings.text(sliding_path);
+    require(sliding.empty() || is_given({"Boundary displacements"}),
+            sliding_path,
+            " has no effect without Shape/Boundary displacements. Give both, "
+            "or neither.");
+    if (!sliding.empty())
+      problem.settings[sliding_path] = sliding;
     if (is_given({"Boundary displacements"}))
       {
+        Claims claims(settings, boundaries);
+        const typename BoundaryExtensionMap<dim>::Sliding sliding_boundaries{
+          claims.list(sliding_path), [boundaries](const unsigned int id) {
+            return boundaries.describe(id);
+          }};
+
         const char *const path = "Shape/Boundary displacements";
         typename BoundaryExtensionMap<dim>::Displacements displacements;
         for (const auto &[id, formulas] :
-             Claims(settings, boundaries)
-               .formulas(path, variables_of(dim, problem.parameters), dim))
+             claims.formulas(path, variables_of(dim, problem.parameters), dim))
           displacements[id] = reader.displacement(formulas, path);
 
         maps.push_back(std::make_shared<BoundaryExtensionMap<dim>>(
-          make_mesh, displacements, problem.parameters));
+          make_mesh, displacements, problem.parameters, sliding_boundaries));
       }
     if (!maps.empty())
       problem.shape_map = std::make_shared<CombinedMap<dim>>(maps);

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <dtm/base/errors.h>
 #include <dtm/base/text.h>
 #include <dtm/driver/command_line.h>
 #include <dtm/driver/design_entries.h>

@@ -27,6 +27,19 @@ namespace dtm::internal
                                n_ranks / mesh.n_active_cells());
     }
 
+    /** deal.II's own list leaves out those of interior faces. */
+    template <int dim>
+    std::set<dealii::types::manifold_id>
+    manifold_ids(const dealii::Triangulation<dim> &mesh)
+    {
+      const auto                           listed = mesh.get_manifold_ids();
+      std::set<dealii::types::manifold_id> ids(listed.begin(), listed.end());
+      for (const auto &cell : mesh.active_cell_iterators())
+        for (const auto &face : cell->face_iterators())
+          ids.insert(face->manifold_id());
+      return ids;
+    }
+
     /**
      * Gives each cell the ids of its ancestor in @p base. Spreading a mesh
      * refines its cells anew, and so loses the ids that were set after
@@ -106,7 +119,7 @@ namespace dtm::internal
     };
 
     auto mesh = std::make_unique<WithBase>(communicator.get());
-    for (const auto id : base->get_manifold_ids())
+    for (const auto id : manifold_ids(*base))
       if (id != numbers::flat_manifold_id)
         mesh->set_manifold(id, base->get_manifold(id));
     // Only rank 0 holds the refined mesh, and only until it is dealt out.

@@ -271,11 +271,7 @@ namespace dtm::internal
     const std::string         task    = current.task();
     Summary                   summary = empty_summary(current);
     std::optional<FolderLock> lock;
-    current.ranks.on_root([&] {
-      lock.emplace(current.output_path(""));
-      remove_old_results(current.output_path(""),
-                         current.settings.flag("Queries/Write fields"));
-    });
+    current.ranks.on_root([&] { lock.emplace(current.output_path("")); });
     QueryStream queries(current.settings, summary.box, current.log);
     if (task == "full")
       return run_full(current, queries, summary);

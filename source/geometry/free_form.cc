@@ -62,9 +62,8 @@ namespace dtm
   }
 
   template <int dim>
-  void
-  FreeFormMap<dim>::weights(const dealii::Point<dim> &x,
-                            std::vector<double>      &values) const
+  std::optional<dealii::Point<dim>>
+  FreeFormMap<dim>::in_box(const dealii::Point<dim> &x) const
   {
     dealii::Point<dim> t;
     for (unsigned int d = 0; d < dim; ++d)
@@ -73,14 +72,42 @@ namespace dtm
         // A mesh file rounds its nodes, so those on a face may lie just
         // outside.
         if (t[d] < -1e-6 || t[d] > 1 + 1e-6)
-          return;
+          return std::nullopt;
+        t[d] = std::clamp(t[d], 0., 1.);
       }
+    return t;
+  }
+
+  template <int dim>
+  std::vector<std::string>
+  FreeFormMap<dim>::misses(const std::vector<dealii::Point<dim>> &nodes) const
+  {
+    if (std::any_of(nodes.begin(), nodes.end(), [&](const auto &x) {
+          return in_box(x).has_value();
+        }))
+      return {""};
+    return {
+      internal::concat("The free-form box from (",
+                       lower,
+                       ") to (",
+                       upper,
+                       ") holds no node of the mesh, so it moves nothing. Give "
+                       "it in the mesh's coordinates and units.")};
+  }
+
+  template <int dim>
+  void
+  FreeFormMap<dim>::weights(const dealii::Point<dim> &x,
+                            std::vector<double>      &values) const
+  {
+    const auto t = in_box(x);
+    if (!t)
+      return;
     for (std::size_t k = 0; k < values.size(); ++k)
       {
         values[k] = 1;
         for (unsigned int d = 0; d < dim; ++d)
-          values[k] *=
-            bernstein(n_points[d] - 1, indices[k][d], std::clamp(t[d], 0., 1.));
+          values[k] *= bernstein(n_points[d] - 1, indices[k][d], (*t)[d]);
       }
   }
 

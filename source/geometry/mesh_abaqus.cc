@@ -1,342 +1,428 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+// Flattens an Abaqus model into one mesh, and turns its names into tags.
+
 #include <dtm/base/text.h>
-#include <dtm/geometry/raw_mesh.h>
+#include <dtm/geometry/abaqus_sets.h>
+
+#include <deal.II/numerics/rtree.h>
 
 #include <boost/algorithm/string.hpp>
 
 #include <regex>
 
-namespace dtm::internal
+namespace dtm::internal::abaqus
 {
   namespace
   {
-    /** A keyword line, with the lines of values after it. */
-    struct AbaqusBlock
+    /** A set or a surface of one scope, with its members. */
+    template <typename Member>
+    struct Named
     {
-      std::string                           keyword;
-      std::map<std::string, std::string>    options;
-      std::vector<std::vector<std::string>> rows;
+      const Scope        *scope;
+      std::string         name;
+      std::vector<Member> members;
+
+      /** Whether another of the same name is more likely to be meant. */
+      bool is_hidden = false;
+      bool is_spare  = false;
     };
 
-    std::vector<AbaqusBlock>
-    abaqus_blocks(const std::string &text)
+    /**
+     * The sets under the names that users may give. Where several have one
+     * name, each also has its scope's in front. The bare name then stands for
+     * all, if they are instances of one part, and otherwise for none.
+     */
+    template <typename Member>
+    std::vector<Named<Member>>
+    under_public_names(std::vector<Named<Member>> sets)
     {
-      std::vector<AbaqusBlock> blocks(1);
-      std::istringstream       lines(text);
-      for (std::string line; std::getline(lines, line);)
+      std::map<std::string, std::vector<const Named<Member> *>> by_name;
+      for (const auto &set : sets)
+        by_name[upper(set.name)].push_back(&set);
+
+      std::vector<Named<Member>> result;
+      for (const auto &set : sets)
         {
-          auto words = split(boost::erase_all_copy(line, "\""), ',');
-          words.erase(std::remove(words.begin(), words.end(), ""), words.end());
-          if (words.empty() || boost::starts_with(words[0], "**"))
+          const auto &all = by_name[upper(set.name)];
+          if (&set != all.front())
             continue;
-          if (words[0][0] != '*')
-            {
-              blocks.back().rows.push_back(std::move(words));
-              continue;
-            }
-          blocks.push_back({boost::to_upper_copy(words[0].substr(1)), {}, {}});
-          for (const std::string &word : words)
-            {
-              const auto parts = split(word, '=');
-              blocks.back().options[boost::to_upper_copy(parts[0])] =
-                parts.back();
-            }
+          const bool has_shown =
+            std::any_of(all.begin(), all.end(), [](const auto *one) {
+              return !one->is_hidden;
+            });
+          Named<Member>         bare{nullptr, set.name, {}, !has_shown, true};
+          std::set<std::string> parts;
+          for (const auto *one : all)
+            if (!has_shown || !one->is_hidden)
+              {
+                parts.insert(one->scope->part);
+                bare.members.insert(
+                  bare.members.end(), one->members.begin(), one->members.end());
+                bare.is_spare = bare.is_spare && one->is_spare;
+              }
+          if (parts.size() == 1)
+            result.push_back(std::move(bare));
+          if (all.front()->scope != all.back()->scope)
+            for (const auto *one : all)
+              result.push_back({one->scope,
+                                one->scope->name + '.' + one->name,
+                                one->members,
+                                one->is_hidden || parts.size() == 1,
+                                one->is_spare});
         }
-      return blocks;
+      return result;
     }
 
-    class AbaqusReader
+    /** The number that a name such as SS2 ends in. */
+    std::optional<unsigned int>
+    number_at_end(const std::string &name)
+    {
+      const std::string digits =
+        name.substr(name.find_last_not_of("0123456789") + 1);
+      if (digits.empty() || digits.size() > 6)
+        return std::nullopt;
+      return std::max(1UL, std::stoul(digits));
+    }
+
+    /** Gmsh names the sets of its entities so, and its groups' with a prefix.
+     */
+    bool
+    is_gmsh_name(const std::string &name, const std::string &prefix)
+    {
+      static const std::regex entity("(Point|Line|Surface|Volume)[0-9]{1,9}");
+      return boost::starts_with(name, prefix) && name.size() < 30 &&
+             std::regex_match(name.substr(prefix.size()), entity);
+    }
+
+    class Flattener
     {
     public:
-      void
-      read(AbaqusBlock &block)
+      explicit Flattener(const Deck &deck)
+        : model(read_model(deck))
       {
-        const std::string &keyword = block.keyword;
-        n_open_parts +=
-          (keyword == "PART" || keyword == "ASSEMBLY" ? 1 : 0) -
-          (keyword == "END PART" || keyword == "END ASSEMBLY" ? 1 : 0);
-        require(
-          keyword != "INCLUDE" && block.options.count("INPUT") == 0 &&
-            keyword != "NGEN" && keyword != "ELGEN" &&
-            !(keyword == "INSTANCE" &&
-              (++n_instances > 1 || !block.rows.empty())),
-          "uses *",
-          keyword,
-          " to bring in, make or place cells. Export it flat, as one part.");
-        require((keyword != "SYSTEM" || block.rows.empty()) &&
-                  keyword != "NMAP" &&
-                  (keyword != "NODE" || block.options["SYSTEM"].empty() ||
-                   boost::iequals(block.options["SYSTEM"], "R")),
-                "gives nodes in a coordinate system of its own. Export it with "
-                "global Cartesian ones.");
-        if (keyword == "NODE" && !is_in_assembly)
-          read_nodes(block);
-        else if (keyword == "ELEMENT")
-          read_elements(block);
-        else if (keyword == "ELSET")
-          read_set(block);
-        else if (keyword == "SURFACE" &&
-                 !boost::iequals(block.options["TYPE"], "NODE"))
-          read_surface(block);
-        // After the instance, nodes are reference points with their own
-        // numbers.
-        is_in_assembly = is_in_assembly || keyword == "END INSTANCE";
+        mesh.warnings  = model.warnings;
+        mesh.checksums = deck.checksums;
+        for (std::size_t s = 0; s < model.scopes.size(); ++s)
+          add_scope(s);
+        if (deck.blocks.back().keyword == "ELEMENT")
+          check_unused_nodes();
       }
 
       RawMesh
-      finish(const bool ends_in_elements)
+      flatten()
       {
-        std::set<std::size_t> used;
-        for (const auto &entry : elements)
-          used.insert(entry.second.nodes.begin(), entry.second.nodes.end());
-        // Nothing marks the end of a file, but lost elements leave their nodes.
-        const std::size_t n_unused =
-          ends_in_elements ?
-            mesh.nodes.size() - std::min(used.size(), mesh.nodes.size()) :
-            0;
+        Members    members(model, mesh, places);
+        const auto twins = tied_nodes(members);
+        add_node_sets(members);
+        const auto surfaces = all_surfaces(members);
+        const auto sets     = all_element_sets(members);
+
+        for (const auto &surface : under_public_names(surfaces))
+          for (const RawMesh::Element &face : surface.members)
+            add_tagged(face, surface.name, surface.scope == nullptr);
+        for (const auto &set : under_public_names(sets))
+          if (set.is_spare)
+            mesh.spare_sets.push_back(
+              {set.name, set.members, false, set.is_hidden});
+          else
+            for (const std::size_t place : set.members)
+              add_tagged(mesh.elements[place], set.name, set.scope == nullptr);
+        number_as_gmsh_does();
+        merge(twins);
+        return std::move(mesh);
+      }
+
+    private:
+      void
+      add_scope(const std::size_t s)
+      {
+        const Scope &scope = model.scopes[s];
+        for (const auto &[number, x] : scope.nodes)
+          mesh.nodes.emplace_hint(mesh.nodes.end(), key_of(s, number), x);
+        for (auto [number, element] : scope.elements)
+          {
+            for (std::size_t &node : element.nodes)
+              {
+                if (scope.nodes.count(node) == 0)
+                  refuse_truncated(concat(
+                    "node ", node, " of element ", number, " is missing"));
+                node = key_of(s, node);
+              }
+            require(
+              places.emplace(key_of(s, number), mesh.elements.size()).second,
+              "defines element ",
+              number,
+              " twice. Give each its own number.");
+            mesh.elements.push_back(std::move(element));
+          }
+      }
+
+      /** Nothing marks the end of a file, but lost elements leave their nodes.
+       */
+      void
+      check_unused_nodes()
+      {
+        std::set<Key> used;
+        for (const auto &element : mesh.elements)
+          used.insert(element.nodes.begin(), element.nodes.end());
+        const std::size_t n_unused = mesh.nodes.size() - used.size();
+        if (4 * n_unused > mesh.nodes.size())
+          refuse_truncated(
+            "it ends among the elements, and some nodes belong to none");
         if (n_unused > 0)
           mesh.warnings.push_back(
             concat("has ",
                    n_unused,
                    " nodes that no element uses. It may be truncated."));
-        if (n_open_parts != 0 || 4 * n_unused > mesh.nodes.size())
-          refuse_truncated(
-            n_open_parts != 0 ?
-              "a *PART or *ASSEMBLY has no end" :
-              "it ends among the elements, and some nodes belong to none");
-
-        for (const std::size_t number : order)
-          mesh.elements.push_back(elements.at(number));
-        for (const auto &[key, set] : sets)
-          for (const std::size_t number : set.members)
-            if (!set.is_for_surface && elements.count(number) > 0)
-              add_tagged(elements.at(number), set.name);
-        return std::move(mesh);
       }
 
-    private:
-      static std::size_t
-      number_in(const std::string &word)
+      std::vector<Named<RawMesh::Element>>
+      all_surfaces(Members &members) const
       {
-        const auto number = parse_number(word);
-        if (!number || !(*number >= 0 && *number < 4e9))
-          refuse_truncated('"' + word.substr(0, 40) +
-                           "\" is no number of a node or an element");
-        return std::size_t(*number);
+        // The assembly comes last in a file.
+        std::vector<Named<RawMesh::Element>> surfaces;
+        for (std::size_t k = 1, n = model.scopes.size(); k <= n; ++k)
+          for (const Block *block : model.scopes[k % n].surfaces)
+            if (auto faces = members.faces_of(k % n, *block); !faces.empty())
+              surfaces.push_back({&model.scopes[k % n],
+                                  block->option("NAME"),
+                                  std::move(faces)});
+        return surfaces;
       }
 
-      /** A name such as SS2 keeps its number, if no other name has it. */
+      /** After the surfaces, since the sets that they are made of are spare. */
+      std::vector<Named<std::size_t>>
+      all_element_sets(Members &members) const
+      {
+        static const std::regex generated("_.*|.*_[SE][1-6]");
+        const unsigned int      dim = mesh.dimension();
+
+        std::vector<Named<std::size_t>> sets;
+        for (std::size_t s = 0; s < model.scopes.size(); ++s)
+          for (const auto &[name, set] : model.scopes[s].element_sets)
+            {
+              std::vector<std::size_t> found;
+              for (const Key key :
+                   members.of_set(Members::Kind::elements, s, set))
+                found.push_back(places.at(key));
+              if (found.empty())
+                continue;
+              const bool is_spare = members.is_in_surface(set) &&
+                                    mesh.elements[found[0]].dim == dim;
+              sets.push_back(
+                {&model.scopes[s],
+                 set.name,
+                 std::move(found),
+                 is_spare && std::regex_match(name.substr(0, 200), generated),
+                 is_spare});
+            }
+        std::stable_sort(
+          sets.begin(), sets.end(), [](const auto &a, const auto &b) {
+            return upper(a.name) < upper(b.name);
+          });
+        return sets;
+      }
+
       void
-      add_tagged(RawMesh::Element element, const std::string &name)
+      add_node_sets(Members &members)
+      {
+        std::vector<Named<Key>> sets;
+        for (std::size_t s = 0; s < model.scopes.size(); ++s)
+          {
+            const Scope &scope = model.scopes[s];
+            for (const auto &entry : scope.node_sets)
+              sets.push_back(
+                {&scope,
+                 entry.second.name,
+                 members.of_set(Members::Kind::nodes, s, entry.second)});
+            for (const Block *block : scope.surfaces)
+              if (block->says("TYPE", "NODE"))
+                sets.push_back(
+                  {&scope, block->option("NAME"), members.nodes_of(s, *block)});
+          }
+        if (sets.empty())
+          return;
+
+        // Each node, with each cell around it.
+        std::vector<std::pair<Key, const Keys *>> stars;
+        const unsigned int                        dim = mesh.dimension();
+        for (const auto &element : mesh.elements)
+          for (std::size_t i = 0;
+               i < element.nodes.size() && element.dim == dim;
+               ++i)
+            stars.emplace_back(element.nodes[i], &element.nodes);
+        std::sort(stars.begin(), stars.end());
+        for (auto &set : sets)
+          set.is_hidden = is_solid(set.members, stars);
+
+        for (auto &set : under_public_names(std::move(sets)))
+          mesh.spare_sets.push_back(
+            {set.name, std::move(set.members), true, set.is_hidden});
+      }
+
+      /** Whether the nodes are those of some cells, and so mark no boundary. */
+      static bool
+      is_solid(const Keys                                      &nodes,
+               const std::vector<std::pair<Key, const Keys *>> &stars)
+      {
+        const auto is_given = [&](const Key node) {
+          return std::binary_search(nodes.begin(), nodes.end(), node);
+        };
+        return std::all_of(nodes.begin(), nodes.end(), [&](const Key node) {
+          const auto [first, end] = std::equal_range(
+            stars.begin(),
+            stars.end(),
+            std::pair<Key, const Keys *>(node, nullptr),
+            [](const auto &a, const auto &b) { return a.first < b.first; });
+          return first == end || std::any_of(first, end, [&](const auto &star) {
+                   return std::all_of(
+                     star.second->begin(), star.second->end(), is_given);
+                 });
+        });
+      }
+
+      /** A name keeps the number that it ends in, if no other name has it. */
+      void
+      add_tagged(RawMesh::Element   element,
+                 const std::string &name,
+                 const bool         has_number)
       {
         const auto [entry, is_new] = tags.try_emplace({element.dim, name}, 0);
+        unsigned int &tag          = entry->second;
         if (is_new)
           {
-            const std::string digits =
-              name.substr(name.find_last_not_of("0123456789") + 1);
-            entry->second = digits.empty() || digits.size() > 6 ?
-                              1001 :
-                              std::max(1UL, std::stoul(digits));
-            while (!mesh.names.try_emplace({element.dim, entry->second}, name)
-                      .second)
-              entry->second = std::max(entry->second + 1, 1001U);
+            constexpr unsigned int first_free = 1001;
+            tag = has_number ? number_at_end(name).value_or(first_free) :
+                               first_free;
+            while (mesh.names.count({element.dim, tag}) > 0)
+              tag = std::max(tag + 1, first_free);
+            mesh.names.emplace(RawMesh::Tag(element.dim, tag), name);
           }
-        element.tag = entry->second;
+        element.tag = tag;
         mesh.elements.push_back(std::move(element));
       }
 
+      /** In Gmsh's export, a number means a physical group, if there are any.
+       */
       void
-      read_nodes(const AbaqusBlock &block)
+      number_as_gmsh_does()
       {
-        for (const auto &row : block.rows)
+        const Sets &sets      = model.scopes[0].element_sets;
+        const auto  is_entity = [](const auto &entry) {
+          return entry.second.is_a_block && is_gmsh_name(entry.second.name, "");
+        };
+        if (std::none_of(sets.begin(), sets.end(), is_entity) ||
+            std::all_of(sets.begin(), sets.end(), is_entity))
+          return;
+        for (const auto &[tag, name] : decltype(mesh.names)(mesh.names))
           {
-            dealii::Point<3> x;
-            for (unsigned int d = 0; d < 3 && d + 1 < row.size(); ++d)
-              x[d] = parse_number(row[d + 1])
-                       .value_or(std::numeric_limits<double>::quiet_NaN());
-            require(mesh.nodes.emplace(number_in(row[0]), x).second,
-                    "defines node ",
-                    row[0],
-                    " twice. Export it flat, as one part.");
+            if (tag.second == number_at_end(name) ||
+                is_gmsh_name(name, "Physical"))
+              mesh.unnumbered.insert(tag);
+            if (is_gmsh_name(name, "Physical"))
+              mesh.names.emplace(tag,
+                                 name.substr(name.find_first_of("0123456789")));
           }
       }
 
-      void
-      read_elements(AbaqusBlock &block)
+      /** The pairs of nodes that a *TIE joins. */
+      std::vector<std::pair<Key, Key>>
+      tied_nodes(Members &members) const
       {
-        const std::string type =
-          boost::to_upper_copy(block.options["TYPE"]).substr(0, 20);
-        if (block.rows.empty())
-          refuse_truncated("an *ELEMENT line has no elements after it");
-        std::smatch match;
-        require(
-          std::regex_match(
-            type,
-            match,
-            std::regex("(D?C3D|F3D|AC3D|D?C2D|AC2D|CPS|CPE|D?CAX|M3D|R3D|D?S|"
-                       "STRI|T[23]D|B[23])([0-9]{1,2})[A-Z0-9]*")),
-          "has elements of type \"",
-          type,
-          "\". Use continuum or plane shell elements, such as C3D8 or CPS4.");
-        const std::string family = match[1];
-        if (boost::ends_with(family, "CAX") && mesh.warnings.empty())
-          mesh.warnings.emplace_back(
-            "has axisymmetric elements, which are taken as plane ones.");
-        const unsigned int dim =
-          family[0] == 'T' || family[0] == 'B' ?
-            1 :
-            (boost::ends_with(family, "C3D") || family == "F3D" ? 3 : 2);
-        const std::size_t n = family[0] == 'B' ?
-                                (match[2] == "2" ? 3 : 2) :
-                                (match[2] == "65" ? 6 : std::stoul(match[2]));
+        std::vector<std::pair<Key, Key>> twins;
+        for (std::size_t s = 0; s < model.scopes.size(); ++s)
+          for (const Block *tie : model.scopes[s].ties)
+            for (const std::string_view line : tie->lines)
+              if (const auto names = fields_of(line);
+                  names.size() > 1 && !tie->has("CYCLICSYMMETRY") &&
+                  !tie->has("MULTISTAGE"))
+                {
+                  std::array<Keys, 2> sides;
+                  for (const unsigned int side : {0, 1})
+                    {
+                      const auto [scope, surface] =
+                        members.find_surface(s, names[side]);
+                      sides[side] = members.nodes_of(scope, *surface);
+                    }
+                  const auto pairs = coinciding(sides[0], sides[1]);
+                  require(pairs.size() ==
+                            std::min(sides[0].size(), sides[1].size()),
+                          "uses *TIE to join ",
+                          names[0],
+                          " and ",
+                          names[1],
+                          ", whose nodes do not match. Merge the parts, and "
+                          "mesh them together.");
+                  twins.insert(twins.end(), pairs.begin(), pairs.end());
+                }
+        return twins;
+      }
 
-        // A long element goes on in the next line.
-        std::vector<std::size_t> numbers;
-        for (const auto &row : block.rows)
+      std::vector<std::pair<Key, Key>>
+      coinciding(const Keys &some, const Keys &others) const
+      {
+        using Place = std::pair<dealii::Point<3>, Key>;
+        std::vector<Place> near;
+        for (const Key node : others)
+          near.emplace_back(mesh.position(node), node);
+        const auto tree = dealii::pack_rtree(near);
+
+        std::vector<std::pair<Key, Key>> pairs;
+        for (const Key node : some)
           {
-            std::transform(
-              row.begin(), row.end(), std::back_inserter(numbers), number_in);
-            if (numbers.size() == n + 1)
-              {
-                // A line lists its middle node between its ends.
-                if (dim == 1 && n == 3)
-                  std::swap(numbers[2], numbers[3]);
-                require(
-                  elements
-                    .emplace(numbers[0],
-                             RawMesh::Element{
-                               dim, {numbers.begin() + 1, numbers.end()}, 0})
-                    .second,
-                  "defines element ",
-                  numbers[0],
-                  " twice. Export it flat, as one part.");
-                order.push_back(numbers[0]);
-                if (block.options.count("ELSET") > 0)
-                  set_named(block.options["ELSET"])
-                    .members.push_back(numbers[0]);
-                numbers.clear();
-              }
+            const dealii::Point<3> &x = mesh.position(node);
+            near.clear();
+            tree.query(boost::geometry::index::nearest(x, 2),
+                       std::back_inserter(near));
+            // Coordinates have eight digits or so, and cells are far larger.
+            for (std::size_t i = 0; i < 2 && near.size() == 2; ++i)
+              if (x.distance(near[i].first) <
+                  1e-3 * x.distance(near[1 - i].first))
+                pairs.emplace_back(node, near[i].second);
           }
-        if (!numbers.empty())
-          refuse_truncated(
-            concat("element ", numbers[0], " does not have ", n, " nodes"));
-      }
-
-      struct Set
-      {
-        std::string              name;
-        std::vector<std::size_t> members;
-        bool                     is_for_surface = false;
-      };
-
-      Set &
-      set_named(const std::string &name)
-      {
-        return sets.try_emplace(boost::to_upper_copy(name), Set{name, {}})
-          .first->second;
-      }
-
-      /** Of a number, or of the set with that name. */
-      std::vector<std::size_t>
-      members_of(const std::string &word)
-      {
-        if (parse_number(word))
-          return {number_in(word)};
-        const auto set =
-          sets.find(boost::to_upper_copy(word.substr(word.rfind('.') + 1)));
-        if (set == sets.end())
-          refuse_truncated("it uses the unknown set " + word.substr(0, 80));
-        return set->second.members;
+        return pairs;
       }
 
       void
-      read_set(AbaqusBlock &block)
+      merge(const std::vector<std::pair<Key, Key>> &twins)
       {
-        std::set<std::size_t> members;
-        for (const auto &row : block.rows)
-          if (block.options.count("GENERATE") > 0 && row.size() > 1)
-            {
-              const std::size_t first = number_in(row[0]),
-                                step  = row.size() > 2 ? number_in(row[2]) : 1;
-              for (auto e = elements.lower_bound(first);
-                   e != elements.end() && e->first <= number_in(row[1]);
-                   ++e)
-                if (step > 0 && (e->first - first) % step == 0)
-                  members.insert(e->first);
-            }
-          else
-            for (const std::string &word : row)
-              for (const std::size_t number : members_of(word))
-                members.insert(number);
-        auto &set = set_named(block.options["ELSET"]).members;
-        set.insert(set.end(), members.begin(), members.end());
+        std::map<Key, Key> replacements;
+        const auto         survivor = [&](Key node) {
+          while (replacements.count(node) > 0)
+            node = replacements[node];
+          return node;
+        };
+        for (const auto &[a, b] : twins)
+          if (survivor(a) != survivor(b))
+            replacements.emplace(survivor(a), survivor(b));
+        if (replacements.empty())
+          return;
+
+        for (RawMesh::Element &element : mesh.elements)
+          std::transform(element.nodes.begin(),
+                         element.nodes.end(),
+                         element.nodes.begin(),
+                         survivor);
+        for (RawMesh::SpareSet &set : mesh.spare_sets)
+          if (set.has_nodes)
+            std::transform(set.members.begin(),
+                           set.members.end(),
+                           set.members.begin(),
+                           survivor);
       }
 
-      /** The vertices of each face, S1 first. */
-      static std::vector<std::string>
-      faces_of(const RawMesh::Element &cell)
-      {
-        const std::size_t n = cell.nodes.size();
-        if (cell.dim == 2 && (n == 3 || n == 6))
-          return {"01", "12", "20"};
-        if (cell.dim == 2 && n >= 4)
-          return {"01", "12", "23", "30"};
-        if (cell.dim == 3 && (n == 4 || n == 10))
-          return {"012", "031", "132", "230"};
-        if (cell.dim == 3 && n >= 8)
-          return {"0123", "4765", "0451", "1562", "2673", "3740"};
-        return {};
-      }
-
-      void
-      read_surface(AbaqusBlock &block)
-      {
-        for (const auto &row : block.rows)
-          {
-            for (const std::size_t number : members_of(row[0]))
-              {
-                const auto        faces = elements.count(number) > 0 ?
-                                            faces_of(elements.at(number)) :
-                                            std::vector<std::string>();
-                const std::size_t face  = row.size() > 1 && row[1].size() == 2 ?
-                                            row[1][1] - '1' :
-                                            faces.size();
-                require(face < faces.size(),
-                        "has the surface ",
-                        block.options["NAME"],
-                        ", which names no face of element ",
-                        number,
-                        ". Give each set with its face, such as S1.");
-                RawMesh::Element side{elements.at(number).dim - 1, {}, 0};
-                for (const char vertex : faces[face])
-                  side.nodes.push_back(elements.at(number).nodes[vertex - '0']);
-                add_tagged(std::move(side), block.options["NAME"]);
-              }
-            if (!parse_number(row[0]))
-              set_named(row[0].substr(row[0].rfind('.') + 1)).is_for_surface =
-                true;
-          }
-      }
-
+      const Model                                                  model;
       RawMesh                                                      mesh;
-      std::map<std::size_t, RawMesh::Element>                      elements;
-      std::vector<std::size_t>                                     order;
-      std::map<std::string, Set>                                   sets;
+      std::map<Key, std::size_t>                                   places;
       std::map<std::pair<unsigned int, std::string>, unsigned int> tags;
-      int  n_open_parts   = 0;
-      int  n_instances    = 0;
-      bool is_in_assembly = false;
     };
   } // namespace
+} // namespace dtm::internal::abaqus
 
-  RawMesh
-  parse_abaqus(const std::string &text)
-  {
-    AbaqusReader reader;
-    auto         blocks = abaqus_blocks(text);
-    for (AbaqusBlock &block : blocks)
-      reader.read(block);
-    return reader.finish(blocks.back().keyword == "ELEMENT");
-  }
-} // namespace dtm::internal
+dtm::internal::RawMesh
+dtm::internal::parse_abaqus(std::string text, const std::filesystem::path &path)
+{
+  const abaqus::Deck deck(std::move(text), path);
+  return abaqus::Flattener(deck).flatten();
+}

@@ -31,6 +31,25 @@ namespace dtm
                                     message_of(error)));
           }
       }
+
+      RawMesh
+      parse(std::string bytes, const std::filesystem::path &path)
+      {
+        const std::string extension =
+          boost::to_lower_copy(path.extension().string());
+        if (extension == ".msh")
+          return parse_gmsh(std::move(bytes));
+        if (extension == ".vtk")
+          return parse_vtk(bytes);
+        require(extension == ".inp" || extension == ".ucd",
+                "has an unknown format. Use .msh, .inp, .ucd or .vtk.");
+        std::string            text  = decode_text(std::move(bytes));
+        const std::string_view start = trim(text).substr(0, 1);
+        const bool             is_abaqus =
+          start == "*" || (start != "#" && boost::contains(text, "\n*"));
+        return is_abaqus ? parse_abaqus(std::move(text), path) :
+                           parse_ucd(text);
+      }
     } // namespace
 
     unsigned int
@@ -42,35 +61,37 @@ namespace dtm
       return largest;
     }
 
+    const dealii::Point<3> &
+    RawMesh::position(const std::size_t node) const
+    {
+      const auto found = nodes.find(node);
+      if (found == nodes.end() || !std::isfinite(found->second.norm()))
+        refuse_truncated(concat("node ", node, " is missing, or not finite"));
+      return found->second;
+    }
+
     MeshFile::MeshFile(const std::filesystem::path &path)
       : path(path)
     {
-      std::string       bytes = read_bytes(path, "mesh file", 4096);
-      const std::string extension =
-        boost::to_lower_copy(path.extension().string());
-      mesh = naming_the_file(path, [&] {
-        if (extension == ".msh")
-          return parse_gmsh(std::move(bytes));
-        if (extension == ".vtk")
-          return parse_vtk(bytes);
-        require(extension == ".inp" || extension == ".ucd",
-                "has an unknown format. Use .msh, .inp, .ucd or .vtk.");
-        const std::string text = decode_text(std::move(bytes));
-        return trim(text).substr(0, 1) == "*" ? parse_abaqus(text) :
-                                                parse_ucd(text);
-      });
+      std::string       bytes    = read_bytes(path, "mesh file", 4096);
+      const std::string checksum = checksum_of(bytes);
+      mesh =
+        naming_the_file(path, [&] { return parse(std::move(bytes), path); });
+      mesh.checksums[path] = checksum;
       require(dimension() > 0,
               "The mesh file ",
               path,
               " is truncated, or has no cells. Export it again.");
+      naming_the_file(path, [&] { split_quadrilaterals(mesh); });
     }
 
     template <int dim>
     MeshLabels
-    MeshFile::build(dealii::Triangulation<dim> &triangulation) const
+    MeshFile::build(dealii::Triangulation<dim> &triangulation,
+                    const WantedSets           &wanted) const
     {
       return naming_the_file(
-        path, [&] { return build_triangulation(mesh, triangulation); });
+        path, [&] { return build_triangulation(mesh, triangulation, wanted); });
     }
   } // namespace internal
 
@@ -79,14 +100,26 @@ namespace dtm
   read_mesh(const std::filesystem::path &path,
             dealii::Triangulation<dim>  &triangulation)
   {
-    return internal::MeshFile(path).build(triangulation);
+    return internal::MeshFile(path).build(triangulation, {});
+  }
+
+  template <int dim>
+  MeshLabels
+  read_mesh(const std::filesystem::path &path,
+            dealii::Triangulation<dim>  &triangulation,
+            const std::set<std::string> &sets)
+  {
+    return internal::MeshFile(path).build(triangulation, {sets, sets});
   }
 
 #define DTM_INSTANTIATE(dim)                                                   \
-  template MeshLabels internal::MeshFile::build(dealii::Triangulation<dim> &)  \
-    const;                                                                     \
+  template MeshLabels internal::MeshFile::build(                               \
+    dealii::Triangulation<dim> &, const internal::WantedSets &) const;         \
   template MeshLabels read_mesh(const std::filesystem::path &,                 \
-                                dealii::Triangulation<dim> &)
+                                dealii::Triangulation<dim> &);                 \
+  template MeshLabels read_mesh(const std::filesystem::path &,                 \
+                                dealii::Triangulation<dim> &,                  \
+                                const std::set<std::string> &)
   DTM_INSTANTIATE(1);
   DTM_INSTANTIATE(2);
   DTM_INSTANTIATE(3);

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <dtm/base/child_process.h>
 #include <dtm/base/text.h>
 #include <dtm/geometry/raw_mesh.h>
 
@@ -8,12 +9,8 @@
 #include <boost/serialization/map.hpp>
 #include <boost/serialization/string.hpp>
 #include <boost/serialization/vector.hpp>
-#include <fcntl.h>
 #include <gmsh.h>
-#include <sys/wait.h>
-#include <unistd.h>
 
-#include <csignal>
 #include <fstream>
 
 namespace dtm::internal
@@ -67,6 +64,8 @@ namespace dtm::internal
       gmsh::option::setNumber("General.NumThreads", 1);
       // Version 2 tags each element, which Gmsh would merge by entity.
       gmsh::option::setNumber("Mesh.SwitchElementTags", is_version_2 ? 1 : 0);
+      // Converting the partitions of version 2 would lose those tags.
+      gmsh::option::setNumber("Mesh.PartitionConvertMsh2", 0);
       gmsh::open(file);
       std::string error;
       gmsh::logger::getLastError(error);
@@ -86,6 +85,12 @@ namespace dtm::internal
       gmsh::model::getEntities(entities);
       for (const auto &[dim, entity] : entities)
         {
+          // Where two partitions meet, Gmsh adds faces with the cells' tags.
+          int parent_dim = -1, parent = -1;
+          gmsh::model::getParent(dim, entity, parent_dim, parent);
+          if (parent_dim > dim)
+            continue;
+
           std::vector<int> tags{entity};
           if (!is_version_2)
             gmsh::model::getPhysicalGroupsForEntity(dim, entity, tags);
@@ -94,7 +99,11 @@ namespace dtm::internal
           for (int &tag : tags)
             {
               tag = std::abs(tag);
-              gmsh::model::getPhysicalName(dim, tag, mesh.names[{dim, tag}]);
+              std::string name;
+              gmsh::model::getPhysicalName(dim, tag, name);
+              if (!name.empty() && !parse_number(name) &&
+                  mesh.names.count({dim, tag}) == 0)
+                mesh.names.emplace(RawMesh::Tag(dim, tag), name);
             }
 
           std::vector<int>                      types;
@@ -123,36 +132,17 @@ namespace dtm::internal
 
     using MeshOrFault = std::pair<RawMesh, std::string>;
 
-    [[noreturn]] void
-    read_and_exit(const std::string &file, const bool is_version_2)
+    MeshOrFault
+    mesh_or_fault(const std::string &file, const bool is_version_2)
     {
-      const int nowhere = open("/dev/null", O_WRONLY | O_CLOEXEC);
-      dup2(nowhere, STDOUT_FILENO);
-      dup2(nowhere, STDERR_FILENO);
-      for (const int crash : {SIGSEGV, SIGABRT, SIGBUS, SIGFPE})
-        std::signal(crash, [](int) { _exit(1); });
-      // A wrong count can keep Gmsh busy for good.
-      std::signal(SIGALRM, SIG_DFL);
-      alarm(20 + std::filesystem::file_size(file) / 200000);
-
-      MeshOrFault result;
       try
         {
-          result.first = ask_gmsh(file, is_version_2);
+          return {ask_gmsh(file, is_version_2), ""};
         }
       catch (const InputError &error)
         {
-          result.second = error.what();
+          return {{}, error.what()};
         }
-      catch (...)
-        {
-          _exit(1);
-        }
-      const auto    packed = dealii::Utilities::pack(result, false);
-      std::ofstream out(file, std::ios::binary);
-      out.write(packed.data(), std::streamsize(packed.size()));
-      out.close();
-      _exit(out ? 0 : 1);
     }
 
     struct TemporaryFolder
@@ -191,20 +181,20 @@ namespace dtm::internal
 
     // Gmsh can crash on a damaged file, and has global state that the program
     // may be using. So it runs in a process of its own.
-    const pid_t child = fork();
-    if (child == 0)
-      read_and_exit(file, version < 3);
-    int status = 0;
-    while (child > 0 && waitpid(child, &status, 0) < 0 && errno == EINTR)
-      ;
-    if (child < 0)
+    // A wrong count can also keep it busy for good.
+    const auto [end, packed] = run_in_child(
+      20 + std::filesystem::file_size(file) / 200000, [&](const Send &send) {
+        const auto result =
+          dealii::Utilities::pack(mesh_or_fault(file, version < 3), false);
+        send({result.data(), result.size()});
+      });
+    if (end == ChildResult::End::not_started)
       throw ComputationError(
         "Cannot start a process for Gmsh. Free some memory.");
-    if (status != 0)
+    if (end != ChildResult::End::finished)
       refuse_truncated("Gmsh cannot read it");
 
-    const std::string packed = read_bytes(file, "temporary file", 1U << 20U);
-    auto [mesh, fault]       = dealii::Utilities::unpack<MeshOrFault>(
+    auto [mesh, fault] = dealii::Utilities::unpack<MeshOrFault>(
       std::vector<char>(packed.begin(), packed.end()), false);
     require(fault.empty(), fault);
     return std::move(mesh);

@@ -32,6 +32,7 @@ namespace dtm::internal
       bool
       next(std::vector<std::string> &words)
       {
+        skip_metadata();
         std::string line;
         std::getline(stream >> std::ws, line);
         boost::split(words,
@@ -62,6 +63,24 @@ namespace dtm::internal
         return std::size_t(*number);
       }
 
+      /** As text, each has a line. In binary, each follows its length. */
+      void
+      skip_strings(const std::size_t n)
+      {
+        for (std::size_t i = 0; i < n && stream; ++i)
+          if (is_binary)
+            {
+              // The two leading bits say how many bytes the length has.
+              const auto  first  = std::uint8_t(stream.get());
+              std::size_t length = first & 63U;
+              for (unsigned int b = 1; b < 8U >> (first >> 6U); ++b)
+                length = length << 8U | std::uint8_t(stream.get());
+              stream.ignore(std::min(length, size));
+            }
+          else
+            stream.ignore(std::numeric_limits<std::streamsize>::max(), '\n');
+      }
+
       std::vector<double>
       array(const std::size_t n, const std::string &type)
       {
@@ -80,6 +99,22 @@ namespace dtm::internal
       }
 
     private:
+      /** ParaView puts such a block after an array. An empty line ends it. */
+      void
+      skip_metadata()
+      {
+        const auto  place = (stream >> std::ws).tellg();
+        std::string line;
+        if (!stream || stream.eof())
+          return;
+        if (std::getline(stream, line) &&
+            boost::iequals(trim(line), "METADATA"))
+          while (std::getline(stream, line) && !trim(line).empty())
+            ;
+        else
+          stream.seekg(place);
+      }
+
       std::optional<double>
       binary_number(const std::string &type)
       {
@@ -151,7 +186,7 @@ namespace dtm::internal
     }
 
     void
-    set_vtk_type(const std::size_t type, RawMesh::Element &element)
+    set_vtk_type(std::size_t type, RawMesh::Element &element)
     {
       // The dimension and the number of nodes.
       static const std::map<std::size_t, std::pair<unsigned int, unsigned int>>
@@ -172,6 +207,22 @@ namespace dtm::internal
               {29, {3, 27}},
               {13, {3, 6}},
               {14, {3, 5}}};
+      // A polygon or a Lagrange cell of low order is one of those.
+      static const std::map<std::pair<std::size_t, std::size_t>, std::size_t>
+        equivalents{{{7, 3}, 5},
+                    {{7, 4}, 9},
+                    {{68, 2}, 3},
+                    {{68, 3}, 21},
+                    {{69, 3}, 5},
+                    {{69, 6}, 22},
+                    {{70, 4}, 9},
+                    {{70, 9}, 28},
+                    {{71, 4}, 10},
+                    {{71, 10}, 24},
+                    {{72, 8}, 12}};
+      if (const auto same = equivalents.find({type, element.nodes.size()});
+          same != equivalents.end())
+        type = same->second;
       require(
         types.count(type) > 0 && types.at(type).second == element.nodes.size(),
         "has a cell of VTK type ",
@@ -193,12 +244,15 @@ namespace dtm::internal
     RawMesh     mesh;
     VtkStream   stream(bytes);
     bool        has_types = false, is_cell_data = false, awaits_array = false;
-    std::size_t n_tuples  = 0;
-    const auto  read_data = [&](const std::string &name,
+    bool        is_in_field = false;
+    std::size_t n_tuples    = 0;
+    const auto  read_data   = [&](const std::string &name,
                                const std::size_t  n,
                                const std::string &type) {
+      awaits_array = is_in_field = false;
+      if (boost::ends_with(type, "STRING"))
+        return stream.skip_strings(n);
       const auto values = stream.array(n, type);
-      awaits_array      = false;
       if (is_cell_data && n == mesh.elements.size() &&
           (name == "MATERIALID" || name == "GMSH:PHYSICAL" ||
            name == "CELLENTITYIDS"))
@@ -234,6 +288,8 @@ namespace dtm::internal
           awaits_array = is_cell_data = words[0] == "CELL_DATA";
           n_tuples                    = stream.count(words[1]);
         }
+      else if (words[0] == "FIELD")
+        is_in_field = words[2] != "0";
       else if (words[0] == "SCALARS")
         {
           stream.next(unused);
@@ -249,8 +305,12 @@ namespace dtm::internal
         read_data(
           words[0], stream.count(words[1]) * stream.count(words[2]), words[3]);
 
-    if (!has_types || awaits_array)
+    if (!has_types || is_in_field ||
+        (awaits_array && n_tuples != mesh.elements.size()))
       refuse_truncated("it ends before its CELL_TYPES or within its CELL_DATA");
+    if (awaits_array)
+      mesh.warnings.emplace_back(
+        "has no array in its CELL_DATA. It may be truncated.");
     return mesh;
   }
 } // namespace dtm::internal

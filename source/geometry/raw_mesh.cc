@@ -3,9 +3,10 @@
 #include <dtm/base/compatibility.h>
 #include <dtm/base/text.h>
 #include <dtm/geometry/curved_cells.h>
+#include <dtm/geometry/face_tags.h>
 #include <dtm/geometry/mesh_checks.h>
 #include <dtm/geometry/mesh_nodes.h>
-#include <dtm/geometry/raw_mesh.h>
+#include <dtm/geometry/mesh_tags.h>
 #include <dtm/geometry/round_off.h>
 
 #include <deal.II/grid/grid_tools.h>
@@ -16,9 +17,6 @@ namespace dtm::internal
 {
   namespace
   {
-    /** The sorted vertices of an edge, a face or a cell. */
-    using VertexSet = std::vector<unsigned int>;
-
     VertexSet
     sorted(VertexSet vertices)
     {
@@ -62,52 +60,6 @@ namespace dtm::internal
       const char *between = "";
     };
 
-    /** Gives each set of tags an id, and lists it under each of them. */
-    class TagIds
-    {
-    public:
-      TagIds(const RawMesh                                 &mesh,
-             const unsigned int                             dim,
-             std::map<std::string, std::set<unsigned int>> &labels)
-        : mesh(mesh)
-        , dim(dim)
-        , labels(labels)
-      {
-        for (const auto &element : mesh.elements)
-          if (element.dim == dim)
-            next = std::max(next, element.tag + 1);
-      }
-
-      unsigned int
-      operator()(std::set<unsigned int> tags)
-      {
-        tags.erase(0);
-        if (tags.empty())
-          tags = {0};
-        const auto [entry, is_new] = ids.try_emplace(tags, *tags.begin());
-        if (!is_new)
-          return entry->second;
-        if (tags.size() > 1)
-          entry->second = next++;
-        for (const unsigned int tag : tags)
-          {
-            labels[concat(tag)].insert(entry->second);
-            if (const auto name = mesh.names.find({dim, tag});
-                name != mesh.names.end() && !name->second.empty() &&
-                !parse_number(name->second))
-              labels[name->second].insert(entry->second);
-          }
-        return entry->second;
-      }
-
-    private:
-      const RawMesh                                 &mesh;
-      unsigned int                                   dim;
-      std::map<std::string, std::set<unsigned int>> &labels;
-      std::map<std::set<unsigned int>, unsigned int> ids;
-      unsigned int                                   next = 1;
-    };
-
     template <int dim>
     class TriangulationBuilder
     {
@@ -139,53 +91,40 @@ namespace dtm::internal
       }
 
       MeshLabels
-      build(dealii::Triangulation<dim> &triangulation)
+      build(dealii::Triangulation<dim> &triangulation, const WantedSets &wanted)
       {
-        MeshLabels labels{{}, {}, mesh.warnings};
-        TagIds     material_id(mesh, dim, labels.materials);
+        labels.warnings = mesh.warnings;
+        TagIds materials(mesh, dim, labels.materials);
+        for (const auto *set : materials.choose(wanted.materials, false))
+          tag_cells(*set, materials.add(*set));
         for (std::size_t k = 0; k < cells.size(); ++k)
           {
             orient(k);
-            cells[k].material_id = material_id(cell_tags[k]);
+            cells[k].material_id = materials.id_of(cell_tags[k]);
           }
-        check_faces();
+
+        if (dim > 1)
+          check_overlaps(vertices, cells);
+        TagIds boundaries(mesh, dim - 1, labels.boundaries);
+        tag_faces(boundaries, wanted.boundaries);
+
         if (dim > 1 && element->reference_cell().is_hyper_cube())
           dealii::GridTools::consistently_order_cells(cells);
         triangulation.create_triangulation(
           vertices, cells, dealii::SubCellData());
-
-        TagIds boundary_id(mesh, dim - 1, labels.boundaries);
-        for (const auto &cell : triangulation.cell_iterators_on_level(0))
-          for (const unsigned int f : cell->face_indices())
-            if (cell->at_boundary(f))
-              cell->face(f)->set_boundary_id(
-                boundary_id(face_tags[face_of(cells[cell->index()], f)]));
-        if (const auto slit = find_slit(triangulation))
-          labels.warnings.push_back(
-            concat("has boundaries that touch at (",
-                   *slit,
-                   "). Unless that is a crack, merge its nodes and leave none "
-                   "hanging."));
+        check_bodies(triangulation);
         if (!middles.empty())
           attach_curved_cells(triangulation);
+        set_face_ids(triangulation, boundaries);
         return labels;
       }
 
     private:
-      const dealii::Point<3> &
-      position(const std::size_t node) const
-      {
-        const auto found = mesh.nodes.find(node);
-        if (found == mesh.nodes.end() || !std::isfinite(found->second.norm()))
-          refuse_truncated(concat("node ", node, " is missing, or not finite"));
-        return found->second;
-      }
-
       dealii::Point<dim>
       point(const std::size_t node) const
       {
         dealii::Point<dim> x;
-        std::copy_n(&position(node)[0], dim, &x[0]);
+        std::copy_n(&mesh.position(node)[0], dim, &x[0]);
         return x;
       }
 
@@ -203,7 +142,7 @@ namespace dtm::internal
               kinds.emplace(kind.name);
               for (std::size_t i = 0; i < element.nodes.size(); ++i)
                 {
-                  used.push_back(position(element.nodes[i]));
+                  used.push_back(mesh.position(element.nodes[i]));
                   if (i < kind.n_vertices)
                     vertex_of[element.nodes[i]] = 0;
                 }
@@ -230,7 +169,7 @@ namespace dtm::internal
         require(kinds.size() == 1,
                 "mixes cell types: ",
                 join({kinds.begin(), kinds.end()}, " and "),
-                ". Use one kind of cell.");
+                ". Export it with tetrahedra alone, or hexahedra alone.");
         require(!vertex_of.empty(),
                 "has ",
                 *kinds.begin(),
@@ -365,23 +304,127 @@ namespace dtm::internal
       }
 
       void
-      check_faces() const
+      tag_cells(const RawMesh::SpareSet &set, const unsigned int tag)
       {
-        if (dim > 1)
-          check_overlaps(vertices, cells);
-        std::vector<VertexSet> faces;
+        for (const std::size_t k : set.members)
+          if (mesh.elements[k].dim == dim)
+            cell_tags[cell_of.at(sorted(vertices_of(mesh.elements[k])))].insert(
+              tag);
+      }
+
+      /** Checks the tagged faces, and adds those of the node sets. */
+      void
+      tag_faces(TagIds                                     &tags,
+                const std::optional<std::set<std::string>> &wanted)
+      {
+        std::vector<VertexSet> all;
         for (const auto &cell : cells)
           for (const unsigned int f : element->reference_cell().face_indices())
-            faces.push_back(face_of(cell, f));
-        std::sort(faces.begin(), faces.end());
-        for (const auto &[face, tags] : face_tags)
-          if (!face.empty() &&
-              !std::binary_search(faces.begin(), faces.end(), face))
+            all.push_back(face_of(cell, f));
+        const FaceList faces(std::move(all));
+        for (const auto &[face, numbers] : face_tags)
+          if (!face.empty() && !faces.contains(face))
             refuse_truncated(concat("a face with tag ",
-                                    *tags.begin(),
+                                    *numbers.begin(),
                                     " at (",
                                     vertices[face[0]],
                                     ") belongs to no cell"));
+
+        for (const auto *set : tags.choose(wanted, true))
+          {
+            std::set<unsigned int> members;
+            for (const std::size_t node : set->members)
+              if (vertex_of.count(node) > 0)
+                members.insert(vertex_of[node]);
+            const auto [outer, inner, n_left] =
+              faces.between({members.begin(), members.end()});
+            require(!wanted || n_left == 0,
+                    "has the node set ",
+                    set->name,
+                    ", with ",
+                    n_left,
+                    " of its ",
+                    members.size(),
+                    " vertices on no face of the set. A condition cannot hold "
+                    "on lone points",
+                    dim == 3 ? " or edges" : "",
+                    ": give it the nodes of whole faces.");
+            require(!wanted || !members.empty(),
+                    "has the node set ",
+                    set->name,
+                    ", which holds no vertex of a cell. Name another.");
+
+            const unsigned int tag = tags.add(*set);
+            for (const auto *list : {&outer, &inner})
+              for (const VertexSet &face : *list)
+                face_tags[face].insert(tag);
+          }
+      }
+
+      void
+      set_face_ids(dealii::Triangulation<dim> &triangulation, TagIds &tags)
+      {
+        for (const auto &cell : triangulation.cell_iterators_on_level(0))
+          for (const unsigned int f : cell->face_indices())
+            if (cell->at_boundary(f))
+              cell->face(f)->set_boundary_id(
+                tags.id_of(face_tags[face_of(cells[cell->index()], f)]));
+
+        std::set<dealii::types::manifold_id> attached;
+        for (const auto &cell : triangulation.cell_iterators_on_level(0))
+          for (const unsigned int f : cell->face_indices())
+            if (!cell->at_boundary(f) &&
+                cell->neighbor_index(f) > cell->index())
+              if (const auto tagged =
+                    face_tags.find(face_of(cells[cell->index()], f));
+                  tagged != face_tags.end())
+                {
+                  const unsigned int id = tags.id_of(tagged->second, true);
+                  require(id < n_interior_tags,
+                          "has the tag ",
+                          id,
+                          " on interior faces. Give them a number under ",
+                          n_interior_tags,
+                          ".");
+                  labels.interior.insert(id);
+
+                  const auto face     = cell->face(f);
+                  const auto manifold = interior_tag(
+                    id,
+                    face->manifold_id() != dealii::numbers::flat_manifold_id);
+                  if (attached.insert(manifold).second)
+                    triangulation.set_manifold(manifold, face->get_manifold());
+                  cell->face(f)->set_manifold_id(manifold);
+                }
+      }
+
+      void
+      check_bodies(const dealii::Triangulation<dim> &triangulation)
+      {
+        std::vector<std::vector<dealii::Point<dim>>> nodes;
+        nodes.reserve(cells.size());
+        for (const auto &cell : cells)
+          nodes.push_back(nodes_of(cell));
+        const auto overlap = find_overlap(
+          triangulation, CellLocator<dim>(*element, std::move(nodes)));
+        if (overlap && overlap->is_deep)
+          throw InputError(
+            concat("has two bodies that overlap at (",
+                   overlap->place,
+                   "). Cut one out of the other, and mesh them together, as "
+                   "Gmsh's BooleanFragments does."));
+
+        if (const auto slit = find_slit(triangulation))
+          labels.warnings.push_back(
+            concat("has boundaries that touch at (",
+                   *slit,
+                   "). Unless that is a crack, merge its nodes and leave none "
+                   "hanging."));
+        else if (overlap)
+          labels.warnings.push_back(concat(
+            "has two bodies that graze each other at (",
+            overlap->place,
+            "). They are not joined there, unless you mesh them together."));
       }
 
       void
@@ -415,6 +458,7 @@ namespace dtm::internal
       }
 
       const RawMesh                              &mesh;
+      MeshLabels                                  labels;
       std::map<std::size_t, unsigned int>         vertex_of;
       std::vector<dealii::Point<dim>>             vertices;
       std::vector<dealii::CellData<dim>>          cells;
@@ -436,15 +480,22 @@ namespace dtm::internal
   template <int dim>
   MeshLabels
   build_triangulation(const RawMesh              &mesh,
-                      dealii::Triangulation<dim> &triangulation)
+                      dealii::Triangulation<dim> &triangulation,
+                      const WantedSets           &wanted)
   {
-    return TriangulationBuilder<dim>(mesh).build(triangulation);
+    return TriangulationBuilder<dim>(mesh).build(triangulation, wanted);
   }
 
   template MeshLabels
-  build_triangulation(const RawMesh &, dealii::Triangulation<1> &);
+  build_triangulation(const RawMesh &,
+                      dealii::Triangulation<1> &,
+                      const WantedSets &);
   template MeshLabels
-  build_triangulation(const RawMesh &, dealii::Triangulation<2> &);
+  build_triangulation(const RawMesh &,
+                      dealii::Triangulation<2> &,
+                      const WantedSets &);
   template MeshLabels
-  build_triangulation(const RawMesh &, dealii::Triangulation<3> &);
+  build_triangulation(const RawMesh &,
+                      dealii::Triangulation<3> &,
+                      const WantedSets &);
 } // namespace dtm::internal

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
 #include <dtm/base/errors.h>
+#include <dtm/geometry/face_tags.h>
 #include <dtm/geometry/round_off.h>
 #include <dtm/geometry/wall_distance.h>
 
@@ -22,8 +23,8 @@ namespace dtm::internal
       std::vector<unsigned int> slots;
       for (unsigned int k = 0; k < mesh.n_owned_cells(); ++k)
         for (const unsigned int f : mesh.cells()[k]->face_indices())
-          if (mesh.cells()[k]->at_boundary(f) &&
-              walls.count(mesh.cells()[k]->face(f)->boundary_id()) > 0)
+          if (walls.count(tag_of(mesh.cells()[k], f)) > 0 &&
+              is_counted_from(mesh.cells()[k], f))
             {
               std::vector<unsigned int> along(element.n_dofs_per_face(f));
               for (unsigned int j = 0; j < along.size(); ++j)

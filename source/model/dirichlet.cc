@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
 #include <dtm/base/errors.h>
+#include <dtm/geometry/face_tags.h>
 #include <dtm/model/dirichlet.h>
 
 namespace dtm::internal
@@ -100,9 +101,7 @@ namespace dtm::internal
         for (unsigned int k = 0; k < mesh.cells().size(); ++k)
           for (const unsigned int f : mesh.cells()[k]->face_indices())
             {
-              if (!mesh.cells()[k]->at_boundary(f) ||
-                  mesh.cells()[k]->face(f)->boundary_id() !=
-                    condition.boundary_id)
+              if (tag_of(mesh.cells()[k], f) != condition.boundary_id)
                 continue;
               ++n_faces;
               for (unsigned int i = 0; i < space.dofs_per_cell(); ++i)

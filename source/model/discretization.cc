@@ -3,6 +3,7 @@
 #include <dtm/base/errors.h>
 #include <dtm/base/sampling.h>
 #include <dtm/model/discretization.h>
+#include <dtm/model/kernel_trial.h>
 #include <dtm/model/reactions.h>
 
 #include <deal.II/base/work_stream.h>
@@ -136,7 +137,8 @@ namespace dtm::internal
           problem.parameters.describe(mu),
           mu.empty() ?
             "Soften the shape map, or refine the mesh there." :
-            "The parameter box is " + problem.parameters.describe() + ".");
+            "The parameter box is " + problem.parameters.describe() + "." +
+              (problem.shape_map ? problem.shape_map->advice() : ""));
     const std::string shape = problem.parameters.describe(mu);
     for (const std::string &found :
          {slip_walls.find_turned(mesh, shape),
@@ -242,15 +244,50 @@ namespace dtm::internal
 
   template <int dim>
   void
+  Discretization<dim>::take(CellCursor<dim>   &cursor,
+                            const unsigned int n_sides,
+                            const unsigned int k) const
+  {
+    const auto index = [&](const unsigned int side) -> unsigned int {
+      return mesh.cells()[faces[k].cells[side]]->global_active_cell_index();
+    };
+    if (n_sides == 1)
+      cursor.go_to(k, labels[k], parameter, wall_distance.of_cell(k));
+    else
+      cursor.go_to(faces[k], {index(0), index(1)}, parameter);
+  }
+
+  template <int dim>
+  void
+  Discretization<dim>::require_map_on_mesh() const
+  {
+    if (problem.shape_map)
+      for (const std::string &miss :
+           problem.shape_map->misses(mesh.moving_nodes().at_rest()))
+        require(space.communicator().sum(miss.empty() ? 1 : 0) > 0, miss);
+  }
+
+  template <int dim>
+  void
+  Discretization<dim>::require_usable_kernel() const
+  {
+    if (!is_kernel_usable)
+      space.communicator().agree([&] { try_kernel(*this); });
+    is_kernel_usable = true;
+  }
+
+  template <int dim>
+  void
   Discretization<dim>::for_each(
-    const CellKernel<dim> &kernel,
-    const ColumnView      &u,
-    const unsigned int     n_sides,
-    const std::function<void(unsigned int, CellCursor<dim> &, CellData &)>
-      &compute,
+    const CellKernel<dim>                                          &kernel,
+    const ColumnView                                               &u,
+    const unsigned int                                              n_sides,
+    const std::function<void(const CellCursor<dim> &, CellData &)> &compute,
     const std::function<void(ArrayView<const unsigned int>, const CellData &)>
       &collect) const
   {
+    if (&kernel == problem.kernel.get())
+      require_usable_kernel();
     const Matrix              cell_wise = space.to_cells(u, n_sides > 1);
     std::vector<unsigned int> items;
     for (unsigned int k = 0; k < (n_sides > 1 ? faces.size() : labels.size());
@@ -276,12 +313,8 @@ namespace dtm::internal
                       work.second.u.begin() + side * n);
         try
           {
-            if (n_sides == 1)
-              cursor.go_to(mesh.cells()[*k],
-                           labels[*k],
-                           parameter,
-                           wall_distance.of_cell(*k));
-            compute(*k, cursor, work.second);
+            take(cursor, n_sides, *k);
+            compute(cursor, work.second);
           }
         catch (...)
           {
@@ -292,9 +325,9 @@ namespace dtm::internal
       [&](const Work &work) {
         collect({work.first, n_sides}, work.second);
       },
-      CellCursor<dim>(mesh.mapping(), dof_handler, problem, kernel),
+      CellCursor<dim>(mesh, &dof_handler, problem, kernel),
       Work(nullptr, CellData(problem, kernel, n_sides)),
-      2 * MultithreadInfo::n_threads(),
+      kernel.is_thread_safe() ? 2 * MultithreadInfo::n_threads() : 1,
       32);
     space.communicator().agree([&] {
       if (failure)
@@ -323,7 +356,7 @@ namespace dtm::internal
       kernel,
       u,
       1,
-      [&](unsigned int, const auto &cursor, CellData &data) {
+      [&](const auto &cursor, CellData &data) {
         cursor.compute_residual(data, jacobian != nullptr);
       },
       collect);
@@ -332,9 +365,8 @@ namespace dtm::internal
         kernel,
         u,
         2,
-        [&](const unsigned int f, auto &cursor, CellData &data) {
-          cursor.compute_face_residual(
-            faces[f], mesh.cells(), parameter, data, jacobian != nullptr);
+        [&](const auto &cursor, CellData &data) {
+          cursor.compute_face_residual(data, jacobian != nullptr);
         },
         collect);
     if (jacobian != nullptr)
@@ -353,7 +385,7 @@ namespace dtm::internal
         *problem.kernel,
         u,
         1,
-        [](unsigned int, const auto &cursor, CellData &data) {
+        [](const auto &cursor, CellData &data) {
           cursor.compute_outputs(data);
         },
         [&](const auto &, const CellData &data) {

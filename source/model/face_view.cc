@@ -70,11 +70,10 @@ namespace dtm
 
   template <int dim>
   void
-  FaceView<dim>::reinit(
-    const internal::InteriorFace &face,
-    const std::array<typename dealii::DoFHandler<dim>::active_cell_iterator, 2>
-                    &cells,
-    const Parameter &parameter)
+  FaceView<dim>::reinit(const internal::InteriorFace                   &face,
+                        const std::vector<internal::CellIterator<dim>> &cells,
+                        const dealii::DoFHandler<dim> *dof_handler,
+                        const Parameter               &parameter)
   {
     mu = &parameter;
     for (unsigned int s = 0; s < 2; ++s)
@@ -82,9 +81,10 @@ namespace dtm
         auto &side = sides[s][face.corners[s]];
         if (!side)
           side = std::make_unique<Side>(*this, face.corners[s]);
-        side->values.reinit(cells[s]);
+        const auto &cell = cells[face.cells[s]];
+        internal::reinit_on(side->values, cell, dof_handler);
         current[s]   = side.get();
-        materials[s] = cells[s]->material_id();
+        materials[s] = cell->material_id();
 
         widths[s] = 0;
         for (unsigned int q = 0; q < weights.size(); ++q)

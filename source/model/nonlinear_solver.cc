@@ -2,6 +2,7 @@
 
 #include <dtm/base/progress.h>
 #include <dtm/base/text.h>
+#include <dtm/model/jacobian_check.h>
 #include <dtm/model/nonlinear_solver.h>
 #include <dtm/model/pseudo_time.h>
 
@@ -168,9 +169,18 @@ namespace dtm::internal
   {
     history = {};
     discretization.move(mu);
-    u = discretization.problem.kernel->is_linear() ?
-          solve_linear(mu) :
-          iterate(mu, std::move(u), cfl);
+    // A linear kernel is checked at the scale of its solution, and another
+    // before it can diverge.
+    const bool is_linear = discretization.problem.kernel->is_linear();
+    if (is_linear)
+      u = solve_linear(mu);
+    else
+      discretization.impose(discretization.dirichlet_values(mu), u);
+    if (!is_jacobian_checked)
+      check_jacobian(discretization, jacobian, mu, u);
+    is_jacobian_checked = true;
+    if (!is_linear)
+      u = iterate(mu, std::move(u), cfl);
     jacobian.normalize(u);
     check_balance(mu, u);
     return u;
@@ -180,7 +190,6 @@ namespace dtm::internal
   Column
   NonlinearSolver<dim>::iterate(const Parameter &mu, Column u, double cfl)
   {
-    discretization.impose(discretization.dirichlet_values(mu), u);
     const Column reference = evaluate(initial_guess(mu)).residual;
     if (discretization.space.communicator().sum(reference.squaredNorm()) == 0)
       return initial_guess(mu);
@@ -212,7 +221,7 @@ namespace dtm::internal
         if (history.residuals.empty() || history.residuals.back() != residual)
           history.residuals.push_back(residual);
         if (std::isnan(residual))
-          fail(mu, "met NaN");
+          fail(mu, current.u, "met NaN");
         if (is_at_round_off || (residual <= options.tolerance && is_accurate()))
           return current.u;
 
@@ -226,6 +235,7 @@ namespace dtm::internal
                options.max_iterations :
                std::min(options.max_iterations, most_plain_iterations)))
           fail(mu,
+               current.u,
                concat("had not converged at iteration ", history.iterations));
 
         const auto [length, contraction] = newton_step(mu, current, cfl);
@@ -248,7 +258,7 @@ namespace dtm::internal
           cfl = std::min(cfl, 1e-2 * largest_cfl) * (length > 0 ? 0.5 : 0.1);
         if (!is_at_round_off &&
             (may_use_pseudo_time ? cfl < smallest_cfl : length < 0.25))
-          fail(mu, "stalled");
+          fail(mu, current.u, "stalled");
       }
   }
 
@@ -294,8 +304,23 @@ namespace dtm::internal
   template <int dim>
   void
   NonlinearSolver<dim>::fail(const Parameter   &mu,
-                             const std::string &cause) const
+                             const Column      &u,
+                             const std::string &cause)
   {
+    std::string misfit;
+    try
+      {
+        misfit = check_jacobian(discretization, jacobian, mu, u);
+      }
+    catch (const InputError &error)
+      {
+        // Far from a solution, even an approximate Jacobian of the right sign
+        // may be opposite.
+        misfit = error.what();
+      }
+    if (has_own_jacobian(*discretization.problem.kernel))
+      has_newton_factors = false;
+
     std::vector<std::string> residuals;
     std::transform(history.residuals.begin(),
                    history.residuals.end(),
@@ -311,7 +336,9 @@ namespace dtm::internal
              box.size() > 0 ? " at " + box.describe(mu) : "",
              ". Relative residuals: ",
              join(residuals),
-             ". The problem may have no steady solution on this mesh. Try a "
+             ". ",
+             misfit.empty() ? "" : misfit + ' ',
+             "The problem may have no steady solution on this mesh. Try a "
              "finer mesh, a smaller Solver/Initial CFL or more "
              "Solver/Iterations (in a program, NonlinearOptions)."));
   }

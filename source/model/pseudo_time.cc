@@ -17,6 +17,12 @@ namespace dtm::internal
       {
       }
 
+      bool
+      is_thread_safe() const override
+      {
+        return kernel.is_thread_safe();
+      }
+
       dealii::UpdateFlags
       update_flags() const override
       {

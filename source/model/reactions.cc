@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
 #include <dtm/base/errors.h>
+#include <dtm/geometry/face_tags.h>
 #include <dtm/model/reactions.h>
 
 namespace dtm::internal
@@ -36,8 +37,7 @@ namespace dtm::internal
         for (const unsigned int f : mesh.cells()[k]->face_indices())
           {
             const auto &cell = mesh.cells()[k];
-            if (!cell->at_boundary(f) ||
-                reaction.boundaries.count(cell->face(f)->boundary_id()) == 0)
+            if (reaction.boundaries.count(tag_of(cell, f)) == 0)
               continue;
             at_dofs.reinit(cell);
             on_face.reinit(cell, f);
@@ -56,7 +56,7 @@ namespace dtm::internal
                     -weight * reaction.direction[component];
                 for (unsigned int q = 0;
                      q < on_face.n_quadrature_points && component == 0 &&
-                     cell->is_locally_owned();
+                     cell->is_locally_owned() && is_counted_from(cell, f);
                      ++q)
                   measure +=
                     weight * on_face.shape_value(i, q) * on_face.JxW(q);

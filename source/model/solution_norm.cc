@@ -28,6 +28,12 @@ namespace dtm::internal
           }
       }
 
+      bool
+      is_thread_safe() const override
+      {
+        return true;
+      }
+
       void
       assemble(const CellView<dim> &cell,
                FullMatrix<double>  &matrix,
@@ -100,6 +106,12 @@ namespace dtm::internal
         const std::vector<DirichletCondition<dim>> &conditions)
         : conditions(conditions)
       {
+      }
+
+      bool
+      is_thread_safe() const override
+      {
+        return true;
       }
 
       UpdateFlags

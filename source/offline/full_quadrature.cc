@@ -29,6 +29,17 @@ namespace dtm::internal
     all.weights.resize(cells.size(), 0.);
     while (all.labels.size() < cells.size())
       all.labels.push_back(CellLabel::of<dim>(mesh.cells()[all.labels.size()]));
+
+    const DofSpace &space = discretization.space;
+    all.dofs.resize(all.basis.rows(),
+                    has_tuned_path(discretization.problem) ? 0 : 1);
+    for (unsigned int k = 0; k < cells.size() && all.dofs.cols() > 0; ++k)
+      {
+        all.marks.push_back(CellMarks::of<dim>(mesh.cells()[k]));
+        for (unsigned int i = 0; i < space.dofs_per_cell(); ++i)
+          all.dofs(Index(k) * space.dofs_per_cell() + i, 0) =
+            double(space.global_index(space.dof(k, i)));
+      }
     return all;
   }
 

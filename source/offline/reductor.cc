@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
 #include <dtm/base/unit_box.h>
-#include <dtm/model/foreign_solution.h>
 #include <dtm/offline/calibration.h>
 #include <dtm/offline/option_checks.h>
+#include <dtm/offline/problem_checks.h>
 #include <dtm/offline/reductor.h>
 #include <dtm/offline/sentinel_search.h>
 
@@ -32,21 +32,9 @@ namespace dtm::internal
     , snapshots(full, options, log)
   {
     Discretization<dim> &discretization = full.discretization();
-    const ParameterBox  &box            = full.problem().parameters;
-    for (const Parameter &mu : corners(box, 256))
-      discretization.move(mu);
+    check_before_solving(discretization);
     const auto first = solve_first();
-
-    if (!options.solutions.empty() || full.additional_data().solver)
-      if (const double left = relative_residual(
-            discretization, first.back(), snapshots(first.back()));
-          !(left < 1e-2))
-        log.warn("Your solution at ",
-                 box.describe(first.back()),
-                 " leaves a relative residual of ",
-                 left,
-                 " in the kernel. Check that both solve the same equation on "
-                 "the deformed mapping.");
+    check_at_snapshots(full, snapshots, first, !options.solutions.empty(), log);
 
     // There is room for the error modes, and for an optimiser's enrichments.
     const unsigned int most_modes =

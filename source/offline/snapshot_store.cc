@@ -4,7 +4,6 @@
 #include <dtm/offline/snapshot_store.h>
 #include <dtm/online/model_file.h>
 
-#include <boost/crc.hpp>
 #include <nlohmann/json.hpp>
 
 namespace dtm::internal
@@ -56,14 +55,6 @@ namespace dtm::internal
         }
     }
   } // namespace
-
-  std::string
-  checksum_of(const std::string &text)
-  {
-    boost::crc_optimal<64, 0x42f0e1eba9ea3693> checksum;
-    checksum.process_bytes(text.data(), text.size());
-    return concat(std::hex, checksum.checksum());
-  }
 
   template <int dim>
   SnapshotOrigin

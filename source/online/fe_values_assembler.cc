@@ -2,8 +2,6 @@
 
 // The user's cell kernel, unchanged, on a reduced triangulation.
 
-#include <dtm/geometry/wall_distance.h>
-#include <dtm/model/cell_cursor.h>
 #include <dtm/online/reduced_assembler.h>
 #include <dtm/online/reduced_triangulation.h>
 
@@ -22,35 +20,14 @@ namespace dtm::internal
         , n_dofs(data.u.size())
       {
         // deal.II has no triangulation without cells.
-        if (sample.n_cells() == 0)
-          return;
-        const auto &problem   = bound.problem;
-        const auto  cell_type = problem.element->reference_cell();
-        make_reduced_triangulation(sample, cell_type, triangulation);
-        dof_handler.reinit(triangulation);
-        dof_handler.distribute_dofs(*problem.element);
-        mesh.emplace(triangulation,
-                     *node_element<dim>(cell_type, problem.mapping_degree),
-                     bound.nodes,
-                     problem.quadrature);
-
-        wall_distance.emplace(bound.walls,
-                              mesh->node_element(),
-                              problem.quadrature,
-                              sample.n_cells());
-        cursor.emplace(mesh->mapping(), dof_handler, problem, *problem.kernel);
+        if (sample.n_cells() > 0)
+          mesh.emplace(bound);
       }
 
       std::optional<Inversion>
-      move(const Parameter &new_mu) override
+      move(const Parameter &mu) override
       {
-        mu = &new_mu;
-        if (!mesh)
-          return std::nullopt;
-        const auto inversion = mesh->move(new_mu);
-        wall_distance->update(
-          new_mu, mesh->node_positions(), sample.nodes.slots);
-        return inversion;
+        return mesh ? mesh->move(mu) : std::nullopt;
       }
 
       void
@@ -64,7 +41,7 @@ namespace dtm::internal
             first_in_block = 0;
           }
         for_each_cell(c, [&](const unsigned int k) {
-          cursor->compute_residual(data, jacobian != nullptr);
+          mesh->at(1, k).compute_residual(data, jacobian != nullptr);
           add_cell(k, residual, jacobian);
         });
         if (jacobian != nullptr)
@@ -90,7 +67,7 @@ namespace dtm::internal
       {
         residuals.setZero();
         for_each_cell(c, [&](const unsigned int k) {
-          cursor->compute_residual(data, false);
+          mesh->at(1, k).compute_residual(data, false);
           residuals.col(k) = sample.weights[k] * local_residual();
         });
       }
@@ -100,7 +77,7 @@ namespace dtm::internal
       {
         shares.setZero();
         for_each_cell(c, [&](const unsigned int k) {
-          cursor->compute_outputs(data);
+          mesh->at(1, k).compute_outputs(data);
           shares.col(k) =
             sample.weights[k] *
             Eigen::Map<const Column>(data.outputs.data(), shares.rows());
@@ -192,8 +169,7 @@ namespace dtm::internal
               std::copy_n(&solution[sample.faces[f].cells[side] * n_dofs],
                           n_dofs,
                           face_data.u.begin() + side * n_dofs);
-            cursor->compute_face_residual(
-              sample.faces[f], mesh->cells(), *mu, face_data, with_jacobian);
+            mesh->at(2, f).compute_face_residual(face_data, with_jacobian);
             visit(f);
           }
       }
@@ -208,10 +184,6 @@ namespace dtm::internal
             if (sample.weights[k] == 0)
               continue;
             std::copy_n(&solution[k * n_dofs], n_dofs, data.u.begin());
-            cursor->go_to(mesh->cells()[k],
-                          sample.labels[k],
-                          *mu,
-                          wall_distance->of_cell(k));
             visit(k);
           }
       }
@@ -220,13 +192,8 @@ namespace dtm::internal
       Data              data;
       Data              face_data;
       Index             n_dofs;
-      const Parameter  *mu = nullptr;
 
-      dealii::Triangulation<dim>       triangulation;
-      dealii::DoFHandler<dim>          dof_handler;
-      std::optional<DeformedMesh<dim>> mesh;
-      std::optional<WallDistance<dim>> wall_distance;
-      std::optional<CellCursor<dim>>   cursor;
+      std::optional<ReducedTriangulation<dim>> mesh;
 
       Column solution;
       Matrix tested;

@@ -90,6 +90,11 @@ namespace dtm::internal
         visit(group + "/test", rule.test);
         if (version >= 2)
           visit(group + "/faces", rule.faces);
+        if (version >= 3)
+          {
+            visit(group + "/marks", rule.marks);
+            visit(group + "/dofs", rule.dofs);
+          }
       };
       visit_nodes("eim/nodes", data.lift.eim_points.nodes);
       visit("eim/sources", data.lift.eim_points.sources);
@@ -178,6 +183,9 @@ namespace dtm::internal
               Index(rule->n_cells()) * problem.element->n_dofs_per_cell() ||
             rule->basis.cols() != data.n_modes + n_further + data.lift.size() ||
             rule->test.rows() != rule->basis.rows() ||
+            (!rule->marks.empty() && rule->marks.size() != rule->n_cells()) ||
+            (rule->dofs.size() > 0 &&
+             rule->dofs.size() != rule->basis.rows()) ||
             std::any_of(rule->faces.begin(),
                         rule->faces.end(),
                         [n_cells = rule->n_cells()](const InteriorFace &face) {

@@ -6,6 +6,7 @@
 #include <dtm/online/model_file.h>
 #include <dtm/online/query_engine.h>
 #include <dtm/online/reduced_model.h>
+#include <dtm/online/stored_element.h>
 
 #include <mutex>
 
@@ -62,13 +63,17 @@ namespace dtm
                           const Problem<dim>          &problem,
                           const bool                   with_fields)
   {
-    auto                      complete = internal::completed(problem);
     const internal::ModelFile file(path);
-    auto                      data = file.read_online_part(complete);
-    const auto                fields =
+    auto                      complete = problem;
+    if (auto signature = file.provenance().signature; !complete.element)
+      complete.element = internal::element_named<dim>(signature["element"]);
+    complete = internal::completed(std::move(complete));
+
+    auto       data = file.read_online_part(complete);
+    const auto fields =
       with_fields ? std::make_shared<internal::FieldBasis>(file.read_fields(
                       data, complete.element->n_dofs_per_cell())) :
-                                   nullptr;
+                    nullptr;
     return {std::make_shared<internal::OnlineModel<dim>>(std::move(complete),
                                                          std::move(data)),
             fields};

@@ -74,8 +74,7 @@ class Diffusion(ProgramTest):
             found = self.summary("full", "--mesh", PUBLIC_MESHES / name)
             self.assertEqual(found["cells"], cells)
             self.assertGreater(found["results"][0]["outputs"]["energy"], 0)
-        self.refused("mixes cell types", "full", "--mesh",
-                     PUBLIC_MESHES / "pyfr_inc_cylinder.msh")
+        self.summary("full", "--mesh", PUBLIC_MESHES / "pyfr_inc_cylinder.msh")
         self.refused("surface in 3D", "full", "--mesh",
                      PUBLIC_MESHES / "step70_impeller.vtk")
 
@@ -142,8 +141,6 @@ class Diffusion(ProgramTest):
                 ("surface in 3D", good.replace("1.0 1.0 0\n", "1.0 1.0 1\n")),
                 ("degenerate", good.replace("1.0 1.0 0\n", "0.5 0.5 0\n")),
                 ("degenerate", good.replace("9 1 2 4 3", "9 1 2 2 3")),
-                ("mixes cell types", square_mesh(2, 0, False).replace(
-                    "3 2 9 9 1 2 5 4", "2 2 9 9 1 2 5")),
                 ("overlap", square_mesh(2, 0, True).replace(
                     "5 0.5 0.5 0", "5 1.2 0.45 0")),
                 ("truncated", 'Printf("a script") > "ran";')]:

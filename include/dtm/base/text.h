@@ -57,6 +57,10 @@ namespace dtm::internal
   std::string
   message_of(const dealii::ExceptionBase &error);
 
+  /** A CRC of 64 bits, in hexadecimal. */
+  std::string
+  checksum_of(const std::string &bytes);
+
   std::string_view
   trim(std::string_view text);
 

@@ -82,6 +82,11 @@ namespace dtm::internal
     Log                log{ranks.rank() == 0 ? &std::clog : nullptr};
 
   private:
+    /** Also removes an earlier run's results, before this one can be refused.
+     */
+    void
+    apply_command_line();
+
     /** Returns the model's own values. */
     std::map<std::string, std::string>
     restore_from_model();

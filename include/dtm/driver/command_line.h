@@ -34,7 +34,6 @@ namespace dtm::internal
     bool         wants_parameters = false;
     unsigned int more_refinements = 0;
 
-  private:
     std::string                                     task;
     std::string                                     file;
     std::map<std::string, std::vector<std::string>> options;

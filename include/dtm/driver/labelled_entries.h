@@ -18,6 +18,13 @@ namespace dtm::internal
     std::string                kind;
     std::map<std::string, Ids> ids_by_label;
 
+    /** The ids of faces inside the mesh, which need no condition. */
+    Ids interior = {};
+
+    /** The sets that would be labels too, if an entry named them. */
+    std::vector<std::string> spare = {};
+
+    /** But for the interior ones. */
     Ids
     all() const;
 
@@ -33,6 +40,11 @@ namespace dtm::internal
   /** The pieces "key: value" between semicolons. A key may be missing. */
   std::vector<std::pair<std::string, std::string>>
   keyed_pieces(const std::string &text);
+
+  /** The words of an entry that may be labels: a list's, or its pieces' keys.
+   */
+  std::set<std::string>
+  labels_in(const std::string &text, bool is_list);
 
   /** x, y and perhaps z, then the parameters. */
   std::vector<std::string>
@@ -51,6 +63,11 @@ namespace dtm::internal
     /** For an entry that is a list of labels. */
     Ids
     list(const std::string &path);
+
+    /** Throws an InputError if one of these entries has named interior faces.
+     */
+    void
+    require_outer(const std::vector<std::string> &paths) const;
 
     /**
      * For an entry of pieces "labels: formulas". One without labels takes all

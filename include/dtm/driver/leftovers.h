@@ -7,7 +7,9 @@ namespace dtm::internal
 {
   /** What an earlier run left must not pass for this run's results. */
   void
-  remove_old_results(const std::filesystem::path &output, bool with_fields);
+  remove_old_results(const std::filesystem::path &output,
+                     const std::string           &task,
+                     bool                         with_fields);
 
   /** The snapshots that served only to go on after an interruption. */
   void

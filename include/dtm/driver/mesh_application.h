@@ -51,5 +51,6 @@ namespace dtm::internal
     file(const Settings &settings) const;
 
     mutable std::map<std::string, MeshFile> files;
+    mutable bool                            has_compared_files = false;
   };
 } // namespace dtm::internal

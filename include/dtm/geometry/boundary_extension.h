@@ -7,13 +7,20 @@
 
 #include <map>
 #include <mutex>
+#include <set>
 
 namespace dtm
 {
+  namespace internal
+  {
+    template <int dim>
+    struct BoundaryTerms;
+  }
+
   /**
    * Moves boundaries as given, and extends that into the volume by Laplace's
-   * equation, with small cells stiffer than large ones. Boundaries that are not
-   * named stay, except where they meet one that is.
+   * equation, with small cells stiffer than large ones. Other boundaries stay
+   * or slide, except where they meet one that moves.
    *
    * The map writes the boundaries' displacement as a few terms by
    * empirical interpolation over the box, and extends each term once with
@@ -27,16 +34,28 @@ namespace dtm
     using Displacements =
       std::map<dealii::types::boundary_id, typename FunctionMap<dim>::Function>;
 
+    /** Straight or plane boundaries, whose nodes move along them. */
+    struct Sliding
+    {
+      std::set<dealii::types::boundary_id> boundaries;
+
+      /** How messages name a boundary. */
+      std::function<std::string(dealii::types::boundary_id)> name_of =
+        [](const dealii::types::boundary_id id) { return std::to_string(id); };
+    };
+
     /** @p triangulation is serial. It may be coarser than the problem's. */
     BoundaryExtensionMap(const dealii::Triangulation<dim> &triangulation,
                          const Displacements              &displacements,
-                         const ParameterBox               &box);
+                         const ParameterBox               &box,
+                         const Sliding                    &sliding = {});
 
     /** The same, with a mesh that is made only if a model file does not do. */
     BoundaryExtensionMap(
       std::function<void(dealii::Triangulation<dim> &)> make_mesh,
       Displacements                                     displacements,
-      ParameterBox                                      box);
+      ParameterBox                                      box,
+      Sliding                                           sliding = {});
 
     typename ShapeMap<dim>::Displacement
     bind(const std::vector<dealii::Point<dim>> &nodes) const override;
@@ -49,17 +68,16 @@ namespace dtm
     bind_table(const std::vector<dealii::Point<dim>> &nodes,
                const std::vector<double>             &table) const override;
 
+    std::string
+    advice() const override;
+
   private:
-    struct Extensions;
-
-    std::shared_ptr<const Extensions>
-    extend(const dealii::Triangulation<dim> &triangulation) const;
-
     std::function<void(dealii::Triangulation<dim> &)> make_mesh;
     Displacements                                     displacements;
     ParameterBox                                      box;
+    Sliding                                           sliding;
 
-    mutable std::mutex                        mutex;
-    mutable std::shared_ptr<const Extensions> extensions;
+    mutable std::mutex                                          mutex;
+    mutable std::shared_ptr<const internal::BoundaryTerms<dim>> terms;
   };
 } // namespace dtm

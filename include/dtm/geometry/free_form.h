@@ -4,6 +4,7 @@
 #include <dtm/geometry/controlled_map.h>
 
 #include <array>
+#include <optional>
 
 namespace dtm
 {
@@ -37,7 +38,14 @@ namespace dtm
                 const Indices              &n_points,
                 const std::vector<Control> &controls);
 
+    std::vector<std::string>
+    misses(const std::vector<dealii::Point<dim>> &nodes) const override;
+
   private:
+    /** Where @p x lies in the unit box, if it does. */
+    std::optional<dealii::Point<dim>>
+    in_box(const dealii::Point<dim> &x) const;
+
     void
     weights(const dealii::Point<dim> &x,
             std::vector<double>      &values) const override;

@@ -3,6 +3,7 @@
 
 #include <dtm/base/errors.h>
 #include <dtm/base/text.h>
+#include <dtm/geometry/cell_locator.h>
 
 #include <deal.II/grid/tria.h>
 #include <deal.II/numerics/rtree.h>
@@ -41,6 +42,76 @@ namespace dtm::internal
         concat("has degenerate cells: they overlap, or are folded over, at (",
                vertices[twice->front()],
                "). Mend the mesh there."));
+  }
+
+  template <int dim>
+  struct Overlap
+  {
+    dealii::Point<dim> place;
+
+    /** Two meshes of one curved surface cut each other, but not this far. */
+    bool is_deep;
+  };
+
+  /** A point near the boundary that lies in two cells. @p locator has them all.
+   */
+  template <int dim>
+  std::optional<Overlap<dim>>
+  find_overlap(const dealii::Triangulation<dim> &triangulation,
+               const CellLocator<dim>           &locator)
+  {
+    // As shares of the way from a point on a cell's boundary to its centre.
+    constexpr double shallow = 1e-3, deep = 0.1;
+
+    std::optional<Overlap<dim>> found;
+    const auto probe = [&](const auto &cell, const dealii::Point<dim> &xi) {
+      const auto is_neighbor = [&](const unsigned int k) {
+        const typename dealii::Triangulation<dim>::cell_iterator other(
+          &triangulation, 0, k);
+        for (const unsigned int v : cell->vertex_indices())
+          for (const unsigned int w : other->vertex_indices())
+            if (cell->vertex_index(v) == other->vertex_index(w))
+              return true;
+        return false;
+      };
+      dealii::Point<dim> centre;
+      for (const unsigned int v : cell->vertex_indices())
+        centre +=
+          cell->reference_cell().template vertex<dim>(v) / cell->n_vertices();
+      for (const double depth : {shallow, deep})
+        {
+          if (found && found->is_deep)
+            return;
+          const auto x = locator.point_at(
+            {unsigned(cell->index()), xi + depth * (centre - xi)});
+          const auto near = locator.candidates(x);
+          if (std::none_of(near.begin(), near.end(), [&](const unsigned int k) {
+                return !is_neighbor(k) && locator.find_in(k, x, 0);
+              }))
+            return;
+          found = {x, depth == deep};
+        }
+    };
+
+    std::vector<bool> is_probed(triangulation.n_vertices(), false);
+    for (const auto &cell : triangulation.cell_iterators_on_level(0))
+      for (const unsigned int f : cell->face_indices())
+        if (cell->at_boundary(f))
+          {
+            const auto         type = cell->reference_cell();
+            const auto         face = type.face_reference_cell(f);
+            dealii::Point<dim> middle;
+            for (const unsigned int i : face.vertex_indices())
+              {
+                const unsigned int v = type.face_to_cell_vertices(f, i, 1);
+                middle += type.template vertex<dim>(v) / face.n_vertices();
+                if (!is_probed[cell->vertex_index(v)])
+                  probe(cell, type.template vertex<dim>(v));
+                is_probed[cell->vertex_index(v)] = true;
+              }
+            probe(cell, middle);
+          }
+    return found;
   }
 
   /** A boundary vertex on another one, or in the middle of a boundary edge.

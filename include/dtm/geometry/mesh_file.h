@@ -23,10 +23,14 @@ namespace dtm
 
     /** Of what is valid but suspect. Each continues "The mesh file ". */
     std::vector<std::string> warnings;
+
+    /** Those of the boundaries' ids that lie inside the mesh: see
+     * interior_tag(). */
+    std::set<dealii::types::boundary_id> interior = {};
   };
 
   /**
-   * Reads a mesh of one kind of cell: Gmsh 2.2 or 4.1 (`.msh`), UCD (`.inp`,
+   * Reads a mesh: Gmsh 2.2 or 4.1 (`.msh`), UCD (`.inp`,
    * `.ucd`), Abaqus (`.inp`) or legacy VTK (`.vtk`). The curved cells of a
    * second-order mesh get a manifold, so mappings and refinement follow them.
    * Any fault of the file is an InputError.
@@ -35,4 +39,14 @@ namespace dtm
   MeshLabels
   read_mesh(const std::filesystem::path &path,
             dealii::Triangulation<dim>  &triangulation);
+
+  /**
+   * The same. Of an Abaqus file's node sets, and of the element sets that make
+   * up its surfaces, only those named in @p sets become tags.
+   */
+  template <int dim>
+  MeshLabels
+  read_mesh(const std::filesystem::path &path,
+            dealii::Triangulation<dim>  &triangulation,
+            const std::set<std::string> &sets);
 } // namespace dtm

@@ -25,6 +25,22 @@ namespace dtm::internal
       &cell->get_triangulation(), cell->level(), cell->index(), &dof_handler};
   }
 
+  /** Takes FEValues or FEFaceValues to a cell, with its dofs if there are any.
+   */
+  template <int dim, typename Values, typename... Face>
+  void
+  reinit_on(Values                        &values,
+            const CellIterator<dim>       &cell,
+            const dealii::DoFHandler<dim> *dof_handler,
+            const Face... face)
+  {
+    if (dof_handler != nullptr)
+      values.reinit(with_dofs(cell, *dof_handler), face...);
+    else
+      values.reinit(typename dealii::Triangulation<dim>::cell_iterator(cell),
+                    face...);
+  }
+
   /** The locally owned cells, followed by the ghost cells. */
   template <int dim>
   std::vector<CellIterator<dim>>

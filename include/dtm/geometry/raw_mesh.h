@@ -5,6 +5,7 @@
 #include <dtm/geometry/mesh_file.h>
 
 #include <array>
+#include <optional>
 #include <vector>
 
 // deal.II's GridIn reads no second-order, binary or multiply tagged mesh, and
@@ -37,16 +38,47 @@ namespace dtm::internal
     std::map<std::size_t, dealii::Point<3>> nodes;
     std::vector<Element>                    elements;
 
-    /** By dimension and tag. */
-    std::map<std::pair<unsigned int, unsigned int>, std::string> names;
+    /** A dimension and a tag. */
+    using Tag = std::pair<unsigned int, unsigned int>;
+
+    std::multimap<Tag, std::string> names;
+
+    /** The tags whose number is ours, and would be mistaken for the file's. */
+    std::set<Tag> unnumbered;
+
+    /**
+     * Files are full of sets for other purposes. Each would split a boundary or
+     * a material, so it becomes a tag only if it is wanted.
+     */
+    struct SpareSet
+    {
+      std::string name;
+
+      /** Nodes, which stand for the faces between them, or places in
+       * `elements`. */
+      std::vector<std::size_t> members;
+      bool                     has_nodes;
+
+      /** Whether it is wanted only by its name, and not among all. */
+      bool is_hidden = false;
+    };
+
+    std::vector<SpareSet> spare_sets;
 
     /** Whether second-order nodes are in Gmsh's order, or in that of VTK. */
     bool has_gmsh_order = false;
 
     std::vector<std::string> warnings;
 
+    /** The checksum of each file that was read, by its path. */
+    std::map<std::string, std::string> checksums;
+
     unsigned int
     dimension() const;
+
+    /** Throws an InputError if the node is missing or not finite. */
+    const dealii::Point<3> &
+    position(std::size_t node) const;
 
     template <typename Archive>
     void
@@ -56,19 +88,31 @@ namespace dtm::internal
     }
   };
 
+  /** The names of the spare sets that become tags. By default, all do. */
+  struct WantedSets
+  {
+    std::optional<std::set<std::string>> boundaries;
+    std::optional<std::set<std::string>> materials;
+  };
+
   RawMesh
   parse_gmsh(std::string bytes);
   RawMesh
   parse_ucd(const std::string &text);
   RawMesh
-  parse_abaqus(const std::string &text);
+  parse_abaqus(std::string text, const std::filesystem::path &path = {});
   RawMesh
   parse_vtk(const std::string &bytes);
+
+  /** If a plane mesh has triangles too, cuts each quadrilateral in two. */
+  void
+  split_quadrilaterals(RawMesh &mesh);
 
   template <int dim>
   MeshLabels
   build_triangulation(const RawMesh              &mesh,
-                      dealii::Triangulation<dim> &triangulation);
+                      dealii::Triangulation<dim> &triangulation,
+                      const WantedSets           &wanted = {});
 
   /** A file of any of those formats. Its faults are whole messages. */
   class MeshFile
@@ -82,9 +126,16 @@ namespace dtm::internal
       return mesh.dimension();
     }
 
+    const RawMesh &
+    contents() const
+    {
+      return mesh;
+    }
+
     template <int dim>
     MeshLabels
-    build(dealii::Triangulation<dim> &triangulation) const;
+    build(dealii::Triangulation<dim> &triangulation,
+          const WantedSets           &wanted) const;
 
   private:
     std::filesystem::path path;

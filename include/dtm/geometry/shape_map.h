@@ -52,6 +52,25 @@ namespace dtm
     {
       return bind(nodes);
     }
+
+    /**
+     * For each part of the map that acts in a region only: a message if none of
+     * these nodes is in it, and else an empty text. Training refuses a part
+     * that no rank's nodes are in.
+     */
+    virtual std::vector<std::string>
+    misses(const std::vector<dealii::Point<dim>> & /*nodes*/) const
+    {
+      return {};
+    }
+
+    /** Sentences, each after a space, for the message about a cell that this
+     * map inverts. */
+    virtual std::string
+    advice() const
+    {
+      return "";
+    }
   };
 
   /** A shape map given by a function of the reference point and the parameter.
@@ -132,6 +151,25 @@ namespace dtm
         for (const auto &part : parts)
           part(mu, positions);
       };
+    }
+
+    std::vector<std::string>
+    misses(const std::vector<dealii::Point<dim>> &nodes) const override
+    {
+      std::vector<std::string> all;
+      for (const auto &map : maps)
+        for (std::string &message : map->misses(nodes))
+          all.push_back(std::move(message));
+      return all;
+    }
+
+    std::string
+    advice() const override
+    {
+      std::string all;
+      for (const auto &map : maps)
+        all += map->advice();
+      return all;
     }
 
   private:

@@ -1,11 +1,18 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
-#include <dtm/geometry/mesh_nodes.h>
+#include <dtm/geometry/deformed_mesh.h>
 #include <dtm/model/problem.h>
+
+#include <mutex>
 
 namespace dtm::internal
 {
+  /** One for all kernels, since two of them may share a function's static data.
+   */
+  std::recursive_mutex &
+  kernel_mutex();
+
   /** One thread's means of running a kernel on one cell after the other. */
   template <int dim>
   class CellCursor
@@ -31,25 +38,31 @@ namespace dtm::internal
       std::vector<double>        outputs;
     };
 
-    CellCursor(const dealii::Mapping<dim>    &mapping,
-               const dealii::DoFHandler<dim> &dof_handler,
+    /** A reduced triangulation has no @p dof_handler. */
+    CellCursor(const DeformedMesh<dim>       &mesh,
+               const dealii::DoFHandler<dim> *dof_handler,
                const Problem<dim>            &problem,
-               const CellKernel<dim>         &kernel)
-      : view(mapping,
+               const CellKernel<dim>         &kernel,
+               const dealii::UpdateFlags more_flags = dealii::update_default)
+      : view(mesh,
+             dof_handler,
              problem,
-             kernel.update_flags(),
-             kernel.face_update_flags())
-      , face_view(mapping, problem, kernel.interior_face_update_flags())
-      , dof_handler(dof_handler)
+             kernel.update_flags() | within_cells(more_flags),
+             if_any(kernel.face_update_flags(), more_flags))
+      , face_view(
+          mesh.mapping(),
+          problem,
+          if_any(kernel.interior_face_update_flags(), within_cells(more_flags)))
       , problem(problem)
       , kernel(kernel)
+      , takes_turns(!kernel.is_thread_safe())
     {
     }
 
     /** WorkStream copies its scratch data for each thread. */
     CellCursor(const CellCursor &other)
-      : CellCursor(other.view.fe_values().get_mapping(),
-                   other.dof_handler,
+      : CellCursor(other.view.mesh,
+                   other.view.dof_handler,
                    other.problem,
                    other.kernel)
     {
@@ -58,18 +71,30 @@ namespace dtm::internal
     CellCursor &
     operator=(const CellCursor &) = delete;
 
-    /** The arguments must live until the next call. */
+    /** To the mesh's cell @p k. The arguments must live until the next call. */
     void
-    go_to(const CellIterator<dim> &cell,
-          const CellLabel         &label,
-          const Parameter         &mu,
-          const double            *wall_distances)
+    go_to(const unsigned int k,
+          const CellLabel   &label,
+          const Parameter   &mu,
+          const double      *wall_distances,
+          const double      *stored_dofs = nullptr)
     {
-      view.cell           = with_dofs(cell, dof_handler);
+      view.position       = k;
       view.label          = &label;
       view.mu             = &mu;
       view.wall_distances = wall_distances;
-      view.cell_values.reinit(view.cell);
+      view.stored_dofs    = stored_dofs;
+      reinit_on(view.cell_values, view.mesh.cells()[k], view.dof_handler);
+    }
+
+    /** @p indices are those that FaceView::cell_index() gives. */
+    void
+    go_to(const InteriorFace                &face,
+          const std::array<unsigned int, 2> &indices,
+          const Parameter                   &mu)
+    {
+      face_view.reinit(face, view.mesh.cells(), view.dof_handler, mu);
+      face_view.indices = indices;
     }
 
     void
@@ -78,25 +103,18 @@ namespace dtm::internal
       data.residual = 0;
       if (with_jacobian)
         data.jacobian = 0;
+      const auto turn = wait_for_turn();
       kernel.residual(
         view, data.u, data.residual, with_jacobian ? &data.jacobian : nullptr);
     }
 
-    /** @p face refers to @p cells. It needs no go_to(). */
     void
-    compute_face_residual(const InteriorFace                   &face,
-                          const std::vector<CellIterator<dim>> &cells,
-                          const Parameter                      &mu,
-                          Data                                 &data,
-                          const bool                            with_jacobian)
+    compute_face_residual(Data &data, const bool with_jacobian) const
     {
-      face_view.reinit(face,
-                       {with_dofs(cells[face.cells[0]], dof_handler),
-                        with_dofs(cells[face.cells[1]], dof_handler)},
-                       mu);
       data.residual = 0;
       if (with_jacobian)
         data.jacobian = 0;
+      const auto turn = wait_for_turn();
       kernel.interior_face_residual(face_view,
                                     data.u,
                                     data.residual,
@@ -107,14 +125,43 @@ namespace dtm::internal
     compute_outputs(Data &data) const
     {
       std::fill(data.outputs.begin(), data.outputs.end(), 0.);
+      const auto turn = wait_for_turn();
       kernel.outputs(view, data.u, data.outputs);
     }
 
+    /** For a child process, which has one thread and must not wait for others.
+     */
+    void
+    stop_taking_turns()
+    {
+      takes_turns = false;
+    }
+
   private:
-    CellView<dim>                  view;
-    FaceView<dim>                  face_view;
-    const dealii::DoFHandler<dim> &dof_handler;
-    const Problem<dim>            &problem;
-    const CellKernel<dim>         &kernel;
+    static dealii::UpdateFlags
+    within_cells(const dealii::UpdateFlags flags)
+    {
+      return dealii::UpdateFlags(flags &
+                                 ~unsigned(dealii::update_normal_vectors));
+    }
+
+    static dealii::UpdateFlags
+    if_any(const dealii::UpdateFlags flags, const dealii::UpdateFlags more)
+    {
+      return flags == dealii::update_default ? flags : flags | more;
+    }
+
+    std::unique_lock<std::recursive_mutex>
+    wait_for_turn() const
+    {
+      return takes_turns ? std::unique_lock(kernel_mutex()) :
+                           std::unique_lock<std::recursive_mutex>();
+    }
+
+    CellView<dim>          view;
+    FaceView<dim>          face_view;
+    const Problem<dim>    &problem;
+    const CellKernel<dim> &kernel;
+    bool                   takes_turns;
   };
 } // namespace dtm::internal

@@ -11,8 +11,8 @@ namespace dtm
 {
   /**
    * The residual of one cell. The library calls it on every cell for a full
-   * solve, and on the sampled cells for a reduced one. Several threads call it
-   * at once. Results arrive sized and zeroed.
+   * solve, and on the sampled cells for a reduced one. Results arrive sized and
+   * zeroed.
    */
   template <int dim>
   class CellKernel
@@ -68,6 +68,16 @@ namespace dtm
     /** Whether dr/du is symmetric. Saying so speeds up the solvers. */
     virtual bool
     is_symmetric() const
+    {
+      return false;
+    }
+
+    /**
+     * Whether several threads may call it at once. If not, the calls take
+     * turns, so it may share scratch space between them.
+     */
+    virtual bool
+    is_thread_safe() const
     {
       return false;
     }
@@ -175,14 +185,23 @@ namespace dtm
     }
   };
 
+  /** What a CellKernel would say of itself, for make_linear_kernel(). */
+  struct RoutineTraits
+  {
+    /** Those beyond values, gradients and points, such as `update_hessians`. */
+    dealii::UpdateFlags update_flags = dealii::update_default;
+
+    bool is_thread_safe = false;
+  };
+
   /**
-   * The kernel of a program's own `routine(fe_values, cell_matrix, cell_rhs)`,
-   * which may use values, gradients and quadrature points. If it needs the
-   * parameter, faces or the material, let it take a CellView instead.
+   * The kernel of a program's own `routine(fe_values, cell_matrix, cell_rhs)`.
+   * If it needs the parameter, faces or the deformed cell's size, let it take a
+   * CellView instead of `fe_values`.
    */
   template <int dim, typename Routine>
   std::shared_ptr<const CellKernel<dim>>
-  make_linear_kernel(Routine routine)
+  make_linear_kernel(Routine routine, const RoutineTraits &traits = {})
   {
     using dealii::FullMatrix, dealii::Vector;
 
@@ -191,15 +210,28 @@ namespace dtm
       static constexpr bool
       takes_view()
       {
-        return std::is_invocable_v<const Routine &,
+        return std::is_invocable_v<Routine &,
                                    const CellView<dim> &,
                                    FullMatrix<double> &,
                                    Vector<double> &>;
       }
 
-      explicit Kernel(Routine routine)
+      Kernel(Routine routine, const RoutineTraits &traits)
         : routine(std::move(routine))
+        , traits(traits)
       {
+      }
+
+      bool
+      is_thread_safe() const override
+      {
+        return traits.is_thread_safe;
+      }
+
+      dealii::UpdateFlags
+      update_flags() const override
+      {
+        return LinearKernel<dim>::update_flags() | traits.update_flags;
       }
 
       dealii::UpdateFlags
@@ -222,9 +254,11 @@ namespace dtm
           routine(cell.fe_values(), cell_matrix, cell_rhs);
       }
 
-      Routine routine;
+      // It may own its scratch space.
+      mutable Routine routine;
+      RoutineTraits   traits;
     };
 
-    return std::make_shared<Kernel>(std::move(routine));
+    return std::make_shared<Kernel>(std::move(routine), traits);
   }
 } // namespace dtm

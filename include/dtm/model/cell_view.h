@@ -17,14 +17,18 @@ namespace dtm
   {
     template <int dim>
     class CellCursor;
-  }
+
+    template <int dim>
+    class DeformedMesh;
+  } // namespace internal
 
   /**
    * One deformed cell, as a kernel sees it. The view is the same on the full
    * and on a reduced triangulation.
    *
-   * Ask the view, and not `fe_values().get_cell()`: that cell is undeformed,
-   * and on a reduced triangulation it has no neighbours.
+   * `fe_values().get_cell()` has the original's ids, user index and user flag.
+   * But it is undeformed, and on a reduced triangulation it has another number
+   * and no neighbours. For those, ask the view.
    */
   template <int dim>
   class CellView
@@ -53,6 +57,18 @@ namespace dtm
       return dealii::CellId(label->id);
     }
 
+    /** The original cell's `active_cell_index()`; with MPI, its global one. */
+    unsigned int
+    index() const
+    {
+      return label->index;
+    }
+
+    /** The original cell's global dofs, for `get_function_values(vector,
+     * indices, values)`. */
+    const std::vector<dealii::types::global_dof_index> &
+    dof_indices() const;
+
     dealii::types::material_id
     material_id() const
     {
@@ -62,7 +78,7 @@ namespace dtm
     unsigned int
     n_faces() const
     {
-      return cell->n_faces();
+      return cell_values.get_fe().reference_cell().n_faces();
     }
 
     bool
@@ -76,6 +92,21 @@ namespace dtm
     {
       return label->boundary_ids[face];
     }
+
+    // These four are deal.II's members of the same names, for the deformed
+    // cell.
+
+    const dealii::Point<dim> &
+    vertex(unsigned int v) const;
+
+    dealii::Point<dim>
+    center() const;
+
+    double
+    diameter() const;
+
+    double
+    measure() const;
 
     /** The deformed cell's volume, to the power 1 / dim. */
     double
@@ -93,16 +124,27 @@ namespace dtm
   private:
     friend class internal::CellCursor<dim>;
 
-    CellView(const dealii::Mapping<dim> &mapping,
-             const Problem<dim>         &problem,
-             dealii::UpdateFlags         flags,
-             dealii::UpdateFlags         face_flags);
+    CellView(const internal::DeformedMesh<dim> &mesh,
+             const dealii::DoFHandler<dim>     *dof_handler,
+             const Problem<dim>                &problem,
+             dealii::UpdateFlags                flags,
+             dealii::UpdateFlags                face_flags);
 
-    dealii::FEValues<dim>                                  cell_values;
-    mutable std::optional<dealii::FEFaceValues<dim>>       values_on_face;
-    typename dealii::DoFHandler<dim>::active_cell_iterator cell;
-    const internal::CellLabel                             *label = nullptr;
-    const Parameter                                       *mu    = nullptr;
-    const double *wall_distances                                 = nullptr;
+    const internal::DeformedMesh<dim> &mesh;
+
+    /** A reduced triangulation has none, and stores the original dofs instead.
+     */
+    const dealii::DoFHandler<dim> *dof_handler;
+    const double                  *stored_dofs = nullptr;
+
+    dealii::FEValues<dim>                                cell_values;
+    mutable std::optional<dealii::FEFaceValues<dim>>     values_on_face;
+    mutable std::vector<dealii::types::global_dof_index> dofs;
+
+    /** In the mesh's list of cells. */
+    unsigned int               position       = 0;
+    const internal::CellLabel *label          = nullptr;
+    const Parameter           *mu             = nullptr;
+    const double              *wall_distances = nullptr;
   };
 } // namespace dtm

@@ -75,6 +75,20 @@ namespace dtm::internal
     std::vector<double>
     outputs(const ColumnView &u, Column *terms = nullptr) const;
 
+    /** Takes a cursor on this mesh to the owned cell @p k or, with two sides,
+     * to that face. */
+    void
+    take(CellCursor<dim> &cursor, unsigned int n_sides, unsigned int k) const;
+
+    /** Throws an InputError if a part of the shape map misses the mesh. */
+    void
+    require_map_on_mesh() const;
+
+    /** Before the kernel's first use: throws an InputError if it fails
+     * try_kernel(). */
+    void
+    require_usable_kernel() const;
+
     /** For each field, the vector that is 1 at its dofs and 0 elsewhere. */
     std::vector<Column>
     field_masks() const;
@@ -125,11 +139,10 @@ namespace dtm::internal
      */
     void
     for_each(
-      const CellKernel<dim> &kernel,
-      const ColumnView      &u,
-      unsigned int           n_sides,
-      const std::function<void(unsigned int, CellCursor<dim> &, CellData &)>
-                                                  &compute,
+      const CellKernel<dim>                                          &kernel,
+      const ColumnView                                               &u,
+      unsigned int                                                    n_sides,
+      const std::function<void(const CellCursor<dim> &, CellData &)> &compute,
       const std::function<void(dealii::ArrayView<const unsigned int>,
                                const CellData &)> &collect) const;
 
@@ -139,7 +152,8 @@ namespace dtm::internal
     PeriodicSides<dim> periodic_sides;
     LinearSolver       solver;
     Parameter          parameter;
-    bool               has_shape    = false;
-    std::uint64_t      hash_of_mesh = 0;
+    bool               has_shape        = false;
+    std::uint64_t      hash_of_mesh     = 0;
+    mutable bool       is_kernel_usable = false;
   };
 } // namespace dtm::internal

@@ -69,6 +69,13 @@ namespace dtm
       return materials[side];
     }
 
+    /** As CellView::index(), for a side's cell. */
+    unsigned int
+    cell_index(const unsigned int side) const
+    {
+      return indices[side];
+    }
+
     const Parameter &
     parameter() const
     {
@@ -98,11 +105,10 @@ namespace dtm
              dealii::UpdateFlags         flags);
 
     void
-    reinit(
-      const internal::InteriorFace &face,
-      const std::array<typename dealii::DoFHandler<dim>::active_cell_iterator,
-                       2>          &cells,
-      const Parameter              &parameter);
+    reinit(const internal::InteriorFace                   &face,
+           const std::vector<internal::CellIterator<dim>> &cells,
+           const dealii::DoFHandler<dim>                  *dof_handler,
+           const Parameter                                &parameter);
 
     const dealii::Mapping<dim> &mapping;
     const Problem<dim>         &problem;
@@ -116,6 +122,7 @@ namespace dtm
     std::vector<double>                       weights;
     std::array<double, 2>                     widths{};
     std::array<dealii::types::material_id, 2> materials{};
+    std::array<unsigned int, 2>               indices{};
     const Parameter                          *mu = nullptr;
   };
 } // namespace dtm

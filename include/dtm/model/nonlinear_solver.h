@@ -85,7 +85,7 @@ namespace dtm::internal
     newton_step(const Parameter &mu, Iterate &current, double cfl);
 
     [[noreturn]] void
-    fail(const Parameter &mu, const std::string &cause) const;
+    fail(const Parameter &mu, const Column &u, const std::string &cause);
 
     Discretization<dim> &discretization;
     NonlinearOptions     options;
@@ -98,6 +98,8 @@ namespace dtm::internal
 
     /** Set by a Newton step that changed nothing but the last digits. */
     bool is_at_round_off = false;
+
+    bool is_jacobian_checked = false;
 
     SolveStatistics history;
   };

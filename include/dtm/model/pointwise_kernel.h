@@ -36,6 +36,12 @@ namespace dtm::internal
     is_linear() const override;
 
     bool
+    is_thread_safe() const override
+    {
+      return true;
+    }
+
+    bool
     is_symmetric() const override;
 
     std::vector<std::string>

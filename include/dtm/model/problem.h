@@ -80,7 +80,8 @@ namespace dtm
     /** Empty if the domain is fixed. */
     std::shared_ptr<const ShapeMap<dim>> shape_map;
 
-    /** A Lagrange element, or a system of them. */
+    /** A Lagrange element, or a system of them. By default, that of the
+     * DoFHandler or of the model file. */
     std::shared_ptr<const dealii::FiniteElement<dim>> element;
 
     /** The degree of the deformed cells. By default, the element's. */

@@ -15,10 +15,6 @@ namespace dtm::internal
   SnapshotOrigin
   snapshot_origin(FullModel<dim> &full);
 
-  /** A short name that stands for @p text. */
-  std::string
-  checksum_of(const std::string &text);
-
   /**
    * Full solutions on disk, one file for each parameter, as doc/model_file.md
    * describes. Loading and saving are collective on the ranks of the `space`.

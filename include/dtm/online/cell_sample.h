@@ -2,6 +2,7 @@
 #pragma once
 
 #include <dtm/geometry/cell_label.h>
+#include <dtm/geometry/cell_marks.h>
 #include <dtm/geometry/interior_face.h>
 #include <dtm/geometry/node_set.h>
 
@@ -33,6 +34,15 @@ namespace dtm::internal
     /** Those of the weighted cells, if the kernel has terms on them. */
     std::vector<InteriorFace> faces = {};
 
+    // Pointwise physics cannot ask for these two, and earlier formats lack
+    // them.
+
+    std::vector<CellMarks> marks = {};
+
+    /** The global indices of the cells' dofs: one column in cell-wise form, or
+     * none. */
+    Matrix dofs = {};
+
     /** Each of its two cells owns half of a face's term. */
     double
     weight_of(const InteriorFace &face) const
@@ -51,6 +61,12 @@ namespace dtm::internal
     {
       return labels.size();
     }
+
+    /** These cells, in this order, with the faces between them and new tests.
+     */
+    CellSample
+    subset(const std::vector<unsigned int> &cells,
+           const Matrix                    &new_test) const;
 
     /**
      * The cells whose new weight is not zero and their neighbours, with new

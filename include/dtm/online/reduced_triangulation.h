@@ -1,21 +1,53 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
-#include <dtm/online/cell_sample.h>
+#include <dtm/geometry/wall_distance.h>
+#include <dtm/model/cell_cursor.h>
+#include <dtm/online/reduced_assembler.h>
 
 #include <deal.II/grid/tria.h>
 
 namespace dtm::internal
 {
   /**
-   * Rebuilds the sampled cells, in order, as a triangulation of their own.
+   * The cells of a sample, rebuilt in order as a triangulation of their own,
+   * with one thread's cursor on it.
    *
    * Each keeps its vertex order, and so its local dof order. No two share a
    * vertex, which leaves no face orientation or hanging node to reconcile.
    */
   template <int dim>
-  void
-  make_reduced_triangulation(const CellSample            &sample,
-                             const dealii::ReferenceCell &cell_type,
-                             dealii::Triangulation<dim>  &triangulation);
+  class ReducedTriangulation
+  {
+  public:
+    /** The sample must have a cell, and outlive this object. */
+    explicit ReducedTriangulation(const BoundSample<dim> &bound);
+
+    /** @p mu must live until the next call. */
+    [[nodiscard]] std::optional<Inversion>
+    move(const Parameter &mu);
+
+    /** Puts the triangulation's own vertices at the deformed or at the
+     * reference nodes. */
+    void
+    place_vertices(bool deformed);
+
+    /** The cursor, at the cell @p k or, with two sides, at that face. */
+    const CellCursor<dim> &
+    at(unsigned int n_sides, unsigned int k);
+
+    void
+    stop_taking_turns()
+    {
+      cursor.stop_taking_turns();
+    }
+
+  private:
+    const CellSample                           &sample;
+    const Parameter                            *mu = nullptr;
+    std::unique_ptr<dealii::Triangulation<dim>> triangulation;
+    DeformedMesh<dim>                           mesh;
+    WallDistance<dim>                           wall_distance;
+    CellCursor<dim>                             cursor;
+  };
 } // namespace dtm::internal
