@@ -8,3 +8,8 @@ target_link_libraries(dtm-true-errors
   PRIVATE dtm_diffusion dtm_flow nlohmann_json::nlohmann_json)
 dtm_product_target(dtm-true-errors)
 add_dependencies(programs dtm-true-errors)
+
+add_executable(dtm-benchmark-reader reader.cc)
+target_link_libraries(dtm-benchmark-reader PRIVATE dtm::dtm)
+dtm_product_target(dtm-benchmark-reader)
+add_dependencies(programs dtm-benchmark-reader)

@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """Measures the figures of the manual: benchmark.py PROGRAMS [PART...]
 
-The parts are airfoil, ahmed, tutorials, scale, design, refined, package and
-generated; by default, all. Results go to output/benchmark. Run it on an idle
+The parts are airfoil, ahmed, tutorials, scale, design, refined, package,
+generated and readers; by default, all. Results go to output/benchmark. Run it on an idle
 machine.
 """
 
@@ -17,6 +17,7 @@ from pathlib import Path
 from typing import Any, Callable
 
 from generated_trials import run_trials
+from reader_scaling import measure_readers
 
 Json = Any
 CASES = Path(__file__).resolve().parent.parent / "applications"
@@ -249,12 +250,18 @@ def generated() -> None:
     run_trials(PROGRAMS, OUTPUT / "generated", range(1000, 1200))
 
 
+def readers() -> None:
+    for name, figures in measure_readers(PROGRAMS, OUTPUT / "readers"):
+        show(f"{name}, 10 times the cells", **figures)
+
+
 PARTS: dict[str, Callable[[], None]] = {part.__name__: part for part in [
     airfoil, ahmed, tutorials, scale, design, refined, package, generated,
-    airfoil_on_ranks, elasticity, greedy_airfoil, greedy_ahmed, shaft]}
+    readers, airfoil_on_ranks, elasticity, greedy_airfoil, greedy_ahmed,
+    shaft]}
 
 if __name__ == "__main__":
-    for chosen in sys.argv[2:] or list(PARTS)[:8]:
+    for chosen in sys.argv[2:] or list(PARTS)[:9]:
         if chosen not in PARTS:
             sys.exit(f"There is no part {chosen}. Name {', '.join(PARTS)}.")
         PARTS[chosen]()

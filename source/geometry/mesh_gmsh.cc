@@ -101,8 +101,7 @@ namespace dtm::internal
               tag = std::abs(tag);
               std::string name;
               gmsh::model::getPhysicalName(dim, tag, name);
-              if (!name.empty() && !parse_number(name) &&
-                  mesh.names.count({dim, tag}) == 0)
+              if (!name.empty() && mesh.names.count({dim, tag}) == 0)
                 mesh.names.emplace(RawMesh::Tag(dim, tag), name);
             }
 
@@ -128,6 +127,31 @@ namespace dtm::internal
       for (auto &entry : in_file_order)
         mesh.elements.push_back(std::move(entry.second));
       return mesh;
+    }
+
+    /** A group may be named by a number, but not by that of another. */
+    void
+    drop_misleading_names(RawMesh &mesh)
+    {
+      std::set<std::pair<unsigned int, double>> numbers;
+      for (const auto &element : mesh.elements)
+        if (element.tag != 0)
+          numbers.emplace(element.dim, element.tag);
+      for (const auto &[tag, name] : decltype(mesh.names)(mesh.names))
+        if (const auto number = parse_number(name);
+            number && numbers.count({tag.first, *number}) > 0)
+          {
+            mesh.names.erase(tag);
+            if (*number != tag.second)
+              mesh.warnings.push_back(
+                concat("names its group ",
+                       tag.second,
+                       " \"",
+                       name,
+                       "\", which is the number of another. ",
+                       name,
+                       " stands for that other group."));
+          }
     }
 
     using MeshOrFault = std::pair<RawMesh, std::string>;
@@ -197,6 +221,7 @@ namespace dtm::internal
     auto [mesh, fault] = dealii::Utilities::unpack<MeshOrFault>(
       std::vector<char>(packed.begin(), packed.end()), false);
     require(fault.empty(), fault);
+    drop_misleading_names(mesh);
     return std::move(mesh);
   }
 } // namespace dtm::internal

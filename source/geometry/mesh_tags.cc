@@ -24,6 +24,9 @@ namespace dtm::internal
             words.push_back(name->second);
           next = std::max(next, element.tag + 1);
         }
+    for (const auto &[tag, name] : mesh.names)
+      if (tag.first == dim && name == "0")
+        labels[0] = {"untagged"};
   }
 
   bool

@@ -119,6 +119,27 @@ main()
        "type=CPS6, elset=E\n1,1,2,3,4,5,6\n*Elset, elset=G, "
        "generate\n1,1,1\n*Surface, name=S\nG, S2\n",
        [](const std::string &text) { build(parse_abaqus(text)); });
+  fuzz("Abaqus assemblies",
+       "*Part, name=P\n*Node, "
+       "nset=N\n1,0,0\n2,1.D0,\n3,1,1\n4,,1\n5,2,.5\n*Element,\ntype=CPS4\n1,1,"
+       "2,3,4\n*Element, type=CPS3\n2,2,5,3\n*Surface, name=W\n1, S4\n*Nset, "
+       "nset=In\n2,3\n*End Part\n*Assembly\n*Instance, name=A, part=P\n*End "
+       "Instance\n*Instance, name=B, part=P\n0,-1\n0,0,0,0,0,1,180\n*End "
+       "Instance\n*Nset, nset=E, instance=A, generate\n3,5,2\n*Elset, "
+       "elset=M\nA.1, B.2\n*Tie\nA.W, B.W\n*End Assembly\n",
+       [](const std::string &text) { build(parse_abaqus(text)); });
+  std::ofstream("nodes.inp") << "1,0,0\n2,1,0\n3,0,1\n";
+  fuzz("Abaqus includes",
+       "*Node\n*Include, input=nodes.inp\n*Element, type=CPS3\n1,1,2,3\n",
+       [](const std::string &text) { build(parse_abaqus(text, "main.inp")); });
+  fuzz("VTK from ParaView",
+       "# vtk DataFile Version 5.1\nt\nASCII\nDATASET "
+       "UNSTRUCTURED_GRID\nPOINTS 5 float\n0 0 0 1 0 0 1 1 0 0 1 0 2 0.5 "
+       "0\nMETADATA\nINFORMATION 1\nNAME L2_NORM_RANGE LOCATION "
+       "vtkDataArray\nDATA 2 0 2\n\nCELLS 4 9\nOFFSETS vtktypeint64\n0 4 7 "
+       "9\nCONNECTIVITY vtktypeint64\n0 1 2 3 1 4 2 1 2\nCELL_TYPES 3\n9 5 "
+       "3\nCELL_DATA 3\nFIELD FieldData 1\nMaterialID 1 3 int\n1 2 3\n",
+       [](const std::string &text) { build(parse_vtk(text)); });
   fuzz("VTK",
        "# vtk DataFile Version 3.0\nt\nASCII\nDATASET "
        "UNSTRUCTURED_GRID\nPOINTS 4 float\n0 0 0 1 0 0 0 1 0 1 1 0\nCELLS 3 "

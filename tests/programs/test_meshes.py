@@ -124,6 +124,14 @@ class Meshes(ProgramTest):
         self.check_bar(HERE / "meshes" / "gmsh_export.inp", "1: 0; 2: 1",
                        "3, 4")
 
+    def test_groups_named_by_numbers(self):
+        named = BARS["triangles"].replace('"left", 1', '"0", 18').replace(
+            '"right"', '"7"').replace('Physical Curve("rest", 3) = {1, 3};', "")
+        self.check_bar(self.gmsh(named, "a.msh"), "0: 0; 7: 1", "untagged")
+        self.check_bar(self.gmsh(BARS["triangles"].replace('"rest"', '"2"'),
+                                 "a.msh"), "1: 0; 2: 1", "3")
+        self.assertIn("the number of another", self.messages)
+
     def test_bars_from_abaqus(self):
         for variation, deck in DECKS.items():
             with self.subTest(variation):
