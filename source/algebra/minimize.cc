@@ -2,6 +2,7 @@
 
 #include <dtm/algebra/minimize.h>
 
+#include <Eigen/QR>
 #include <ROL_Bounds.hpp>
 #include <ROL_StdConstraint.hpp>
 #include <ROL_StdObjective.hpp>
@@ -139,6 +140,45 @@ namespace dtm::internal
       numbers->insert(numbers->end(), tail.begin(), tail.end());
       return ROL::makePtr<ROL::StdVector<double>>(numbers);
     }
+
+    /**
+     * An augmented Lagrangian ends just outside its constraints, and further
+     * with noise. The shortest steps that meet them bring it back.
+     */
+    Column
+    restored(const SmoothFunctions &functions,
+             Column                 x,
+             const Column          &lower,
+             const Column          &upper)
+    {
+      constexpr unsigned int most_steps = 3;
+
+      const auto misses = [&](const Evaluation &at) -> Column {
+        const auto values = at.values.tail(lower.size());
+        return values - values.cwiseMax(lower).cwiseMin(upper);
+      };
+      for (unsigned int step = 0; step < most_steps && lower.size() > 0; ++step)
+        {
+          const auto here = functions(x, true);
+          if (!here || misses(*here).isZero(0))
+            break;
+          const Column is_missed = (misses(*here).array() != 0).cast<double>();
+          const Column is_free =
+            (x.array() > 0 && x.array() < 1).cast<double>();
+          const Matrix slopes = is_missed.asDiagonal() *
+                                here->gradients.bottomRows(lower.size()) *
+                                is_free.asDiagonal();
+          const Column next =
+            (x - slopes.completeOrthogonalDecomposition().solve(misses(*here)))
+              .cwiseMax(0.)
+              .cwiseMin(1.);
+          const auto there = functions(next, false);
+          if (!there || !(misses(*there).norm() < misses(*here).norm()))
+            break;
+          x = next;
+        }
+      return x;
+    }
   } // namespace
 
   Column
@@ -200,8 +240,11 @@ namespace dtm::internal
           multipliers,
           silence);
       }
-    return Eigen::Map<const Column>(x->getVector()->data(), n)
-      .cwiseMax(0.)
-      .cwiseMin(1.);
+    return restored(functions,
+                    Eigen::Map<const Column>(x->getVector()->data(), n)
+                      .cwiseMax(0.)
+                      .cwiseMin(1.),
+                    lower,
+                    upper);
   }
 } // namespace dtm::internal
