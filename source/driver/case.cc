@@ -16,6 +16,24 @@
 
 namespace dtm::internal
 {
+  namespace
+  {
+    bool
+    is_readable(const std::string &file, Settings &settings)
+    {
+      try
+        {
+          if (!file.empty())
+            settings.read(file);
+          return true;
+        }
+      catch (const InputError &)
+        {
+          return false;
+        }
+    }
+  } // namespace
+
   template <int dim>
   Case<dim>::Case(const Application<dim> &application,
                   const CommandLine      &command_line,
@@ -80,12 +98,13 @@ namespace dtm::internal
       }
     catch (const InputError &)
       {
-        // A .prm file that was not read to its end might name another folder.
-        if (command_line.has("output") || command_line.file.empty())
+        // A .prm file that cannot be read to its end might name another folder.
+        if (command_line.has("output") ||
+            is_readable(command_line.file, settings))
           clear(command_line.has("output") ?
                   command_line.options.at("output").back() :
                   settings.text("Output directory"),
-                command_line.task,
+                command_line.task.empty() ? task() : command_line.task,
                 command_line.has("fields"));
         throw;
       }

@@ -32,6 +32,11 @@ namespace dtm::internal
         if (table.count(exact) > 0)
           return table.at(exact);
 
+      if (const auto alias = labels.aliases.find(
+            boost::to_upper_copy(word, std::locale::classic()));
+          alias != labels.aliases.end() && table.count(alias->second) > 0)
+        return table.at(alias->second);
+
       std::vector<std::string> known = labels.spare, alike, qualified;
       for (const auto &entry : table)
         {

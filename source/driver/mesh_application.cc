@@ -33,21 +33,43 @@ namespace dtm::internal
       return names;
     }
 
-    /** A model needs no mesh, so a file that is gone is no fault. */
+    using Checksums = std::map<std::string, std::string>;
+
+    /**
+     * Compares the files that a model was trained on with those at the same
+     * paths, and with a namesake in Mesh/File. A model needs no mesh, so a file
+     * that is gone is no fault.
+     */
     void
-    warn_of_changes(const Settings                           &settings,
-                    const std::map<std::string, std::string> &checksums)
+    warn_of_changes(const Settings              &settings,
+                    const std::filesystem::path &trained,
+                    Checksums                    checksums)
     {
+      const std::filesystem::path named = settings.text("Mesh/File");
+      if (checksums.count(trained) > 0 &&
+          trained.filename() == named.filename())
+        checksums.emplace(named, checksums[trained]);
       for (const auto &[path, checksum] : checksums)
         if (std::error_code error;
             std::filesystem::is_regular_file(path, error) &&
             std::ifstream(path) &&
             checksum_of(read_bytes(path, "mesh file", 4096)) != checksum)
-          settings.warn(concat(
+          return settings.warn(concat(
             "The mesh file \"",
             path,
             "\" has changed since the model was trained. The model still "
             "answers for the old mesh. Train again for the new one."));
+    }
+
+    /** By the absolute paths too, for a model that is used from another folder.
+     */
+    Checksums
+    checksums_of(const RawMesh &mesh)
+    {
+      auto checksums = mesh.checksums;
+      for (const auto &[path, checksum] : mesh.checksums)
+        checksums.emplace(std::filesystem::absolute(path), checksum);
+      return checksums;
     }
   } // namespace
 
@@ -129,25 +151,42 @@ namespace dtm::internal
             const RawMesh &mesh   = file(settings).contents();
             found["node sets"]    = spare_names(mesh, true);
             found["element sets"] = spare_names(mesh, false);
-            found["checksums"]    = mesh.checksums;
+
+            found["aliases"] = mesh.aliases;
           }
         return found.dump(
           -1, ' ', false, nlohmann::json::error_handler_t::replace);
       }));
 
-    // An outline without a file that was read is one that a model has brought.
-    if (files.count(path) == 0 && !std::exchange(has_compared_files, true))
+    // Where this is not worked out now, a model has brought it.
+    const auto trained =
+      nlohmann::json::parse(settings.recall("mesh files", [&] {
+        has_compared_files = true;
+        return nlohmann::json{{"main", path},
+                              {"checksums",
+                               files.count(path) > 0 ?
+                                 checksums_of(file(settings).contents()) :
+                                 Checksums()}}
+          .dump(-1, ' ', false, nlohmann::json::error_handler_t::replace);
+      }));
+    if (!std::exchange(has_compared_files, true))
       warn_of_changes(
-        settings,
-        json.value("checksums", std::map<std::string, std::string>()));
+        settings, std::string(trained.at("main")), trained.at("checksums"));
+
+    const auto aliases =
+      json.value("aliases", std::map<std::string, std::string>());
     const std::vector<std::string> none;
-    return {
-      dealii::ReferenceCell::n_vertices_to_type(dim, json.at("vertices")),
-      {"boundary",
-       json.at("boundaries"),
-       json.value("interior", Ids()),
-       json.value("node sets", none)},
-      {"material", json.at("materials"), {}, json.value("element sets", none)}};
+    return {dealii::ReferenceCell::n_vertices_to_type(dim, json.at("vertices")),
+            {"boundary",
+             json.at("boundaries"),
+             json.value("interior", Ids()),
+             json.value("node sets", none),
+             aliases},
+            {"material",
+             json.at("materials"),
+             {},
+             json.value("element sets", none),
+             aliases}};
   }
 
   template <int dim>

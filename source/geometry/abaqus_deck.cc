@@ -104,6 +104,10 @@ namespace dtm::internal::abaqus
   {
     if (field.empty())
       return 0;
+    require(field[0] != '<',
+            "takes the coordinate ",
+            field.substr(0, 40),
+            " from *PARAMETER, which is not read. Write the number.");
     const std::size_t exponent = field.find_first_of("dDeE+-", 1);
     if (exponent != std::string::npos)
       field.replace(exponent,

@@ -126,6 +126,8 @@ namespace dtm::internal::abaqus
       }
     if (!is_number)
       refuse_truncated("it uses the unknown set " + word.substr(0, 80));
+    if (kind == Kind::nodes)
+      undefined_nodes.push_back(word.substr(0, 80));
     return {};
   }
 

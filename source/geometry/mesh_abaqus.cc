@@ -35,7 +35,7 @@ namespace dtm::internal::abaqus
      */
     template <typename Member>
     std::vector<Named<Member>>
-    under_public_names(std::vector<Named<Member>> sets)
+    under_public_names(std::vector<Named<Member>> sets, RawMesh &mesh)
     {
       std::map<std::string, std::vector<const Named<Member> *>> by_name;
       for (const auto &set : sets)
@@ -63,7 +63,9 @@ namespace dtm::internal::abaqus
               }
           if (parts.size() == 1)
             result.push_back(std::move(bare));
-          if (all.front()->scope != all.back()->scope)
+          if (all.front()->scope == all.back()->scope)
+            mesh.aliases[upper(set.scope->name + '.' + set.name)] = set.name;
+          else
             for (const auto *one : all)
               result.push_back({one->scope,
                                 one->scope->name + '.' + one->name,
@@ -101,8 +103,9 @@ namespace dtm::internal::abaqus
       explicit Flattener(const Deck &deck)
         : model(read_model(deck))
       {
-        mesh.warnings  = model.warnings;
-        mesh.checksums = deck.checksums;
+        mesh.warnings      = model.warnings;
+        mesh.checksums     = deck.checksums;
+        mesh.may_have_rods = true;
         for (std::size_t s = 0; s < model.scopes.size(); ++s)
           add_scope(s);
         if (deck.blocks.back().keyword == "ELEMENT")
@@ -118,16 +121,21 @@ namespace dtm::internal::abaqus
         const auto surfaces = all_surfaces(members);
         const auto sets     = all_element_sets(members);
 
-        for (const auto &surface : under_public_names(surfaces))
+        for (const auto &surface : under_public_names(surfaces, mesh))
           for (const RawMesh::Element &face : surface.members)
             add_tagged(face, surface.name, surface.scope == nullptr);
-        for (const auto &set : under_public_names(sets))
+        for (const auto &set : under_public_names(sets, mesh))
           if (set.is_spare)
             mesh.spare_sets.push_back(
               {set.name, set.members, false, set.is_hidden});
           else
             for (const std::size_t place : set.members)
               add_tagged(mesh.elements[place], set.name, set.scope == nullptr);
+        if (!members.undefined_nodes.empty())
+          mesh.warnings.push_back(concat(
+            "lists node ",
+            members.undefined_nodes.front(),
+            " in a set, but does not define it. Such nodes are left out."));
         number_as_gmsh_does();
         merge(twins);
         return std::move(mesh);
@@ -256,7 +264,7 @@ namespace dtm::internal::abaqus
         for (auto &set : sets)
           set.is_hidden = is_solid(set.members, stars);
 
-        for (auto &set : under_public_names(std::move(sets)))
+        for (auto &set : under_public_names(std::move(sets), mesh))
           mesh.spare_sets.push_back(
             {set.name, std::move(set.members), true, set.is_hidden});
       }

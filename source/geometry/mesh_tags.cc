@@ -60,8 +60,12 @@ namespace dtm::internal
         [&](const auto &set) { return !set.is_hidden && !is_taken(set.name); });
     // An ambiguous word takes all its sets, so that a message can list them.
     for (const std::string &word : words.value_or(std::set<std::string>()))
-      if (!is_taken(word) && !take([&](const auto &set) {
-            return boost::iequals(set.name, word);
+      if (const auto alias = mesh.aliases.find(
+            boost::to_upper_copy(word, std::locale::classic()));
+          !is_taken(word) && !take([&](const auto &set) {
+            return boost::iequals(set.name, word) ||
+                   (alias != mesh.aliases.end() && set.name == alias->second &&
+                    !is_taken(set.name));
           }))
         take([&](const auto &set) {
           return boost::iends_with(set.name, '.' + word);

@@ -222,6 +222,8 @@ namespace dtm::internal
             for (const char digit : digits)
               around.push_back(corners[digit - '0']);
             middles[sorted(around)] = point(raw.nodes[i]);
+            if (around.size() == 2 && !mesh.spare_sets.empty())
+              edge_of[raw.nodes[i]] = sorted(around);
           }
 
         for (std::size_t i = 2;
@@ -312,6 +314,19 @@ namespace dtm::internal
               tag);
       }
 
+      /** Whether each edge of the face that has a middle node is among the @p
+       * edges. */
+      bool
+      has_all_edges(const VertexSet           &face,
+                    const std::set<VertexSet> &edges) const
+      {
+        for (const unsigned int a : face)
+          for (const unsigned int b : face)
+            if (middles.count({a, b}) > 0 && edges.count({a, b}) == 0)
+              return false;
+        return true;
+      }
+
       /** Checks the tagged faces, and adds those of the node sets. */
       void
       tag_faces(TagIds                                     &tags,
@@ -322,20 +337,36 @@ namespace dtm::internal
           for (const unsigned int f : element->reference_cell().face_indices())
             all.push_back(face_of(cell, f));
         const FaceList faces(std::move(all));
+        bool           has_strays = false;
         for (const auto &[face, numbers] : face_tags)
-          if (!face.empty() && !faces.contains(face))
-            refuse_truncated(concat("a face with tag ",
-                                    *numbers.begin(),
-                                    " at (",
-                                    vertices[face[0]],
-                                    ") belongs to no cell"));
+          if (!faces.contains(face))
+            {
+              if (!face.empty() && !mesh.may_have_rods)
+                refuse_truncated(concat("a face with tag ",
+                                        *numbers.begin(),
+                                        " at (",
+                                        vertices[face[0]],
+                                        ") belongs to no cell"));
+              has_strays =
+                has_strays || mesh.may_have_rods || numbers != std::set{0U};
+            }
+        if (has_strays)
+          labels.warnings.push_back(
+            concat("has ",
+                   dim == 3 ? "faces" : "lines",
+                   " that are no sides of its cells. They are left out, and no "
+                   "condition holds on them."));
 
         for (const auto *set : tags.choose(wanted, true))
           {
             std::set<unsigned int> members;
+            std::set<VertexSet>    edges;
             for (const std::size_t node : set->members)
               if (vertex_of.count(node) > 0)
                 members.insert(vertex_of[node]);
+              else if (edge_of.count(node) > 0)
+                edges.insert(edge_of[node]);
+
             const auto [outer, inner, n_left] =
               faces.between({members.begin(), members.end()});
             require(!wanted || n_left == 0,
@@ -357,7 +388,8 @@ namespace dtm::internal
             const unsigned int tag = tags.add(*set);
             for (const auto *list : {&outer, &inner})
               for (const VertexSet &face : *list)
-                face_tags[face].insert(tag);
+                if (edges.empty() || has_all_edges(face, edges))
+                  face_tags[face].insert(tag);
           }
       }
 
@@ -468,6 +500,9 @@ namespace dtm::internal
 
       /** The second-order nodes. */
       std::map<VertexSet, dealii::Point<dim>> middles;
+
+      /** The edge that each middle node lies on. */
+      std::map<std::size_t, VertexSet> edge_of;
 
       /** Of the mesh's order. For each node: its vertices, and all gradients.
        */

@@ -103,11 +103,18 @@ namespace dtm::internal
         return at_nodes.at(node).span(flat_angle).cols() == dim &&
                at_nodes.at(node).span(corner_angle).cols() < dim;
       };
-      for (const SlidingFace &face : faces)
-        if (face.normals.span(flat_angle).cols() == dim ||
-            std::all_of(
-              face.nodes.begin(), face.nodes.begin() + n_vertices, is_bend))
-          return &face;
+      // One such face alone is a chamfer.
+      std::map<unsigned int, std::size_t> held_face_at;
+      for (std::size_t f = 0; f < faces.size(); ++f)
+        {
+          const auto first = faces[f].nodes.begin(), end = first + n_vertices;
+          if (faces[f].normals.span(flat_angle).cols() == dim ||
+              (std::all_of(first, end, is_bend) &&
+               std::count_if(first, end, [&](const unsigned int node) {
+                 return !held_face_at.emplace(node, f).second;
+               }) > 0))
+            return &faces[f];
+        }
 
       boost::disjoint_sets_with_storage<> sheets(faces.size());
       std::map<unsigned int, std::size_t> first_face_at;

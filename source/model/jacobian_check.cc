@@ -17,7 +17,11 @@ namespace dtm::internal
     {
       /** Their distance over the sum of their lengths. */
       double misfit;
+
+      /** It is NaN if one of them is zero. */
       double cosine;
+
+      bool changes_residual;
     };
 
     /** Random, and in each component as large as @p u varies. */
@@ -103,7 +107,8 @@ namespace dtm::internal
                   sum > clear_of_round_off * length(terms))
                 found[c].push_back({length(change - expected) / sum,
                                     product(change, expected) / length(change) /
-                                      length(expected)});
+                                      length(expected),
+                                    length(change) > 0});
             }
         }
       return found;
@@ -136,7 +141,15 @@ namespace dtm::internal
     if (!has_own_jacobian(kernel))
       return "";
 
-    const auto  found = responses(discretization, jacobian, mu, u);
+    const auto     found = responses(discretization, jacobian, mu, u);
+    std::set<bool> changes;
+    for (const auto &of_component : found)
+      for (const Response &response : of_component)
+        changes.insert(response.changes_residual);
+    require(changes != std::set{false},
+            "The kernel's residual does not depend on its argument u. Take the "
+            "solution from u, and not from a global vector.");
+
     std::string misfit;
     for (unsigned int c = 0; c < found.size(); ++c)
       {
@@ -160,7 +173,7 @@ namespace dtm::internal
           misfit = concat("The kernel's Jacobian does not fit its residual",
                           where,
                           ": it is ",
-                          std::setprecision(2),
+                          std::setprecision(least < 0.1 ? 2 : 3),
                           100 * least,
                           "% off the residual's differences. Look for a "
                           "missing term, or let ResidualKernel derive it.");

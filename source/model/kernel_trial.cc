@@ -6,66 +6,122 @@
 #include <dtm/model/local_terms.h>
 #include <dtm/model/pointwise_kernel.h>
 
+#include <boost/algorithm/string/predicate.hpp>
+
 namespace dtm::internal
 {
   namespace
   {
-    /** The first cell of each material with each set of boundaries. */
-    std::vector<unsigned int>
-    one_of_each_kind(const std::vector<CellLabel> &labels)
+    /** A cell or, with two sides, an interior face. */
+    struct TrialPlace
     {
+      unsigned int n_sides;
+      unsigned int k;
+    };
+
+    /** Some all over the mesh, and a cell of each material with each set of
+     * boundaries. */
+    template <int dim>
+    std::vector<TrialPlace>
+    trial_places(const Discretization<dim>       &discretization,
+                 const std::vector<unsigned int> &suspects)
+    {
+      constexpr std::size_t n_spread = 100;
+
+      const auto &labels = discretization.labels;
       std::set<std::pair<unsigned int, std::array<unsigned int, 6>>> kinds;
-      std::vector<unsigned int>                                      cells;
+      std::vector<TrialPlace>                                        places;
       for (unsigned int k = 0; k < labels.size(); ++k)
-        if (kinds.emplace(labels[k].material_id, labels[k].boundary_ids).second)
-          cells.push_back(k);
-      return cells;
+        if (kinds.emplace(labels[k].material_id, labels[k].boundary_ids)
+              .second ||
+            k % (1 + labels.size() / n_spread) == 0 ||
+            std::count(suspects.begin(), suspects.end(), k) > 0)
+          places.push_back({1, k});
+      for (unsigned int f = 0; f < discretization.faces.size();
+           f += 1 + discretization.faces.size() / n_spread)
+        places.push_back({2, f});
+      return places;
     }
 
-    /** Calls the kernel twice on each. The child sends a byte for each change.
-     */
+    // What the child reports.
+    constexpr std::string_view is_busy = ".", has_changed = "!",
+                               omits_jacobian = "?";
+
+    /** Calls the kernel at each place, again in reverse order, and then without
+     * a Jacobian. */
     template <int dim>
-    ChildResult
-    run_twice(const Discretization<dim> &discretization,
-              const dealii::UpdateFlags  more_flags)
+    void
+    call_thrice(const Discretization<dim>     &discretization,
+                const std::vector<TrialPlace> &places,
+                CellCursor<dim>               &cursor,
+                const Send                    &send)
     {
       // Calls on the same cell differ by no more than an order of summation.
       constexpr double round_off = 1e-11;
 
+      const auto prepared = [&](const TrialPlace &place) {
+        send(is_busy);
+        discretization.take(cursor, place.n_sides, place.k);
+        LocalTerms<dim> terms(discretization.problem, place.n_sides);
+        for (unsigned int i = 0; i < terms.data.u.size(); ++i)
+          terms.data.u[i] = 1 + 0.01 * std::sin(i);
+        return terms;
+      };
+
+      std::vector<LocalTerms<dim>> first;
+      for (const TrialPlace &place : places)
+        first.emplace_back(prepared(place)).compute(cursor);
+      for (std::size_t i = places.size(); i-- > 0;)
+        {
+          LocalTerms<dim> again = prepared(places[i]);
+          again.compute(cursor);
+          if (again.difference_from(first[i]) > round_off)
+            send(has_changed);
+        }
+
+      send(omits_jacobian);
+      for (const TrialPlace &place : places)
+        if (auto terms = prepared(place); place.n_sides == 1)
+          cursor.compute_residual(terms.data, false);
+        else
+          cursor.compute_face_residual(terms.data, false);
+    }
+
+    template <int dim>
+    ChildResult
+    run_trial(const Discretization<dim>     &discretization,
+              const std::vector<TrialPlace> &places,
+              const dealii::UpdateFlags      more_flags)
+    {
       const Problem<dim> &problem = discretization.problem;
       CellCursor<dim>     cursor(discretization.mesh,
                              &discretization.dof_handler,
                              problem,
                              *problem.kernel,
                              more_flags);
-      cursor.stop_taking_turns();
-      const auto cells = one_of_each_kind(discretization.labels);
-
       return run_kernel_in_child([&](const Send &send) {
-        const auto visit = [&](const unsigned int n_sides,
-                               const unsigned int k) {
-          std::array terms{LocalTerms<dim>(problem, n_sides),
-                           LocalTerms<dim>(problem, n_sides)};
-          for (auto &call : terms)
-            {
-              call.data.u = 1;
-              discretization.take(cursor, n_sides, k);
-              call.compute(cursor);
-            }
-          if (terms[0].difference_from(terms[1]) > round_off)
-            send("!");
-        };
-        for (const unsigned int k : cells)
-          visit(1, k);
-        if (!discretization.faces.empty())
-          visit(2, 0);
+        try
+          {
+            call_thrice(discretization, places, cursor, send);
+          }
+        catch (const dealii::ExceptionBase &)
+          {
+            // In Debug, this is what a crash is in Release.
+            throw;
+          }
+        catch (const std::exception &)
+          {
+            // The kernel's own refusal will show itself as it is.
+            send(omits_jacobian);
+          }
       });
     }
 
     /** The flags without which the kernel crashes, if flags are the cause. */
     template <int dim>
     std::vector<std::string>
-    missing_flags(const Discretization<dim> &discretization)
+    missing_flags(const Discretization<dim>     &discretization,
+                  const std::vector<TrialPlace> &places)
     {
       using namespace dealii;
       // A flag brings those that it depends on, so the dependent ones go first.
@@ -80,8 +136,8 @@ namespace dtm::internal
         {update_quadrature_points, "update_quadrature_points"},
         {update_values, "update_values"}};
       const auto runs_with = [&](const UpdateFlags more) {
-        return run_twice(discretization, more).end ==
-               ChildResult::End::finished;
+        return boost::contains(run_trial(discretization, places, more).sent,
+                               omits_jacobian);
       };
 
       UpdateFlags kept = update_default;
@@ -103,18 +159,24 @@ namespace dtm::internal
 
   template <int dim>
   void
-  try_kernel(const Discretization<dim> &discretization)
+  try_kernel(const Discretization<dim>       &discretization,
+             const std::vector<unsigned int> &suspects)
   {
     if (dynamic_cast<const PointwiseKernel<dim> *>(
           discretization.problem.kernel.get()) != nullptr)
       return;
 
     // Any other failure is the kernel's own, and will show itself as it is.
+    const auto        places = trial_places(discretization, suspects);
     const ChildResult result =
-      run_twice(discretization, dealii::update_default);
+      run_trial(discretization, places, dealii::update_default);
     if (result.end == ChildResult::End::crashed)
       {
-        const auto missing = missing_flags(discretization);
+        require(!boost::contains(result.sent, omits_jacobian),
+                "The kernel fails when it is asked for the residual alone. Its "
+                "argument jacobian is then a null pointer: write to it only if "
+                "it is not.");
+        const auto missing = missing_flags(discretization, places);
         require(
           missing.empty(),
           "The kernel needs ",
@@ -124,16 +186,16 @@ namespace dtm::internal
           "faces, to face_update_flags() or interior_face_update_flags()).");
       }
     require(
-      result.sent.empty(),
+      !boost::contains(result.sent, has_changed),
       "The kernel gives two results for the same cell, so it keeps something "
       "from one call to the next. Zero its scratch space at the start of each "
       "call, and replace a counter of cells by CellView::index().");
   }
 
   template void
-  try_kernel(const Discretization<1> &);
+  try_kernel(const Discretization<1> &, const std::vector<unsigned int> &);
   template void
-  try_kernel(const Discretization<2> &);
+  try_kernel(const Discretization<2> &, const std::vector<unsigned int> &);
   template void
-  try_kernel(const Discretization<3> &);
+  try_kernel(const Discretization<3> &, const std::vector<unsigned int> &);
 } // namespace dtm::internal

@@ -63,20 +63,6 @@ namespace dtm::internal
                                   std::numeric_limits<double>::max();
   }
 
-  ChildResult
-  run_kernel_in_child(const std::function<void(const Send &)> &work)
-  {
-    // A single cell takes milliseconds at most.
-    constexpr unsigned int patience = 20;
-
-    const std::lock_guard lock(kernel_mutex());
-    return run_in_child(patience, [&](const Send &send) {
-      // Under MPI, a failed assertion would end all ranks.
-      dealii::deal_II_exceptions::disable_abort_on_exception();
-      work(send);
-    });
-  }
-
   template class LocalTerms<1>;
   template class LocalTerms<2>;
   template class LocalTerms<3>;

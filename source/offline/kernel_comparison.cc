@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <dtm/model/kernel_trial.h>
 #include <dtm/model/local_terms.h>
 #include <dtm/offline/full_quadrature.h>
 #include <dtm/offline/kernel_comparison.h>
@@ -53,8 +54,6 @@ namespace dtm::internal
                  *discretization.problem.kernel)
       {
         static_cast<void>(rebuilt.move(mu));
-        rebuilt.stop_taking_turns();
-        cursor.stop_taking_turns();
       }
 
       /** With the rebuilt cells' vertices where they are in a query, or really
@@ -71,11 +70,12 @@ namespace dtm::internal
             if (child.end == ChildResult::End::finished ||
                 runs_on_original(last))
               return last;
+            try_kernel(discretization, {last.k});
           }
 
         // The kernel cannot run in a child at all, as one that needs threads.
-        const std::lock_guard lock(kernel_mutex());
-        std::string           sent;
+        const auto  turn = take_turn();
+        std::string sent;
         compare_all([&](const std::string_view bytes) { sent = bytes; });
         return last_of(sent);
       }
@@ -127,22 +127,40 @@ namespace dtm::internal
                }).end == ChildResult::End::finished;
       }
 
-      /** A triangle's quadrature points follow its orientation, which is not
-       * kept. */
-      bool
-      has_other_points(const Mismatch &place) const
+      /**
+       * The difference that round-off does not explain, but other quadrature
+       * points do. Those of a triangle follow its orientation, which a copy
+       * does not keep.
+       */
+      double
+      excused_at(const Mismatch &place) const
       {
+        constexpr double quadrature_error = 0.02;
+
+        const Problem<dim> &problem = discretization.problem;
         if (dim < 3 || place.n_sides > 1 ||
-            discretization.problem.element->reference_cell().is_hyper_cube())
-          return false;
-        const auto &cell  = discretization.mesh.cells()[place.k];
-        const auto  faces = cell->face_indices();
-        return std::any_of(
-          faces.begin(), faces.end(), [&](const unsigned int f) {
-            return cell->at_boundary(f) &&
-                   (!cell->face_orientation(f) || cell->face_flip(f) ||
-                    cell->face_rotation(f));
-          });
+            problem.element->reference_cell().is_hyper_cube())
+          return 0;
+        const auto &cell = discretization.mesh.cells()[place.k];
+        for (const unsigned int f : cell->face_indices())
+          if (!cell->face_orientation(f) || cell->face_flip(f) ||
+              cell->face_rotation(f))
+            return quadrature_error;
+        return 0;
+      }
+
+      /** An output may vanish for this very solution, and be all round-off. */
+      std::vector<double>
+      sizes_of_outputs(const LocalTerms<dim> &terms) const
+      {
+        auto uneven = terms.data;
+        for (unsigned int i = 0; i < uneven.u.size(); ++i)
+          uneven.u[i] *= 1 + 0.01 * std::sin(i);
+        succeeds([&] { cursor.compute_outputs(uneven); });
+        for (std::size_t m = 0; m < uneven.outputs.size(); ++m)
+          uneven.outputs[m] = std::max(std::abs(terms.data.outputs[m]),
+                                       std::abs(uneven.outputs[m]));
+        return uneven.outputs;
       }
 
       /** Before each place it sends what holds if the kernel crashes there; at
@@ -182,19 +200,27 @@ namespace dtm::internal
                       copy.compute(rebuilt.at(
                         n_sides, n_sides == 1 ? (k + 1) % all.n_cells() : k));
                     }))
-                  return;
-                if (has_other_points(place))
-                  continue;
-
-                raise(worst, place, original.difference_from(copy));
-                for (std::size_t m = 0; m < n_outputs; ++m)
                   {
-                    raise(output_gaps[m],
-                          place,
-                          gap_between(original.data.outputs[m],
-                                      copy.data.outputs[m]));
-                    output_sizes[m] = std::max(
-                      output_sizes[m], std::abs(original.data.outputs[m]));
+                    // It may just have begun to fail everywhere.
+                    if (succeeds([&] { compute_original(place, original); }))
+                      return;
+                    continue;
+                  }
+
+                const double excused = excused_at(place);
+                if (const double size = original.difference_from(copy);
+                    size > excused)
+                  raise(worst, place, size);
+                const auto sizes = n_sides == 1 && n_outputs > 0 ?
+                                     sizes_of_outputs(original) :
+                                     std::vector<double>();
+                for (std::size_t m = 0; m < sizes.size(); ++m)
+                  {
+                    if (const double gap = gap_between(original.data.outputs[m],
+                                                       copy.data.outputs[m]);
+                        !(gap <= excused * sizes[m]))
+                      raise(output_gaps[m], place, gap);
+                    output_sizes[m] = std::max(output_sizes[m], sizes[m]);
                   }
               }
           }
@@ -269,16 +295,18 @@ namespace dtm::internal
                                    "is " + percent_of(rebuilt) + " off",
         " on the reduced model's copy of ",
         comparison.describe(rebuilt),
-        ". It uses something that only the full mesh has. Let it take a "
-        "CellView, and replace what it uses of these:\n"
+        ". It uses something that only the full mesh has. Replace what it uses "
+        "of these; a routine may take a CellView instead of its FEValues.\n"
         "  cell->active_cell_index(), index() or level(): CellView::index()\n"
         "  cell->id(): CellView::id()\n"
         "  cell->user_pointer(): cell->user_index(), or a table by "
         "CellView::index()\n"
         "  get_function_values() of a global vector: pass "
-        "CellView::dof_indices() too\n"
+        "CellView::dof_indices() too; but take the solution itself from the "
+        "argument u\n"
         "  cell->neighbor(): a table by CellView::index(), or a FaceView for "
-        "terms between neighbours");
+        "terms between neighbours\n"
+        "  FEFaceValues that are kept between calls: CellView::face_values()");
       warning = concat(
         "The kernel uses the undeformed geometry, so the full model is wrong "
         "too: on ",

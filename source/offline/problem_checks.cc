@@ -3,8 +3,10 @@
 #include <dtm/base/sampling.h>
 #include <dtm/model/foreign_solution.h>
 #include <dtm/model/jacobian_check.h>
+#include <dtm/model/kernel_trial.h>
 #include <dtm/offline/kernel_comparison.h>
 #include <dtm/offline/problem_checks.h>
+#include <dtm/online/reduced_assembler.h>
 
 namespace dtm::internal
 {
@@ -69,6 +71,18 @@ namespace dtm::internal
     const ParameterBox &box = discretization.problem.parameters;
     for (const Parameter &mu : corners(box, 256))
       discretization.move(mu);
+
+    // A term that a parameter switches on is on at one end of its range.
+    for (const auto end : {&ParameterRange::lower, &ParameterRange::upper})
+      if (box.size() > 0 && !has_tuned_path(discretization.problem))
+        {
+          Parameter mu(box.size());
+          for (unsigned int d = 0; d < box.size(); ++d)
+            mu[d] = box[d].*end;
+          discretization.move(mu);
+          discretization.space.communicator().agree(
+            [&] { try_kernel(discretization); });
+        }
 
     // The warning waits for the snapshots. A refusal should not.
     compare_kernel(discretization,

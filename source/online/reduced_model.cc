@@ -15,11 +15,34 @@ namespace dtm
   using internal::Communicator;
   using internal::require;
 
+  namespace
+  {
+    template <int dim>
+    bool
+    crashes(internal::QueryEngine<dim> &engine, const Parameter &mu)
+    {
+      return internal::run_kernel_in_child([&](const internal::Send &send) {
+               try
+                 {
+                   engine.solve(mu);
+                 }
+               catch (const std::exception &error)
+                 {
+                   send(error.what());
+                 }
+             }).end == internal::ChildResult::End::crashed;
+    }
+  } // namespace
+
   template <int dim>
   struct ReducedModel<dim>::Pool
   {
     std::mutex             mutex;
     std::vector<Workspace> idle;
+
+    /** Training has seen its kernel run on the sampled cells. A loaded model's
+     * may be another. */
+    bool is_kernel_untried = false;
   };
 
   template <int dim>
@@ -28,6 +51,15 @@ namespace dtm
     : engine(
         std::make_unique<internal::QueryEngine<dim>>(model.online, options))
   {
+    const std::lock_guard lock(model.pool->mutex);
+    if (model.pool->is_kernel_untried &&
+        !internal::has_tuned_path(model.online->problem))
+      require(!crashes(*engine, model.parameters().center()),
+              "The kernel crashes on the model's cells, so it is not the one "
+              "that was trained, or its data are not ready. A sampled cell has "
+              "no user pointer and no global dofs: use user_index(), "
+              "CellView::index() or CellView::dof_indices().");
+    model.pool->is_kernel_untried = false;
   }
 
   template <int dim>
@@ -74,9 +106,11 @@ namespace dtm
       with_fields ? std::make_shared<internal::FieldBasis>(file.read_fields(
                       data, complete.element->n_dofs_per_cell())) :
                     nullptr;
-    return {std::make_shared<internal::OnlineModel<dim>>(std::move(complete),
-                                                         std::move(data)),
-            fields};
+    ReducedModel model(std::make_shared<internal::OnlineModel<dim>>(
+                         std::move(complete), std::move(data)),
+                       fields);
+    model.pool->is_kernel_untried = true;
+    return model;
   }
 
   template <int dim>
@@ -95,6 +129,7 @@ namespace dtm
 
     const auto   fields = std::make_shared<internal::FieldBasis>();
     ReducedModel model(online, fields);
+    model.pool->is_kernel_untried = true;
     model.check_mesh(full);
     communicator.agree([&] {
       *fields = file->read_fields(online->data,
@@ -119,16 +154,20 @@ namespace dtm
   QueryResult
   ReducedModel<dim>::solve(const Parameter &mu) const
   {
-    std::unique_lock lock(pool->mutex);
-    if (pool->idle.empty())
-      pool->idle.emplace_back(*this);
-    Workspace workspace = std::move(pool->idle.back());
-    pool->idle.pop_back();
+    std::optional<Workspace> workspace;
+    std::unique_lock         lock(pool->mutex);
+    if (!pool->idle.empty())
+      {
+        workspace = std::move(pool->idle.back());
+        pool->idle.pop_back();
+      }
     lock.unlock();
+    if (!workspace)
+      workspace.emplace(*this);
 
-    QueryResult result = workspace.solve(mu);
+    QueryResult result = workspace->solve(mu);
     lock.lock();
-    pool->idle.push_back(std::move(workspace));
+    pool->idle.push_back(std::move(*workspace));
     return result;
   }
 

@@ -89,8 +89,9 @@ namespace
   }
 
   void
-  build(const RawMesh &mesh)
+  build(RawMesh mesh)
   {
+    split_quadrilaterals(mesh);
     dealii::Triangulation<2> triangulation;
     build_triangulation(mesh, triangulation);
   }

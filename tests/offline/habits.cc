@@ -7,6 +7,8 @@
 
 #include <deal.II/base/mpi.h>
 #include <deal.II/base/quadrature_lib.h>
+#include <deal.II/fe/fe_dgq.h>
+#include <deal.II/fe/fe_interface_values.h>
 #include <deal.II/fe/fe_system.h>
 #include <deal.II/lac/lapack_full_matrix.h>
 
@@ -28,6 +30,16 @@ namespace
     Tensor<1, dim> result;
     result[0] = mu[0] * x[0] * (1 + x[dim - 1] / 2);
     return result;
+  }
+
+  Vector<double>
+  solution_of(const FullMatrix<double> &matrix, Vector<double> rhs)
+  {
+    LAPACKFullMatrix<double> factors(matrix.m());
+    factors = matrix;
+    factors.compute_lu_factorization();
+    factors.solve(rhs);
+    return rhs;
   }
 
   /** A cube with marks on its cells, and data of the kinds that programs keep.
@@ -120,11 +132,7 @@ namespace
         }
       place({0});
 
-      LAPACKFullMatrix<double> factors(dofs.n_dofs());
-      factors = matrix;
-      factors.compute_lu_factorization();
-      factors.solve(u);
-      return u;
+      return solution_of(matrix, u);
     }
 
     ReducedModel<dim>
@@ -338,6 +346,19 @@ namespace
                   "fails on the reduced model's copy of cell 0",
                   by_index);
 
+    check_throws("crashes on the model's cells", [&] {
+      program.problem.kernel =
+        make_linear_kernel<2>(from_values([](const FEValues<2> &values) {
+          return *static_cast<const double *>(
+            values.get_cell()->user_pointer());
+        }));
+      ReducedModel<2>::load("model.h5", program.problem).solve(unseen);
+    });
+    unsigned int counter = 0;
+    check_throws("a counter of cells", [&] {
+      program.train(make_linear_kernel<2>(from_values(
+        [&](const FEValues<2> &) { return counter++ % 36 < 18 ? 1. : 10.; })));
+    });
     check_throws("copy of cell 35", [&] {
       program.train(
         make_linear_kernel<2>(from_view([](const CellView<2> &cell) {
@@ -421,6 +442,16 @@ namespace
                  [&] { program.train(make_linear_kernel<2>(routine)); });
     check_throws("needs update_hessians, but",
                  [&] { program.full->solve(unseen); });
+    check_throws("needs update_hessians, but", [&] {
+      program.train(make_linear_kernel<2>([&](const CellView<2>  &cell,
+                                              FullMatrix<double> &matrix,
+                                              Vector<double>     &rhs) {
+        if (cell.index() == 20 && cell.parameter()[0] > 0.5)
+          routine(cell.fe_values(), matrix, rhs);
+        else
+          add_poisson(cell.fe_values(), 1, matrix, rhs);
+      }));
+    });
     check_works("Hessians", program, routine, {update_hessians});
   }
 
@@ -521,6 +552,218 @@ namespace
     });
   }
 
+  /** A Newton step's cell loop, as it stands in a program. */
+  struct NewtonStep : CellKernel<2>
+  {
+    void
+    residual(const CellView<2>    &cell,
+             const Vector<double> &u,
+             Vector<double>       &residual,
+             FullMatrix<double>   *jacobian) const override
+    {
+      const auto               &values = cell.fe_values();
+      std::vector<Tensor<1, 2>> gradients(values.n_quadrature_points);
+      if (iterate != nullptr)
+        values.get_function_gradients(*iterate, gradients);
+      else
+        values[FEValuesExtractors::Scalar(0)]
+          .get_function_gradients_from_local_dof_values(
+            std::vector<double>(u.begin(), u.end()), gradients);
+
+      FullMatrix<double> unwanted(u.size());
+      add_poisson(values,
+                  1,
+                  jacobian != nullptr || !checks_pointer ? *jacobian : unwanted,
+                  residual);
+      for (const unsigned int q : values.quadrature_point_indices())
+        for (const unsigned int i : values.dof_indices())
+          residual[i] += gradients[q] * values.shape_grad(i, q) * values.JxW(q);
+    }
+
+    const Vector<double> *iterate        = nullptr;
+    bool                  checks_pointer = true;
+  };
+
+  void
+  check_newton_steps()
+  {
+    Program<2> program;
+    const auto kernel = std::make_shared<NewtonStep>();
+    check("a ported Newton step, no warning",
+          program.train(kernel).info().warnings.empty());
+    kernel->iterate = &program.global;
+    check_throws("the solution itself from the argument u",
+                 [&] { program.train(kernel); });
+    check_throws("does not depend on its argument u",
+                 [&] { program.full->solve(unseen); });
+    kernel->iterate        = nullptr;
+    kernel->checks_pointer = false;
+    check_throws("null pointer", [&] { program.train(kernel); });
+  }
+
+  /** A face term that uses every member that FaceView shares with
+   * FEInterfaceValues. */
+  template <typename Face>
+  void
+  add_face_term(const Face &face, const double k, FullMatrix<double> &matrix)
+  {
+    for (unsigned int q = 0; q < face.get_JxW_values().size(); ++q)
+      {
+        const auto &n = face.get_normal_vectors()[q];
+        for (unsigned int i = 0; i < face.n_current_interface_dofs(); ++i)
+          for (unsigned int j = 0; j < face.n_current_interface_dofs(); ++j)
+            matrix(i, j) += face.get_JxW_values()[q] *
+                            (face.jump_in_shape_values(i, q) *
+                               (k * 100 * face.jump_in_shape_values(j, q) -
+                                face.average_of_shape_gradients(j, q) * n +
+                                face.get_quadrature_points()[q][0] * n[0] *
+                                  face.shape_value(n[0] > 0, j, q)) +
+                             0.1 * face.average_of_shape_values(i, q) *
+                               (face.jump_in_shape_gradients(j, q) * n));
+      }
+  }
+
+  struct Discontinuous : LinearKernel<2>
+  {
+    void
+    assemble(const CellView<2>  &cell,
+             FullMatrix<double> &matrix,
+             Vector<double>     &rhs) const override
+    {
+      add_poisson(cell.fe_values(), 1, matrix, rhs);
+      matrix.diagadd(cell.measure());
+    }
+
+    UpdateFlags
+    interior_face_update_flags() const override
+    {
+      return update_flags();
+    }
+
+    void
+    assemble_interior_face(const FaceView<2>  &face,
+                           FullMatrix<double> &matrix,
+                           Vector<double> & /*rhs*/) const override
+    {
+      add_face_term(face, k(face), matrix);
+    }
+
+    std::function<double(const FaceView<2> &)> k;
+  };
+
+  void
+  check_interior_faces()
+  {
+    Program<2> program;
+    program.dofs.distribute_dofs(FE_DGQ<2>(1));
+    program.problem.dirichlet.clear();
+    const auto &k      = program.by_index;
+    const auto  kernel = std::make_shared<Discontinuous>();
+    kernel->k          = [&](const FaceView<2> &face) {
+      return k[face.fe_values(0).get_cell()->active_cell_index()];
+    };
+    check_throws("copy of the face between cell",
+                 [&] { program.train(kernel); });
+    kernel->k = [&](const FaceView<2> &face) {
+      return k[face.cell_index(0)] + k[face.cell_index(1)];
+    };
+    const auto model = program.train(kernel);
+
+    const Mapping<2> &mapping = program.full->mapping(unseen);
+    const auto        flags   = kernel->update_flags() | update_JxW_values;
+    FEValues<2> values(mapping, program.dofs.get_fe(), QGauss<2>(2), flags);
+    FEInterfaceValues<2>                 face(mapping,
+                              program.dofs.get_fe(),
+                              QGauss<1>(2),
+                              flags | update_normal_vectors);
+    FullMatrix<double>                   matrix(program.dofs.n_dofs());
+    Vector<double>                       u(matrix.m());
+    const AffineConstraints<double>      none;
+    std::vector<types::global_dof_index> indices(4);
+    for (const auto &cell : program.dofs.active_cell_iterators())
+      {
+        FullMatrix<double> cell_matrix(4);
+        Vector<double>     cell_rhs(4);
+        values.reinit(cell);
+        add_poisson(values, 1, cell_matrix, cell_rhs);
+        cell_matrix.diagadd(as_column(values.get_JxW_values()).sum());
+        cell->get_dof_indices(indices);
+        none.distribute_local_to_global(
+          cell_matrix, cell_rhs, indices, matrix, u);
+        for (const unsigned int f : {1, 3})
+          if (!cell->at_boundary(f))
+            {
+              FullMatrix<double> face_matrix(8);
+              face.reinit(cell,
+                          f,
+                          numbers::invalid_unsigned_int,
+                          cell->neighbor(f),
+                          f - 1,
+                          numbers::invalid_unsigned_int);
+              add_face_term(face,
+                            k[cell->active_cell_index()] +
+                              k[cell->neighbor(f)->active_cell_index()],
+                            face_matrix);
+              none.distribute_local_to_global(
+                face_matrix, face.get_interface_dof_indices(), matrix);
+            }
+      }
+    const Column exact = as_column(solution_of(matrix, u));
+    check_below("FaceView against FEInterfaceValues",
+                relative_error(as_column(program.full->solve(unseen)), exact),
+                1e-11);
+    check_below("the same, reduced",
+                relative_error(as_column(model.reconstruct(model.solve(unseen),
+                                                           *program.full)),
+                               exact),
+                1e-5);
+  }
+
+  /** It has a source on all faces, and an output that vanishes for a constant.
+   */
+  struct OnAllFaces : LinearKernel<3>
+  {
+    void
+    assemble(const CellView<3>  &cell,
+             FullMatrix<double> &matrix,
+             Vector<double>     &rhs) const override
+    {
+      add_poisson(cell.fe_values(), 1, matrix, rhs);
+      for (unsigned int f = 0; f < cell.n_faces(); ++f)
+        {
+          const auto &face = cell.face_values(f);
+          for (const unsigned int q : face.quadrature_point_indices())
+            for (const unsigned int i : face.dof_indices())
+              rhs(i) += std::exp(face.quadrature_point(q)[1]) *
+                        face.shape_value(i, q) * face.JxW(q);
+        }
+    }
+
+    UpdateFlags
+    face_update_flags() const override
+    {
+      return update_flags() | update_JxW_values | update_normal_vectors;
+    }
+
+    std::vector<std::string>
+    output_names() const override
+    {
+      return {"flux"};
+    }
+
+    void
+    outputs(const CellView<3>    &cell,
+            const Vector<double> &u,
+            std::vector<double>  &shares) const override
+    {
+      const auto &face = cell.face_values(0);
+      for (const unsigned int q : face.quadrature_point_indices())
+        for (const unsigned int i : face.dof_indices())
+          shares[0] +=
+            u[i] * face.shape_grad(i, q) * face.normal_vector(q) * face.JxW(q);
+    }
+  };
+
   void
   check_element_from_the_file()
   {
@@ -562,5 +805,12 @@ main(int argc, char **argv)
   check_hessians();
   check_scratch_space();
   check_jacobians();
+  check_newton_steps();
+  check_interior_faces();
   check_element_from_the_file();
+  check("faces of tetrahedra, no warning",
+        Program<3>(Cells::simplices)
+          .train(std::make_shared<OnAllFaces>())
+          .info()
+          .warnings.empty());
 }

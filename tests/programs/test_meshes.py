@@ -137,6 +137,30 @@ class Meshes(ProgramTest):
             with self.subTest(variation):
                 self.check_bar(self.write("a.inp", deck), rest="0")
 
+    def test_an_instances_name_may_stand_in_front(self):
+        for part in (NODE_SETS, WEST + SURFACES):
+            self.check_bar(self.write("a.inp", assembly(part)),
+                           "P-1.left: 0; p-1.RIGHT: 1", "0")
+        self.refused("unknown boundary", "full", "--mesh", "a.inp",
+                     *settings(Boundaries__Value="P-2.left: 0"))
+
+    def test_a_node_set_with_middle_nodes(self):
+        """Its vertices alone would hold all four sides."""
+        self.write("a.inp", NODES.replace("5, 1.2, 0.5\n", "")
+                   + "*Element, type=CPS8\n1, 1, 3, 9, 7, 2, 6, 8, 4\n"
+                   "*Nset, nset=ends\n1, 4, 7, 3, 6, 9\n")
+        self.check_bar("a.inp", "ends: x / 2", "0")
+
+    def test_what_is_left_out_gets_a_warning(self):
+        for fragment, more in [
+                ("no sides", "*Element, type=T2D2, elset=rod\n9, 1, 5\n"),
+                ("node 77", "*Nset, nset=left\n77\n")]:
+            self.check_bar(self.write(
+                "a.inp", NODES + ELEMENTS + more + NODE_SETS), rest="0")
+            self.assertIn(fragment, self.messages)
+        self.refused("*PARAMETER", "full", "--mesh", self.write(
+            "a.inp", NODES.replace("1.2", "<w>") + ELEMENTS))
+
     def test_instances_move_and_then_turn(self):
         self.write("a.inp", assembly("", "1, 0, 0\n0, 0, 0, 0, 0, 1, 90\n"))
         # The bar then fills [-1, 0] x [1, 3].
@@ -263,6 +287,12 @@ class Meshes(ProgramTest):
                 self.summary(*task, "--model", "kept/model.h5")
                 self.assertEqual("has changed" in self.messages, scale != "2")
 
+        self.write("moved/changed.inp", NODES + ELEMENTS)
+        self.write("nodes.inp", NODES)
+        self.summary("solve", "--model", "kept/model.h5", "--mesh",
+                     "moved/changed.inp")
+        self.assertIn("has changed", self.messages)
+
     def test_a_refused_run_leaves_no_earlier_result(self):
         summary = self.folder / "reused" / "summary.json"
         for fault in [("--mesh", HERE / "meshes" / "overlap.msh"),
@@ -272,6 +302,11 @@ class Meshes(ProgramTest):
             self.assertTrue(summary.exists())
             self.call("full", "--output", summary.parent, *fault, status=2)
             self.assertFalse(summary.exists(), fault)
+
+        self.write("a.prm", "set Output directory = reused\n")
+        self.call("full", "a.prm")
+        self.call("full", "a.prm", "--set", "No/Such=1", status=2)
+        self.assertFalse(summary.exists())
 
 
 if __name__ == "__main__":

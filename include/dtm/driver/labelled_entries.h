@@ -24,6 +24,9 @@ namespace dtm::internal
     /** The sets that would be labels too, if an entry named them. */
     std::vector<std::string> spare = {};
 
+    /** As RawMesh::aliases. */
+    std::map<std::string, std::string> aliases = {};
+
     /** But for the interior ones. */
     Ids
     all() const;

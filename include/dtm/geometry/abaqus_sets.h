@@ -54,6 +54,9 @@ namespace dtm::internal::abaqus
       return in_surfaces.count(&set) > 0;
     }
 
+    /** Those that the sets have listed so far. */
+    std::vector<std::string> undefined_nodes;
+
   private:
     /** Where to look for @p word, the likeliest first, and what it is called
      * there. */

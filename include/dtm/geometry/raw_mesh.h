@@ -65,6 +65,14 @@ namespace dtm::internal
 
     std::vector<SpareSet> spare_sets;
 
+    /** The names that need no instance's name in front, by that longer form in
+     * upper case. */
+    std::map<std::string, std::string> aliases;
+
+    /** Whether lines or faces may be rods or skins, and so no sides of cells.
+     */
+    bool may_have_rods = false;
+
     /** Whether second-order nodes are in Gmsh's order, or in that of VTK. */
     bool has_gmsh_order = false;
 

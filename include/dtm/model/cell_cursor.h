@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+#include <dtm/base/child_process.h>
 #include <dtm/geometry/deformed_mesh.h>
 #include <dtm/model/problem.h>
 
@@ -8,10 +9,17 @@
 
 namespace dtm::internal
 {
-  /** One for all kernels, since two of them may share a function's static data.
+  /**
+   * Waits until no other thread is in a kernel that takes turns. All kernels
+   * wait for each other, since two of them may share a function's static data.
    */
-  std::recursive_mutex &
-  kernel_mutex();
+  std::unique_lock<std::recursive_mutex>
+  take_turn();
+
+  /** Runs @p work as run_in_child() does, while no other thread is in a kernel.
+   */
+  ChildResult
+  run_kernel_in_child(const std::function<void(const Send &)> &work);
 
   /** One thread's means of running a kernel on one cell after the other. */
   template <int dim>
@@ -129,14 +137,6 @@ namespace dtm::internal
       kernel.outputs(view, data.u, data.outputs);
     }
 
-    /** For a child process, which has one thread and must not wait for others.
-     */
-    void
-    stop_taking_turns()
-    {
-      takes_turns = false;
-    }
-
   private:
     static dealii::UpdateFlags
     within_cells(const dealii::UpdateFlags flags)
@@ -154,7 +154,7 @@ namespace dtm::internal
     std::unique_lock<std::recursive_mutex>
     wait_for_turn() const
     {
-      return takes_turns ? std::unique_lock(kernel_mutex()) :
+      return takes_turns ? take_turn() :
                            std::unique_lock<std::recursive_mutex>();
     }
 

@@ -30,7 +30,8 @@ namespace dtm
   class FaceView
   {
   public:
-    /** A side's shape functions at the face's points. Take JxW() from here. */
+    /** A side's shape functions at the face's points. Its JxW() is not the
+     * face's. */
     const dealii::FEValuesBase<dim> &
     fe_values(const unsigned int side) const
     {
@@ -54,6 +55,74 @@ namespace dtm
     JxW(const unsigned int q) const
     {
       return weights[q];
+    }
+
+    // These are FEInterfaceValues' members, for a discontinuous element.
+
+    unsigned int
+    n_current_interface_dofs() const
+    {
+      return 2 * fe_values(0).dofs_per_cell;
+    }
+
+    const std::vector<dealii::Point<dim>> &
+    get_quadrature_points() const
+    {
+      return fe_values(0).get_quadrature_points();
+    }
+
+    const std::vector<dealii::Tensor<1, dim>> &
+    get_normal_vectors() const
+    {
+      return normals;
+    }
+
+    const std::vector<double> &
+    get_JxW_values() const
+    {
+      return weights;
+    }
+
+    /** Seen from side 0 if @p here, and else from side 1. */
+    double
+    shape_value(const bool         here,
+                const unsigned int i,
+                const unsigned int q,
+                const unsigned int component = 0) const
+    {
+      return side_of(i) == (here ? 0 : 1) ? own_value(i, q, component) : 0;
+    }
+
+    double
+    jump_in_shape_values(const unsigned int i,
+                         const unsigned int q,
+                         const unsigned int component = 0) const
+    {
+      return (side_of(i) == 0 ? 1 : -1) * own_value(i, q, component);
+    }
+
+    double
+    average_of_shape_values(const unsigned int i,
+                            const unsigned int q,
+                            const unsigned int component = 0) const
+    {
+      return own_value(i, q, component) / 2;
+    }
+
+    dealii::Tensor<1, dim>
+    jump_in_shape_gradients(const unsigned int i,
+                            const unsigned int q,
+                            const unsigned int component = 0) const
+    {
+      return (side_of(i) == 0 ? 1. : -1.) * own_gradient(i, q, component);
+    }
+
+    dealii::Tensor<1, dim>
+    average_of_shape_gradients(const unsigned int i,
+                               const unsigned int q,
+                               const unsigned int component = 0) const
+    {
+      return own_gradient(i, q, component) / 2;
     }
 
     /** The extent of a side's deformed cell across the face. */
@@ -99,6 +168,30 @@ namespace dtm
       /** Outward, and as long as the face's measure in the unit cell. */
       dealii::Tensor<1, dim> unit_normal;
     };
+
+    unsigned int
+    side_of(const unsigned int i) const
+    {
+      return i / fe_values(0).dofs_per_cell;
+    }
+
+    double
+    own_value(const unsigned int i,
+              const unsigned int q,
+              const unsigned int component) const
+    {
+      return fe_values(side_of(i))
+        .shape_value_component(i % fe_values(0).dofs_per_cell, q, component);
+    }
+
+    dealii::Tensor<1, dim>
+    own_gradient(const unsigned int i,
+                 const unsigned int q,
+                 const unsigned int component) const
+    {
+      return fe_values(side_of(i))
+        .shape_grad_component(i % fe_values(0).dofs_per_cell, q, component);
+    }
 
     FaceView(const dealii::Mapping<dim> &mapping,
              const Problem<dim>         &problem,

@@ -6,11 +6,15 @@
 namespace dtm::internal
 {
   /**
-   * Runs a user's kernel on one owned cell of each kind, in a process of its
-   * own. Throws an InputError if it crashes for want of an update flag, or if
-   * one call changes the result of the next.
+   * Runs a user's kernel on a few hundred owned cells of the current shape, and
+   * on the
+   * @p suspects, in a process of its own. Throws an InputError if it crashes
+   * for want of an update flag or of a Jacobian, or if one call changes the
+   * result of the next.
    */
   template <int dim>
   void
-  try_kernel(const Discretization<dim> &discretization);
+  try_kernel(const Discretization<dim>       &discretization,
+             const std::vector<unsigned int> &suspects = {});
+
 } // namespace dtm::internal

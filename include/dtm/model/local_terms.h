@@ -1,10 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
-#include <dtm/base/child_process.h>
 #include <dtm/model/cell_cursor.h>
 
-// For comparing two calls of a user's kernel, either of which may crash.
+// For comparing two calls of a user's kernel.
 namespace dtm::internal
 {
   /** All that a kernel gives on one cell, or on one interior face. */
@@ -36,7 +35,4 @@ namespace dtm::internal
   double
   gap_between(double a, double b);
 
-  /** As run_in_child(), while no other thread is inside a kernel. */
-  ChildResult
-  run_kernel_in_child(const std::function<void(const Send &)> &work);
 } // namespace dtm::internal

@@ -36,12 +36,6 @@ namespace dtm::internal
     const CellCursor<dim> &
     at(unsigned int n_sides, unsigned int k);
 
-    void
-    stop_taking_turns()
-    {
-      cursor.stop_taking_turns();
-    }
-
   private:
     const CellSample                           &sample;
     const Parameter                            *mu = nullptr;
