@@ -2,8 +2,8 @@
 """Measures the figures of the manual: benchmark.py PROGRAMS [PART...]
 
 The parts are airfoil, ahmed, tutorials, scale, design, refined, package,
-generated and readers; by default, all. Results go to output/benchmark. Run it on an idle
-machine.
+generated and readers; by default, all. Results go to output/benchmark. Run it
+on an idle machine.
 """
 
 import json

@@ -7,12 +7,13 @@ from typing import Iterator
 
 # Of triangles, so 3.16 times as many on a side are ten times the cells.
 SIDES = (100, 316)
-FORMATS = {"Gmsh 2.2": ["a.msh", "-format", "msh22"],
-           "Gmsh 4.1": ["a.msh", "-format", "msh41"],
-           "Gmsh 4.1, partitioned": ["a.msh", "-part", "4"],
-           "Abaqus": ["a.inp", "-setnumber", "Mesh.SaveGroupsOfNodes", "1"],
-           "VTK": ["a.vtk"],
-           "UCD": []}
+FORMATS: dict[str, list[str]] = {
+    "Gmsh 2.2": ["a.msh", "-format", "msh22"],
+    "Gmsh 4.1": ["a.msh", "-format", "msh41"],
+    "Gmsh 4.1, partitioned": ["a.msh", "-part", "4"],
+    "Abaqus": ["a.inp", "-setnumber", "Mesh.SaveGroupsOfNodes", "1"],
+    "VTK": ["a.vtk"],
+    "UCD": []}
 SQUARE = """SetFactory("OpenCASCADE"); Rectangle(1) = {0, 0, 0, 1, 1};
 Transfinite Curve{:} = side + 1; Transfinite Surface{1};
 Physical Curve("ends") = {2, 4}; Physical Surface("plate") = {1};

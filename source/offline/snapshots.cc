@@ -153,9 +153,11 @@ namespace dtm::internal
           {
             const Column start = guess ? guess(*mu) : Column();
             solution           = space.view(
-              guess ? model.solve_from(
-                        *mu, {start.data(), start.data() + start.size()}) :
-                      model.solve(*mu));
+              guess ?
+                model.solve_from(*mu,
+                                 dealii::Vector<double>(
+                                   start.data(), start.data() + start.size())) :
+                model.solve(*mu));
             last = *mu;
           }
         catch (const ComputationError &error)

@@ -126,7 +126,7 @@ class Meshes(ProgramTest):
 
     def test_groups_named_by_numbers(self):
         named = BARS["triangles"].replace('"left", 1', '"0", 18').replace(
-            '"right"', '"7"').replace('Physical Curve("rest", 3) = {1, 3};', "")
+            '"right"', '"7"').replace('Physical Curve("rest", 3)', 'unused[]')
         self.check_bar(self.gmsh(named, "a.msh"), "0: 0; 7: 1", "untagged")
         self.check_bar(self.gmsh(BARS["triangles"].replace('"rest"', '"2"'),
                                  "a.msh"), "1: 0; 2: 1", "3")
