@@ -103,9 +103,9 @@ namespace dtm::internal::abaqus
       explicit Flattener(const Deck &deck)
         : model(read_model(deck))
       {
-        mesh.warnings      = model.warnings;
-        mesh.checksums     = deck.checksums;
-        mesh.may_have_rods = true;
+        mesh.warnings       = model.warnings;
+        mesh.checksums      = deck.checksums;
+        mesh.is_from_abaqus = true;
         for (std::size_t s = 0; s < model.scopes.size(); ++s)
           add_scope(s);
         if (deck.blocks.back().keyword == "ELEMENT")

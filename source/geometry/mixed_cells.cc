@@ -20,7 +20,6 @@ namespace dtm::internal
       return element.dim == 2 && (n == 4 || n == 8 || n == 9);
     }
 
-    /** Some meshers write a triangle as a quadrilateral with one node twice. */
     void
     drop_collapsed_side(RawMesh::Element &element)
     {
@@ -89,7 +88,8 @@ namespace dtm::internal
   split_quadrilaterals(RawMesh &mesh)
   {
     auto &elements = mesh.elements;
-    std::for_each(elements.begin(), elements.end(), drop_collapsed_side);
+    if (mesh.is_from_abaqus)
+      std::for_each(elements.begin(), elements.end(), drop_collapsed_side);
     if (mesh.dimension() != 2 ||
         std::none_of(elements.begin(), elements.end(), is_triangle))
       return;

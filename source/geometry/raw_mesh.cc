@@ -341,14 +341,14 @@ namespace dtm::internal
         for (const auto &[face, numbers] : face_tags)
           if (!faces.contains(face))
             {
-              if (!face.empty() && !mesh.may_have_rods)
+              if (!face.empty() && !mesh.is_from_abaqus)
                 refuse_truncated(concat("a face with tag ",
                                         *numbers.begin(),
                                         " at (",
                                         vertices[face[0]],
                                         ") belongs to no cell"));
               has_strays =
-                has_strays || mesh.may_have_rods || numbers != std::set{0U};
+                has_strays || mesh.is_from_abaqus || numbers != std::set{0U};
             }
         if (has_strays)
           labels.warnings.push_back(

@@ -67,6 +67,9 @@ namespace
             if (face->at_boundary())
               face->set_boundary_id(face->center()[0] < 1e-9 ? 0 : 1);
         }
+      // deal.II's own mapping of a simplex insists on one manifold.
+      if (cells == Cells::simplices)
+        mesh.set_all_manifold_ids(5);
       global.reinit(dofs.n_dofs());
       for (unsigned int i = 0; i < global.size(); ++i)
         global[i] = 2 + std::sin(i);

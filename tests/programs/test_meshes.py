@@ -74,6 +74,8 @@ DECKS = {
     + ELEMENTS + NODE_SETS,
     "Fortran exponents": NODES.replace("0.5", "5.D-1").replace(
         "1.2", "0.12+01") + ELEMENTS + NODE_SETS,
+    "collapsed quadrilaterals": NODES + ELEMENTS.replace(
+        "4, 5, 6, 9, 8", "4, 5, 6, 9, 9\n5, 5, 9, 8, 8") + NODE_SETS,
     "a triangle among quadrilaterals": NODES + ELEMENTS.replace(
         "4, 5, 6, 9, 8", "*Element, type=CPS3\n4, 5, 6, 9\n5, 5, 9, 8")
     + NODE_SETS}

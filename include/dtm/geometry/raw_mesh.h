@@ -69,9 +69,9 @@ namespace dtm::internal
      * upper case. */
     std::map<std::string, std::string> aliases;
 
-    /** Whether lines or faces may be rods or skins, and so no sides of cells.
-     */
-    bool may_have_rods = false;
+    /** There, a line may be a rod and no side of a cell, and a triangle may be
+     * a quadrilateral with one node twice. Elsewhere, those are damage. */
+    bool is_from_abaqus = false;
 
     /** Whether second-order nodes are in Gmsh's order, or in that of VTK. */
     bool has_gmsh_order = false;
