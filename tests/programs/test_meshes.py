@@ -311,5 +311,20 @@ class Meshes(ProgramTest):
         self.assertFalse(summary.exists())
 
 
+class InteriorWalls(ProgramTest):
+    program = "dtm-flow"
+
+    def test_the_flow_rests_on_them(self):
+        case = ["full", "--mesh", HERE / "answers" / "inner_line.msh"]
+        driven = dict(Boundaries__Velocity="left: 0, y * (1 - y)")
+        on_wall, beside = self.summary(
+            *case, "--probe", "0.5,0.5", "--probe", "0.25,0.5", *settings(
+                **driven, Boundaries__Wall="ins, hot"))["results"][0]["probes"]
+        self.assertLess(math.hypot(*on_wall[:2]), 1e-12)
+        self.assertGreater(math.hypot(*beside[:2]), 1e-3)
+        self.refused("interior", *case, *settings(
+            **driven, Boundaries__Wall="ins", Boundaries__Symmetry="hot"))
+
+
 if __name__ == "__main__":
     unittest.main()
