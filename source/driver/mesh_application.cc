@@ -49,10 +49,15 @@ namespace dtm::internal
       if (checksums.count(trained) > 0 &&
           trained.filename() == named.filename())
         checksums.emplace(named, checksums[trained]);
+
+      // Each file is listed under two or three paths.
+      std::set<std::pair<std::filesystem::path, std::string>> compared;
       for (const auto &[path, checksum] : checksums)
         if (std::error_code error;
             std::filesystem::is_regular_file(path, error) &&
             std::ifstream(path) &&
+            compared.emplace(std::filesystem::weakly_canonical(path), checksum)
+              .second &&
             checksum_of(read_bytes(path, "mesh file", 4096)) != checksum)
           return settings.warn(concat(
             "The mesh file \"",
