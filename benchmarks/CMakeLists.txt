@@ -1,3 +1,6 @@
+# Benchmarks measure the library's insides too.
+include_directories(${PROJECT_SOURCE_DIR}/source)
+
 add_executable(dtm-benchmark-nnls nnls.cc)
 target_link_libraries(dtm-benchmark-nnls PRIVATE dtm_airfoil)
 dtm_product_target(dtm-benchmark-nnls)

@@ -3,10 +3,11 @@
 // The cost of empirical quadrature on the airfoil, in products G x.
 // Usage: dtm-benchmark-nnls FILE.prm [options of dtm-airfoil]
 
-#include <dtm/algebra/nnls.h>
-#include <dtm/base/threads.h>
-#include <dtm/driver/case.h>
-#include <dtm/offline/reductor.h>
+#include "algebra/optimization/nnls.h"
+
+#include "base/system/threads.h"
+#include "driver/case.h"
+#include "offline/reductor.h"
 
 #include <airfoil/airfoil.h>
 

@@ -4,10 +4,10 @@
 // Usage: dtm-true-errors diffusion|flow solve --model FILE --mu ... [options]
 // It prints a line of JSON for each query.
 
-#include <dtm/base/threads.h>
-#include <dtm/driver/case.h>
-#include <dtm/driver/query_stream.h>
-#include <dtm/model/discretization.h>
+#include "base/system/threads.h"
+#include "driver/case.h"
+#include "driver/tasks/query_stream.h"
+#include "model/space/discretization.h"
 
 #include <diffusion/diffusion.h>
 #include <flow/flow.h>

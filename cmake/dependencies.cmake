@@ -9,18 +9,12 @@ endif()
 find_package(deal.II 9.4 QUIET HINTS ${DEAL_II_DIR} $ENV{DEAL_II_DIR})
 if(NOT deal.II_FOUND)
   message(FATAL_ERROR
-    "deal.II 9.4 was not found. Run ./quickstart build, or set DEAL_II_DIR.")
+    "deal.II 9.4 or later was not found. Run ./quickstart build, or set DEAL_II_DIR.")
 endif()
-foreach(feature MPI TRILINOS P4EST HDF5 LAPACK GMSH MUPARSER)
-  if(NOT DEAL_II_WITH_${feature})
-    message(FATAL_ERROR
-      "The deal.II in ${DEAL_II_PATH} was built without ${feature}. "
-      "Use one configured with DEAL_II_WITH_${feature}=ON.")
-  endif()
-endforeach()
+include(${CMAKE_CURRENT_LIST_DIR}/features.cmake)
 
 find_package(nlohmann_json 3 REQUIRED)
-find_package(Boost REQUIRED COMPONENTS program_options)
+find_package(Boost REQUIRED CONFIG COMPONENTS program_options)
 
 # The first python3 on the PATH is often not the one that has matplotlib.
 function(dtm_has_matplotlib result candidate)

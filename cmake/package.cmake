@@ -9,7 +9,7 @@ install(FILES README.md LICENSE DESTINATION share/doc/dtm)
 install(DIRECTORY doc DESTINATION share/doc/dtm)
 
 include(CMakePackageConfigHelpers)
-include(cmake/fingerprint.cmake)
+
 dtm_deal_ii_fingerprint(dtm_fingerprint)
 set(package_folder ${PROJECT_BINARY_DIR}/package)
 configure_file(cmake/dtmConfig.cmake.in ${package_folder}/dtmConfig.cmake @ONLY)
@@ -34,7 +34,7 @@ set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS
   "libdeal.ii-dev (>= ${DEAL_II_PACKAGE_VERSION})"
   "libdeal.ii-dev (<< ${DEAL_II_PACKAGE_VERSION}.1~)"
-  libboost-program-options-dev libeigen3-dev libopenblas0 python3-matplotlib)
+  libboost-program-options-dev libeigen3-dev libmumps-dev libopenblas0 python3-matplotlib)
 list(JOIN CPACK_DEBIAN_PACKAGE_DEPENDS ", " CPACK_DEBIAN_PACKAGE_DEPENDS)
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "cmake, g++, openmpi-bin")
 set(CPACK_STRIP_FILES ON)
@@ -46,6 +46,7 @@ if(DOXYGEN_FOUND)
   set(DOXYGEN_PROJECT_BRIEF ${CPACK_PACKAGE_DESCRIPTION_SUMMARY})
   set(DOXYGEN_HTML_OUTPUT reference)
   set(DOXYGEN_EXTRACT_ALL YES)
+  set(DOXYGEN_EXCLUDE ${PROJECT_SOURCE_DIR}/include/dtm/detail)
   set(DOXYGEN_JAVADOC_AUTOBRIEF YES)
   set(DOXYGEN_EXCLUDE_SYMBOLS dtm::internal dtm::internal::*)
   set(DOXYGEN_STRIP_FROM_PATH ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR})

@@ -51,9 +51,7 @@ def compiler_flags(build: Path) -> list[str]:
 
 
 def main(build: Path) -> int:
-    # Amesos's header opens the namespace Teuchos to all that follows it.
-    library = sorted(sources("source"),
-                     key=lambda path: path.stem == "mumps_solver")
+    library = sources("source")
     merged = {
         "library": "".join(include(path) for path in library),
         "programs": merge_programs(

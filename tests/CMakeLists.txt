@@ -7,6 +7,8 @@ set(environment OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
   OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_mpi_yield_when_idle=1
   OMPI_MCA_hwloc_base_binding_policy=none OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader
   OMPI_MCA_btl_vader_single_copy_mechanism=none OPENBLAS_NUM_THREADS=1
+  PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
+  PRTE_MCA_hwloc_default_binding_policy=none OMPI_MCA_smsc=^cma,knem,xpmem
   DTM_PROGRAMS=${PROJECT_BINARY_DIR}/bin DTM_MPIEXEC=${DEAL_II_MPIEXEC}
   # Open MPI never frees some of its memory.
   ASAN_OPTIONS=detect_leaks=0)
@@ -19,14 +21,19 @@ foreach(source ${test_sources})
 
   set(target test_${layer}_${name})
   add_executable(${target} ${source})
-  target_include_directories(${target} PRIVATE
-    ${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/applications)
   target_link_libraries(${target} PRIVATE dtm::dtm)
   set_target_properties(${target} PROPERTIES
     RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
-  dtm_use_precompiled_header(${target})
-  # The work is in the library, and this halves the time to compile.
-  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
+  if(layer STREQUAL "released")
+    # A user's program has neither the insides nor our precompiled header.
+    target_compile_options(${target} PRIVATE -O0)
+  else()
+    target_include_directories(${target} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR}
+      ${PROJECT_SOURCE_DIR}/applications ${PROJECT_SOURCE_DIR}/source)
+    dtm_use_precompiled_header(${target})
+    # The work is in the library, and this halves the time to compile.
+    target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
+  endif()
 
   file(GLOB outputs CONFIGURE_DEPENDS
     ${folder}/${name}.output ${folder}/${name}.mpirun=*.output)
@@ -55,6 +62,9 @@ file(GLOB scripts CONFIGURE_DEPENDS programs/test_*.py)
 if(DTM_SANITIZE)
   # A sanitized library cannot be linked into an ordinary program.
   list(FILTER scripts EXCLUDE REGEX test_package)
+endif()
+if(NOT DTM_WITH_GMSH)
+  list(FILTER scripts EXCLUDE REGEX test_ahmed)
 endif()
 foreach(script ${scripts})
   cmake_path(GET script STEM name)

@@ -1,9 +1,13 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
-#include <dtm/model/solution_norm.h>
+#include <dtm/geometry/lagrange_element.h>
 #include <dtm/offline/train.h>
 #include <dtm/physics/diffusion.h>
+
+#include "geometry/cells/gauss_rule.h"
+#include "model/assembly/mesh_assembler.h"
+#include "model/scales/solution_norm.h"
 
 #include <deal.II/dofs/dof_tools.h>
 #include <deal.II/grid/grid_generator.h>
@@ -78,7 +82,7 @@ namespace tests
           shift[d] = mu[0] * x[d] * std::sin(2 * x[(d + 1) % dim] + d + mu[0]);
         return shift;
       });
-    problem.element = node_element<dim>(
+    problem.element = lagrange_element<dim>(
       cells == Cells::simplices ? dealii::ReferenceCells::get_simplex<dim>() :
                                   dealii::ReferenceCells::get_hypercube<dim>(),
       degree);
@@ -116,9 +120,11 @@ namespace tests
       fill(*triangulation);
       dof_handler.reinit(*triangulation);
       dof_handler.distribute_dofs(*problem.element);
-      dealii::IndexSet relevant;
-      dealii::DoFTools::extract_locally_relevant_dofs(dof_handler, relevant);
-      dealii::AffineConstraints<double> constraints(relevant);
+      const dealii::IndexSet relevant =
+        dealii::DoFTools::extract_locally_relevant_dofs(dof_handler);
+      dealii::AffineConstraints<double> constraints;
+      reinit_constraints(
+        constraints, dof_handler.locally_owned_dofs(), relevant);
       dealii::DoFTools::make_hanging_node_constraints(dof_handler, constraints);
       full = std::make_unique<FullModel<dim>>(
         problem, dof_handler, constraints, data);

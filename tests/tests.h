@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
-#include <dtm/algebra/dense.h>
 #include <dtm/base/errors.h>
 #include <dtm/base/instruction_set.h>
+
+#include "algebra/dense.h"
 
 #include <iostream>
 #include <random>

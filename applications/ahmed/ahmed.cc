@@ -16,7 +16,7 @@ namespace ahmed
     /** Pseudo-time finds the flow quickly on cells of this size at the wall. */
     constexpr double coarse_wall_size = 0.012;
 
-    ReferenceCell
+    dtm::ReferenceCellOf<2>
     cell_type(const dtm::Settings &settings)
     {
       return settings.text("Mesh/Cells") == "triangles" ?

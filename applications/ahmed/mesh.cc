@@ -97,9 +97,21 @@ namespace ahmed
       gmsh::model::mesh::embed(1, seams, 2, domain);
     }
 
+    std::map<std::size_t, Point<2>>
+    node_positions()
+    {
+      std::vector<std::size_t> tags;
+      std::vector<double>      x, unused;
+      gmsh::model::mesh::getNodes(tags, x, unused);
+      std::map<std::size_t, Point<2>> positions;
+      for (std::size_t i = 0; i < tags.size(); ++i)
+        positions[tags[i]] = {x[3 * i], x[3 * i + 1]};
+      return positions;
+    }
+
     void
-    copy_from_gmsh(const ReferenceCell &cell_type,
-                   Triangulation<2>    &triangulation)
+    copy_from_gmsh(const dtm::ReferenceCellOf<2> &cell_type,
+                   Triangulation<2>              &triangulation)
     {
       const bool is_triangle = cell_type == ReferenceCells::Triangle;
       std::vector<std::size_t> cell_tags;
@@ -107,6 +119,7 @@ namespace ahmed
       gmsh::model::mesh::getElementsByType(
         is_triangle ? 2 : 3, cell_tags, nodes);
 
+      const auto                          positions = node_positions();
       std::vector<Point<2>>               vertices;
       std::map<std::size_t, unsigned int> vertex_of_node;
       std::vector<CellData<2>>            cells(cell_tags.size(),
@@ -119,12 +132,7 @@ namespace ahmed
               const auto [entry, is_new] =
                 vertex_of_node.try_emplace(*node, vertices.size());
               if (is_new)
-                {
-                  std::vector<double> x;
-                  std::vector<double> unused;
-                  gmsh::model::mesh::getNode(*node, x, unused);
-                  vertices.emplace_back(x[0], x[1]);
-                }
+                vertices.push_back(positions.at(*node));
               vertex = entry->second;
               ++node;
             }
@@ -177,9 +185,9 @@ namespace ahmed
   } // namespace
 
   void
-  generate_mesh(const double         wall_size,
-                const ReferenceCell &cell_type,
-                Triangulation<2>    &triangulation)
+  generate_mesh(const double                   wall_size,
+                const dtm::ReferenceCellOf<2> &cell_type,
+                Triangulation<2>              &triangulation)
   {
     const GmshSession session;
     const bool has_quadrilaterals = cell_type == ReferenceCells::Quadrilateral;
@@ -195,8 +203,9 @@ namespace ahmed
       gmsh::option::setNumber(option, value);
     describe_domain();
     const double unit = wall_size * (has_quadrilaterals ? 2 : 1);
+    // Gmsh's later versions pass one more number.
     gmsh::model::mesh::setSizeCallback(
-      [=](int, int, const double x, const double y, double) {
+      [=](int, int, const double x, const double y, auto...) {
         return unit * relative_size({x, y});
       });
     gmsh::model::mesh::generate(2);

@@ -2,9 +2,8 @@
 
 #include "airfoil.h"
 
+#include <dtm/geometry/lagrange_element.h>
 #include <dtm/physics/diffusion.h>
-
-#include <deal.II/fe/fe_q.h>
 
 #include "geometry.h"
 
@@ -29,6 +28,12 @@ namespace airfoil
       };
       const double at_bottom = steps(0);
       return (steps(t) - at_bottom) / (steps(1) - at_bottom);
+    }
+
+    bool
+    has_triangles(const dtm::Settings &settings)
+    {
+      return settings.text("Mesh/Cells") == "triangles";
     }
 
     dtm::ParameterBox
@@ -82,6 +87,11 @@ namespace airfoil
                      "0.6, 0.8",
                      range,
                      "The same for the second jet.");
+    settings.declare("Mesh/Cells",
+                     "quadrilaterals",
+                     Patterns::Selection("quadrilaterals|triangles"),
+                     "Triangles are halves of the quadrilaterals. Cubic ones "
+                     "take deal.II 9.6.");
     settings.declare("Mesh/Profile cells",
                      "16",
                      Patterns::Integer(6, 1000),
@@ -122,8 +132,10 @@ namespace airfoil
     dtm::Problem<2> problem;
     problem.parameters = parameter_box(settings);
     problem.shape_map  = shape_map();
-    problem.element =
-      std::make_shared<FE_Q<2>>(settings.count("Element/Degree"));
+    problem.element    = dtm::lagrange_element<2>(
+      has_triangles(settings) ? ReferenceCells::Triangle :
+                                   ReferenceCells::Quadrilateral,
+      settings.count("Element/Degree"));
     problem.mapping_degree = settings.count("Element/Mapping degree");
     problem.kernel         = dtm::make_kernel(dtm::diffusion<2>());
     problem.dirichlet      = {
@@ -144,7 +156,8 @@ namespace airfoil
     make_c_grid({settings.count("Mesh/Profile cells"),
                  settings.count("Mesh/Wake cells"),
                  settings.count("Mesh/Layers"),
-                 settings.number("Mesh/Tip size")},
+                 settings.number("Mesh/Tip size"),
+                 has_triangles(settings)},
                 triangulation);
   }
 } // namespace airfoil

@@ -129,6 +129,35 @@ namespace airfoil
       return rays;
     }
 
+    /** Along the shorter diagonals. */
+    std::vector<CellData<2>>
+    cut_in_two(const std::vector<CellData<2>> &quadrilaterals,
+               const std::vector<Point<2>>    &vertices)
+    {
+      std::vector<CellData<2>> triangles;
+      for (const CellData<2> &cell : quadrilaterals)
+        {
+          const auto &v   = cell.vertices;
+          const auto  add = [&](const unsigned int a,
+                               const unsigned int b,
+                               const unsigned int c) {
+            triangles.emplace_back(3).vertices = {v[a], v[b], v[c]};
+          };
+          if (vertices[v[0]].distance(vertices[v[3]]) <
+              vertices[v[1]].distance(vertices[v[2]]))
+            {
+              add(0, 1, 3);
+              add(0, 3, 2);
+            }
+          else
+            {
+              add(0, 1, 2);
+              add(1, 3, 2);
+            }
+        }
+      return triangles;
+    }
+
     void
     mark_boundaries(Triangulation<2> &triangulation)
     {
@@ -205,6 +234,8 @@ namespace airfoil
                                            vertex(-1, i + 1, j),
                                            vertex(-1, i + 1, j + 1)};
         }
+    if (sizes.has_triangles)
+      cells = cut_in_two(cells, vertices);
     triangulation.create_triangulation(vertices, cells, SubCellData());
     mark_boundaries(triangulation);
   }

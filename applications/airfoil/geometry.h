@@ -24,6 +24,9 @@ namespace airfoil
     unsigned int wake_cells;
     unsigned int layers;
     double       tip_size;
+
+    /** Whether each quadrilateral is cut in two. */
+    bool has_triangles = false;
   };
 
   /** The reference shape, NACA 0012, with manifolds on its two sides. */

@@ -2,7 +2,7 @@
 
 #include "diffusion.h"
 
-#include <dtm/geometry/mesh_nodes.h>
+#include <dtm/geometry/lagrange_element.h>
 
 #include <deal.II/grid/grid_generator.h>
 
@@ -11,7 +11,7 @@
 namespace steady_diffusion
 {
   using namespace dealii;
-  using dtm::internal::Claims;
+  using dtm::Claims;
 
   template <int dim>
   std::string
@@ -31,7 +31,7 @@ namespace steady_diffusion
   void
   Diffusion<dim>::declare(dtm::Settings &settings) const
   {
-    dtm::internal::MeshApplication<dim>::declare(settings);
+    dtm::MeshApplication<dim>::declare(settings);
     settings.declare("Mesh/Shape",
                      "square",
                      Patterns::Selection("square|cube"),
@@ -76,7 +76,7 @@ namespace steady_diffusion
   {
     if (settings.text("Mesh/File").empty())
       return settings.text("Mesh/Shape") == "cube" ? 3 : 2;
-    return dtm::internal::MeshApplication<dim>::dimension(settings);
+    return dtm::MeshApplication<dim>::dimension(settings);
   }
 
   template <int dim>
@@ -95,37 +95,33 @@ namespace steady_diffusion
     const auto        mesh = this->outline(settings);
     dtm::Problem<dim> problem;
     this->add_shape(settings, problem);
-    problem.element = dtm::internal::node_element<dim>(
+    problem.element = dtm::lagrange_element<dim>(
       mesh.cell_type, settings.count("Element/Degree"));
-    const auto variables = dtm::internal::variables_of(dim, problem.parameters);
+    const dtm::ParameterBox &box = problem.parameters;
 
     Claims                 materials(settings, mesh.materials);
     const Coefficient<dim> conductivity{
-      materials.formulas("Diffusion/Conductivity", variables, 1),
+      materials.formulas("Diffusion/Conductivity", dim, box, 1),
       "Diffusion/Conductivity",
       true};
     materials.require_all(conductivity.path);
     const Coefficient<dim> source{Claims(settings, mesh.materials)
-                                    .formulas("Diffusion/Source", variables, 1),
+                                    .formulas("Diffusion/Source", dim, box, 1),
                                   "Diffusion/Source",
                                   false};
-    problem.kernel =
-      dtm::make_kernel(Physics<dim>{dtm::diffusion<dim>(conductivity, source)});
 
     Claims boundaries(settings, mesh.boundaries);
     boundaries.list("Boundaries/Insulated");
-    const Formulas fluxes =
-      boundaries.formulas("Boundaries/Flux", variables, 1);
+    const Formulas fluxes = boundaries.formulas("Boundaries/Flux", dim, box, 1);
     const Formulas convection =
-      boundaries.formulas("Boundaries/Convection", variables, 2);
+      boundaries.formulas("Boundaries/Convection", dim, box, 2);
     for (const auto &entry :
-         boundaries.formulas("Boundaries/Value", variables, 1))
+         boundaries.formulas("Boundaries/Value", dim, box, 1))
       problem.dirichlet.push_back(
         {entry.first,
          [formula = entry.second](
            const Point<dim> &x, const dtm::Parameter &mu, unsigned int) {
-           return *dtm::internal::finite_values(
-             formula, 1, &x[0], dim, mu, "Boundaries/Value");
+           return *formula.finite_values(&x[0], dim, mu);
          }});
     boundaries.require_outer(
       {"Boundaries/Insulated", "Boundaries/Flux", "Boundaries/Convection"});
@@ -134,12 +130,11 @@ namespace steady_diffusion
         problem.dirichlet.push_back({id});
     else
       boundaries.require_all("Boundaries/Value, Flux, Convection or Insulated");
-    dtm::internal::require(!problem.dirichlet.empty() || !convection.empty(),
-                           "Fluxes alone do not determine u. Name a boundary "
-                           "in Boundaries/Value or Convection.");
-    if (!fluxes.empty() || !convection.empty())
-      problem.kernel =
-        std::make_shared<WithFluxes<dim>>(problem.kernel, fluxes, convection);
+    dtm::InputError::unless(!problem.dirichlet.empty() || !convection.empty(),
+                            "Fluxes alone do not determine u. Name a boundary "
+                            "in Boundaries/Value or Convection.");
+    problem.kernel = dtm::make_kernel(Physics<dim>{
+      dtm::diffusion<dim>(conductivity, source), fluxes, convection});
 
     for (const char *path : {"Diffusion/Conductivity",
                              "Diffusion/Source",

@@ -7,7 +7,7 @@ namespace steady_diffusion
 {
   /** -div(k grad u) = f on a user's mesh, all from the `.prm` file. */
   template <int dim>
-  class Diffusion : public dtm::internal::MeshApplication<dim>
+  class Diffusion : public dtm::MeshApplication<dim>
   {
   public:
     std::string

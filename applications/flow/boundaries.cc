@@ -4,7 +4,6 @@
 
 #include <dtm/base/errors.h>
 #include <dtm/base/sampling.h>
-#include <dtm/driver/shape_entries.h>
 
 #include <deal.II/base/quadrature_lib.h>
 #include <deal.II/grid/manifold.h>
@@ -12,7 +11,6 @@
 namespace flow
 {
   using namespace dealii;
-  using dtm::internal::require;
 
   void
   Boundaries::declare(dtm::Settings &settings)
@@ -41,12 +39,13 @@ namespace flow
       "The boundaries whose summed force gives the outputs drag and lift.");
   }
 
-  Boundaries::Boundaries(const dtm::Settings         &settings,
-                         const dtm::internal::Labels &labels)
+  Boundaries::Boundaries(const dtm::Settings     &settings,
+                         const dtm::Labels       &labels,
+                         const dtm::ParameterBox &box)
     : with_forces(
         labels.find(settings.text("Forces/Boundaries"), "Forces/Boundaries"))
   {
-    const dtm::ParameterBox box = dtm::internal::parameter_box(settings);
+
     if (!read(settings,
               labels,
               box,
@@ -64,35 +63,34 @@ namespace flow
           with_forces = {2};
       }
     for (const auto id : with_forces)
-      require(labels.interior.count(id) == 0 ||
-                walls.count(id) + velocities.count(id) > 0,
-              "Forces/Boundaries names boundary ",
-              labels.describe(id),
-              ", whose interior faces the flow passes freely. Make it a wall, "
-              "or leave it out.");
-    for (const auto id : with_forces)
-      require(traction_free.count(id) == 0,
-              "Forces/Boundaries names boundary ",
-              labels.describe(id),
-              ", which is free of traction. Leave it out.");
+      {
+        dtm::InputError::unless(
+          !labels.is_interior(id) || walls.count(id) + velocities.count(id) > 0,
+          "Forces/Boundaries names boundary ",
+          labels.describe(id),
+          ", whose interior faces the flow passes freely. Make it a wall, "
+          "or leave it out.");
+        dtm::InputError::unless(traction_free.count(id) == 0,
+                                "Forces/Boundaries names boundary ",
+                                labels.describe(id),
+                                ", which is free of traction. Leave it out.");
+      }
   }
 
   bool
-  Boundaries::read(const dtm::Settings         &settings,
-                   const dtm::internal::Labels &labels,
-                   const dtm::ParameterBox     &box,
-                   const bool                   may_be_empty)
+  Boundaries::read(const dtm::Settings     &settings,
+                   const dtm::Labels       &labels,
+                   const dtm::ParameterBox &box,
+                   const bool               may_be_empty)
   {
-    dtm::internal::Claims claims(settings, labels);
+    dtm::Claims claims(settings, labels);
     walls         = claims.list("Boundaries/Wall");
     symmetry      = claims.list("Boundaries/Symmetry");
     traction_free = claims.list("Boundaries/Traction free");
-    for (const auto &entry : claims.formulas(
-           "Boundaries/Velocity", dtm::internal::variables_of(2, box), 2))
+    for (const auto &entry : claims.formulas("Boundaries/Velocity", 2, box, 2))
       velocities[entry.first] =
         [formulas = entry.second](const Point<2> &x, const dtm::Parameter &mu) {
-          const double *const u = dtm::internal::finite_values(
-            formulas, 2, &x[0], 2, mu, "Boundaries/Velocity");
+          const double *const u = formulas.finite_values(&x[0], 2, mu);
           return Point<2>(u[0], u[1]);
         };
     claims.require_outer({"Boundaries/Symmetry", "Boundaries/Traction free"});
@@ -150,7 +148,7 @@ namespace flow
               net += gauss.weight(q) * (velocity * cross_product_2d(span));
               scale += gauss.weight(q) * velocity.norm() * span.norm();
             }
-        require(
+        dtm::InputError::unless(
           std::abs(net) <= 1e-3 * scale,
           "The domain is closed, but the velocities give a net outflow of ",
           net,

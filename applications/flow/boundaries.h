@@ -9,7 +9,7 @@ namespace flow
   /** The boundaries' conditions, as the `.prm` file gives them. */
   struct Boundaries
   {
-    using Ids = dtm::internal::Ids;
+    using Ids = dtm::Labels::Ids;
 
     static void
     declare(dtm::Settings &settings);
@@ -18,8 +18,9 @@ namespace flow
      * Throws an InputError unless each boundary has one condition. With no mesh
      * file and no condition, they are those of the cylinder benchmark.
      */
-    Boundaries(const dtm::Settings         &settings,
-               const dtm::internal::Labels &labels);
+    Boundaries(const dtm::Settings     &settings,
+               const dtm::Labels       &labels,
+               const dtm::ParameterBox &box);
 
     /** In a closed domain, the pinned pressure would swallow a net inflow. */
     void
@@ -36,9 +37,9 @@ namespace flow
   private:
     /** False if there is no condition at all. */
     bool
-    read(const dtm::Settings         &settings,
-         const dtm::internal::Labels &labels,
-         const dtm::ParameterBox     &box,
-         bool                         may_be_empty);
+    read(const dtm::Settings     &settings,
+         const dtm::Labels       &labels,
+         const dtm::ParameterBox &box,
+         bool                     may_be_empty);
   };
 } // namespace flow

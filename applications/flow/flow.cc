@@ -3,7 +3,6 @@
 #include "flow.h"
 
 #include <dtm/base/errors.h>
-#include <dtm/base/text.h>
 
 #include "boundaries.h"
 #include "meshes.h"
@@ -11,7 +10,6 @@
 namespace flow
 {
   using namespace dealii;
-  using dtm::internal::require;
 
   namespace
   {
@@ -39,13 +37,15 @@ namespace flow
             (center - face->vertex(0)) * span / span.norm_square(), 0., 1.);
           const double distance =
             center.distance(face->vertex(0) + along * span);
-          require(distance >= radius || std::abs(span[1]) <= 1e-6 * span.norm(),
-                  "The wall near Forces/Skin friction point does not run along "
-                  "x. Move the point, or lower the radius.");
+          dtm::InputError::unless(
+            distance >= radius || std::abs(span[1]) <= 1e-6 * span.norm(),
+            "The wall near Forces/Skin friction point does not run along "
+            "x. Move the point, or lower the radius.");
           is_on_wall = is_on_wall || distance <= 1e-3 * radius;
         }
-      require(is_on_wall,
-              "Forces/Skin friction point is not on a wall. Move it there.");
+      dtm::InputError::unless(
+        is_on_wall,
+        "Forces/Skin friction point is not on a wall. Move it there.");
     }
 
     std::vector<dtm::Reaction<2>>
@@ -53,7 +53,7 @@ namespace flow
     {
       const double speed  = settings.number("Forces/Reference speed");
       const double length = settings.number("Forces/Reference length");
-      require(
+      dtm::InputError::unless(
         speed > 0 && length > 0,
         "Forces/Reference speed and Forces/Reference length must be positive.");
       const double scale = 2 / (speed * speed);
@@ -64,8 +64,9 @@ namespace flow
                      {"lift", boundaries.with_forces, {0, scale / length}}};
       if (!settings.text("Forces/Skin friction point").empty())
         {
-          require(settings.numbers("Forces/Skin friction point").size() == 2,
-                  "Forces/Skin friction point needs two coordinates.");
+          dtm::InputError::unless(
+            settings.numbers("Forces/Skin friction point").size() == 2,
+            "Forces/Skin friction point needs two coordinates.");
           const Point<2> center =
             point_entry(settings, "Forces/Skin friction point");
           const double radius = settings.number("Forces/Skin friction radius");
@@ -149,29 +150,32 @@ namespace flow
   dtm::Problem<2>
   Flow::make_problem(const dtm::Settings &settings) const
   {
-    require(dimension(settings) == 2,
-            "The mesh has three dimensions, and dtm-flow solves in two. Give a "
-            "mesh in the x-y plane.");
-    const auto       mesh = outline(settings);
-    const Boundaries boundaries(settings, mesh.boundaries);
+    dtm::InputError::unless(
+      dimension(settings) == 2,
+      "The mesh has three dimensions, and dtm-flow solves in two. Give a "
+      "mesh in the x-y plane.");
+    const auto              mesh = outline(settings);
+    const dtm::ParameterBox box  = parameter_box(settings);
+    const Boundaries        boundaries(settings, mesh.boundaries, box);
 
     dtm::FlowDescription description;
-    description.cell_type        = mesh.cell_type;
-    const dtm::ParameterBox box  = dtm::internal::parameter_box(settings);
-    const std::string       text = settings.text("Flow/Viscosity");
-    const auto              viscosity =
+    description.cell_type = mesh.cell_type;
+
+    const std::string text = settings.text("Flow/Viscosity");
+    const auto        viscosity =
       [formula = dtm::Expression(text, box.names(), 1, "Flow/Viscosity")](
         const dtm::Parameter &mu) {
         const double value = *formula.values(nullptr, 0, mu);
-        require(value > 0 && std::isfinite(value),
-                "The viscosity is ",
-                value,
-                ". It must be positive.");
+        dtm::InputError::unless(value > 0 && std::isfinite(value),
+                                "The viscosity is ",
+                                value,
+                                ". It must be positive.");
         return value;
       };
-    const auto constant   = dtm::internal::parse_number(text);
-    description.viscosity = constant.value_or(viscosity(box.center()));
-    if (!constant)
+    const bool is_constant = settings.is_number("Flow/Viscosity");
+    description.viscosity =
+      is_constant ? settings.number("Flow/Viscosity") : viscosity(box.center());
+    if (!is_constant)
       description.varying_viscosity = viscosity;
     description.is_turbulent = settings.text("Flow/Turbulence") != "none";
     description.inflow_viscosity_ratio =
@@ -184,7 +188,7 @@ namespace flow
     auto problem      = dtm::make_flow_problem(description);
     problem.reactions = forces(settings, boundaries);
     add_shape(settings, problem);
-    if (!constant)
+    if (!is_constant)
       problem.settings["viscosity"] = text;
     for (const char *path : {"Boundaries/Velocity",
                              "Boundaries/Symmetry",
@@ -200,7 +204,8 @@ namespace flow
                   Triangulation<2>    &triangulation) const
   {
     MeshApplication::make_mesh(settings, triangulation);
-    const Boundaries boundaries(settings, outline(settings).boundaries);
+    const Boundaries boundaries(
+      settings, outline(settings).boundaries, parameter_box(settings));
     if (boundaries.traction_free.empty())
       boundaries.check_net_flux(triangulation, make_problem(settings));
     if (!settings.text("Forces/Skin friction point").empty())
@@ -226,7 +231,8 @@ namespace flow
                         const DoFHandler<2>       &dof_handler,
                         AffineConstraints<double> &constraints) const
   {
-    const Boundaries boundaries(settings, outline(settings).boundaries);
+    const Boundaries boundaries(
+      settings, outline(settings).boundaries, parameter_box(settings));
     dtm::add_symmetry_constraints(
       dof_handler, boundaries.symmetry, constraints);
     if (boundaries.traction_free.empty())

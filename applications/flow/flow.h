@@ -6,7 +6,7 @@
 namespace flow
 {
   /** Steady two-dimensional flow on a user's mesh, all from the `.prm` file. */
-  class Flow : public dtm::internal::MeshApplication<2>
+  class Flow : public dtm::MeshApplication<2>
   {
   public:
     std::string

@@ -25,13 +25,9 @@ namespace
     void
     residual(const Point & /*point*/, const State &u, Terms &terms) const
     {
-      for (unsigned int i = 0; i < 2; ++i)
-        {
-          for (unsigned int j = 0; j < 2; ++j)
-            terms.flux(i, j) = u.gradient(i, j);
-          terms.flux(i, i) -= u.value(2);
-          terms.source(2) -= u.gradient(i, i);
-        }
+      terms.vector_flux(0) =
+        u.vector_gradient(0) - dtm::identity_times<2>(u.value(2));
+      terms.source(2) = -u.divergence(0);
     }
 
     std::vector<std::string>

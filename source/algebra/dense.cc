@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-#include <dtm/algebra/dense.h>
+#include "algebra/dense.h"
+
 #include <dtm/base/errors.h>
 
 #include <deal.II/lac/lapack_templates.h>

@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-#include <dtm/algebra/regression.h>
+#include "algebra/regression.h"
+
 #include <dtm/base/sampling.h>
-#include <dtm/base/unit_box.h>
+
+#include "base/box/unit_box.h"
 
 namespace dtm::internal
 {

@@ -1,9 +1,12 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-#include <dtm/base/threads.h>
 #include <dtm/base/version.h>
-#include <dtm/driver/process.h>
-#include <dtm/driver/tasks.h>
+
+#include "base/system/threads.h"
+#include "driver/process.h"
+#include "driver/tasks/task_run.h"
+
+#include <deal.II/base/multithread_info.h>
 
 #include <iostream>
 
@@ -50,7 +53,7 @@ namespace dtm
         dealii::MultithreadInfo::set_thread_limit(std::max(n, 1U));
       // The BLAS's own threads would spin on the cores that assembly needs.
       set_blas_threads(1);
-      return run_task(current);
+      return TaskRun<dim>(current).run();
     }
 
     template <int dim>

@@ -1,14 +1,17 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-#include <dtm/base/text.h>
-#include <dtm/driver/case.h>
-#include <dtm/driver/leftovers.h>
-#include <dtm/driver/process.h>
-#include <dtm/driver/shared_entries.h>
-#include <dtm/driver/spread_mesh.h>
-#include <dtm/model/discretization.h>
-#include <dtm/offline/snapshot_store.h>
-#include <dtm/online/model_file.h>
+#include "driver/case.h"
+
+#include <dtm/base/compatibility.h>
+
+#include "base/text/text.h"
+#include "driver/meshes/spread_mesh.h"
+#include "driver/process.h"
+#include "driver/settings/shared_entries.h"
+#include "driver/tasks/leftovers.h"
+#include "model/space/discretization.h"
+#include "offline/snapshots/snapshot_store.h"
+#include "online/model_file/model_file.h"
 
 #include <deal.II/dofs/dof_tools.h>
 
@@ -16,24 +19,6 @@
 
 namespace dtm::internal
 {
-  namespace
-  {
-    bool
-    is_readable(const std::string &file, Settings &settings)
-    {
-      try
-        {
-          if (!file.empty())
-            settings.read(file);
-          return true;
-        }
-      catch (const InputError &)
-        {
-          return false;
-        }
-    }
-  } // namespace
-
   template <int dim>
   Case<dim>::Case(const Application<dim> &application,
                   const CommandLine      &command_line,
@@ -57,7 +42,7 @@ namespace dtm::internal
         changed.push_back(path);
     const std::string refinements = concat(settings.count("Mesh/Refinements") +
                                            command_line.more_refinements);
-    const auto        stored = reads_model() && !command_line.wants_parameters ?
+    const auto        stored = !command_line.wants_parameters && reads_model() ?
                                  restore_from_model() :
                                  std::map<std::string, std::string>();
     if (command_line.has("refine"))
@@ -78,39 +63,49 @@ namespace dtm::internal
   void
   Case<dim>::apply_command_line()
   {
-    const auto clear = [&](const std::filesystem::path &output,
-                           const std::string           &name,
-                           const bool                   with_fields) {
-      if (!command_line.wants_parameters && name != "none" && !name.empty())
+    const auto clear = [&] {
+      const std::filesystem::path output = settings.text("Output directory");
+      const Task *const           named  = find_task(settings.text("Task"));
+      if (!command_line.wants_parameters && named != nullptr)
         ranks.on_root([&] {
           if (access(output.c_str(), W_OK) == 0 &&
               std::filesystem::is_directory(output))
             {
               const FolderLock lock(output);
-              remove_old_results(output, name, with_fields);
+              remove_old_results(
+                output, *named, settings.flag("Queries/Write fields"));
             }
         });
     };
 
+    // A .prm file that cannot be read to its end might name another folder.
+    bool knows_folder = command_line.has("output");
     try
       {
-        command_line.apply(settings);
+        command_line.read_file(settings);
+        knows_folder = true;
+        command_line.apply_options(settings);
       }
     catch (const InputError &)
       {
-        // A .prm file that cannot be read to its end might name another folder.
-        if (command_line.has("output") ||
-            is_readable(command_line.file, settings))
-          clear(command_line.has("output") ?
-                  command_line.options.at("output").back() :
-                  settings.text("Output directory"),
-                command_line.task.empty() ? task() : command_line.task,
-                command_line.has("fields"));
+        command_line.apply_destination(settings);
+        if (knows_folder)
+          clear();
         throw;
       }
-    clear(settings.text("Output directory"),
-          task(),
-          settings.flag("Queries/Write fields"));
+    clear();
+  }
+
+  template <int dim>
+  const Task &
+  Case<dim>::task() const
+  {
+    const Task *const named = find_task(settings.text("Task"));
+    if (named == nullptr)
+      throw InputError(
+        "No task was given. Name one of " + join(task_names()) +
+        " on the command line, or as \"Task\" in the .prm file. See --help.");
+    return *named;
   }
 
   template <int dim>
@@ -135,7 +130,8 @@ namespace dtm::internal
     for (const auto &[key, value] : stored.notes)
       if (!settings.contains(key) && !extends_model())
         settings.facts[key] = value;
-    command_line.apply(settings);
+    command_line.read_file(settings);
+    command_line.apply_options(settings);
     return stored.notes;
   }
 
@@ -143,8 +139,8 @@ namespace dtm::internal
   bool
   Case<dim>::reads_model() const
   {
-    return task() == "solve" || task() == "sweep" || extends_model() ||
-           ((task() == "benchmark" || task() == "optimize") &&
+    return task().model == Task::Model::read || extends_model() ||
+           (task().model == Task::Model::read_or_trained &&
             !settings.text("Model file").empty());
   }
 
@@ -152,7 +148,7 @@ namespace dtm::internal
   bool
   Case<dim>::extends_model() const
   {
-    return (task() == "train" || task() == "study") &&
+    return task().model == Task::Model::trained &&
            settings.number("Training/Tolerance") > 0 &&
            !settings.text("Model file").empty();
   }
@@ -249,9 +245,10 @@ namespace dtm::internal
     dof_handler.reinit(*triangulation);
     dof_handler.distribute_dofs(*problem().element);
 
-    dealii::IndexSet relevant;
-    dealii::DoFTools::extract_locally_relevant_dofs(dof_handler, relevant);
-    dealii::AffineConstraints<double> constraints(relevant);
+    const dealii::IndexSet relevant =
+      dealii::DoFTools::extract_locally_relevant_dofs(dof_handler);
+    dealii::AffineConstraints<double> constraints;
+    reinit_constraints(constraints, dof_handler.locally_owned_dofs(), relevant);
     dealii::DoFTools::make_hanging_node_constraints(dof_handler, constraints);
     application.add_constraints(settings, dof_handler, constraints);
 
@@ -268,7 +265,8 @@ namespace dtm::internal
     typename FullModel<dim>::AdditionalData data;
     data.linear_solver = linear_solver(settings, is_elliptic && is_large);
     data.nonlinear     = nonlinear_options(settings);
-    data.nonlinear.log = task() == "full" ? log.stream : nullptr;
+    data.nonlinear.log =
+      task().model == Task::Model::none ? log.stream : nullptr;
     if (!problem().kernel->is_linear())
       data.coarse_model =
         coarser_than(refinements,
@@ -321,7 +319,7 @@ namespace dtm::internal
   {
     TrainingOptions options = training_options(settings);
     options.gather_fields   = false;
-    if (options.snapshot_directory.empty() && task() != "benchmark")
+    if (options.snapshot_directory.empty() && !task().has(Task::is_timed))
       {
         options.snapshot_directory = output_path("") / restart_folder();
         if (const auto beside = model_path().parent_path() / restart_folder();

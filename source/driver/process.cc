@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-#include <dtm/base/atomic_file.h>
-#include <dtm/base/progress.h>
-#include <dtm/base/text.h>
-#include <dtm/driver/process.h>
+#include "driver/process.h"
+
+#include "base/system/atomic_file.h"
+#include "base/text/progress.h"
+#include "base/text/text.h"
 
 #include <fcntl.h>
 #include <p4est_base.h>

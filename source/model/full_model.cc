@@ -1,11 +1,13 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
 #include <dtm/base/errors.h>
-#include <dtm/model/continuation.h>
-#include <dtm/model/field_output.h>
-#include <dtm/model/foreign_solution.h>
 #include <dtm/model/full_model.h>
-#include <dtm/model/mesh_transfer.h>
+
+#include "model/assembly/mesh_assembler.h"
+#include "model/nonlinear/continuation.h"
+#include "model/space/field_output.h"
+#include "model/space/foreign_solution.h"
+#include "model/space/mesh_transfer.h"
 
 namespace dtm
 {
@@ -127,7 +129,7 @@ namespace dtm
                           const dealii::Vector<double> &solution)
   {
     discrete->move(mu);
-    return discrete->outputs(discrete->space.view(solution));
+    return discrete->assembler().outputs(discrete->space.view(solution));
   }
 
   template <int dim>

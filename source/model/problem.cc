@@ -1,12 +1,13 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
 #include <dtm/base/errors.h>
-#include <dtm/base/text.h>
-#include <dtm/model/field_sizes.h>
-#include <dtm/model/pointwise_kernel.h>
+#include <dtm/detail/pointwise_kernel.h>
+#include <dtm/geometry/lagrange_element.h>
 #include <dtm/model/problem.h>
 
-#include <deal.II/base/quadrature_lib.h>
+#include "base/text/text.h"
+#include "geometry/cells/gauss_rule.h"
+#include "model/scales/field_sizes.h"
 
 namespace dtm::internal
 {
@@ -54,6 +55,10 @@ namespace dtm::internal
             element.get_name(),
             " is not supported. Use Lagrange elements.");
 
+    // It refuses a degree that deal.II only appears to have.
+    lagrange_element<dim>(element.reference_cell(),
+                          std::max(1U, element.degree));
+
     if (problem.mapping_degree == 0)
       problem.mapping_degree = std::max(1U, element.degree);
     require(problem.mapping_degree <= std::max(1U, element.degree),
@@ -64,15 +69,10 @@ namespace dtm::internal
             ". Lower it.");
     if (problem.quadrature.size() == 0)
       problem.quadrature =
-        element.reference_cell().template get_gauss_type_quadrature<dim>(
-          element.degree + 1);
-    if constexpr (dim == 1)
-      problem.face_quadrature = dealii::QGauss<0>(1);
-    else if (problem.face_quadrature.size() == 0)
+        gauss_rule<dim>(element.reference_cell(), element.degree + 1);
+    if (dim == 1 || problem.face_quadrature.size() == 0)
       problem.face_quadrature =
-        element.reference_cell()
-          .face_reference_cell(0)
-          .template get_gauss_type_quadrature<dim - 1>(element.degree + 1);
+        face_gauss_rule<dim>(element.reference_cell(), element.degree + 1);
 
     if (problem.fields.empty())
       problem.fields = {{"u", element.n_components()}};
@@ -92,9 +92,15 @@ namespace dtm::internal
             element.n_components(),
             ".");
     check_conditions(problem);
-    if (const auto *kernel =
-          dynamic_cast<const PointwiseKernel<dim> *>(problem.kernel.get()))
-      kernel->check(element);
+    if (const auto *physics = physics_of(*problem.kernel))
+      require(element.n_components() == physics->traits().n_components,
+              "The physics has ",
+              physics->traits().n_components,
+              " components, but the element ",
+              element.get_name(),
+              " has ",
+              element.n_components(),
+              ". Use a matching element.");
     return problem;
   }
 

@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-#include <dtm/base/threads.h>
-#include <dtm/base/unit_box.h>
-#include <dtm/offline/greedy.h>
+#include "offline/greedy.h"
+
+#include "base/box/unit_box.h"
+#include "base/system/threads.h"
 
 #include <iomanip>
 
@@ -16,6 +17,16 @@ namespace dtm::internal
     // the solve with all cells, and as the unit of the quadrature's accuracy.
     constexpr double share_of_modes      = 0.4;
     constexpr double share_of_quadrature = 0.2;
+
+    // The full solves of one check: a few, and one more for each parameter.
+    constexpr unsigned int fewest_probes = 2, most_probes = 10;
+
+    // The points from which snapshots are picked, inside the box and on its
+    // faces.
+    constexpr unsigned int n_inside = 2000, n_on_faces = 1000;
+
+    // For each probe, the points at which a model's estimate is asked.
+    constexpr unsigned int candidates_inside = 30, candidates_on_faces = 45;
 
     /** Notes when an error has stopped falling. */
     class Headway
@@ -50,13 +61,14 @@ namespace dtm::internal
         , basis(reductor.basis())
         , box(basis.problem().parameters)
         , tolerance(reductor.options.tolerance)
-        , n_probes(2 + std::min(box.size(), 8U))
-        , inside(points(Purpose::exploration, 2000, false))
-        , outside(points(Purpose::exploration, 1000, true))
-        , candidates(points(Purpose::candidates, 30 * n_probes, false))
+        , n_probes(std::min(fewest_probes + box.size(), most_probes))
+        , inside(points(Purpose::exploration, n_inside, false))
+        , outside(points(Purpose::exploration, n_on_faces, true))
+        , candidates(
+            points(Purpose::candidates, candidates_inside * n_probes, false))
       {
         for (const Parameter &mu :
-             points(Purpose::candidates, 45 * n_probes, true))
+             points(Purpose::candidates, candidates_on_faces * n_probes, true))
           candidates.push_back(mu);
         record.tolerance = tolerance;
 
@@ -98,7 +110,8 @@ namespace dtm::internal
       {
         if (!on_faces)
           return basis.draw(purpose, n);
-        auto found = corners(box, 256);
+        constexpr unsigned int most_corners = 256;
+        auto                   found        = corners(box, most_corners);
         for (const Parameter &mu :
              draw_near_faces(box, reductor.options.seed, purpose, n))
           found.push_back(mu);
@@ -109,11 +122,14 @@ namespace dtm::internal
       bool
       explore()
       {
+        constexpr unsigned int solves_per_check = 10, snapshots_per_new_one = 5;
+
         // The last solves are for checking a model.
         const std::size_t reserve = std::min<std::size_t>(
-          n_probes, reductor.options.max_full_solves / 10);
+          n_probes, reductor.options.max_full_solves / solves_per_check);
         const std::size_t n = std::min(
-          std::max<std::size_t>(n_probes, basis.parameters().size() / 5),
+          std::max<std::size_t>(
+            n_probes, basis.parameters().size() / snapshots_per_new_one),
           reductor.n_solves_left() -
             std::min(reserve, reductor.n_solves_left()));
         auto taken = basis.parameters();
@@ -156,7 +172,8 @@ namespace dtm::internal
       {
         // A narrow feature gives no gain for long, and then all at once. So
         // only an error this small can be said to stall.
-        const double noise = std::max(1e-6, 1e-2 * tolerance);
+        constexpr double solver_noise = 1e-6, noise_share = 1e-2;
+        const double noise = std::max(solver_noise, noise_share * tolerance);
         for (Headway headway; unseen_error > error;)
           if (!explore() ||
               (unseen_error < noise && headway.has_stalled_at(unseen_error)))
@@ -351,8 +368,9 @@ namespace dtm::internal
       bool
       improve(const Verdict &verdict)
       {
-        constexpr unsigned int most_effort = 4;
-        constexpr double       more_modes  = 0.7;
+        constexpr unsigned int most_effort      = 4;
+        constexpr double       more_modes       = 0.7;
+        constexpr double       least_tightening = 3, most_tightening = 30;
 
         // A check that joins the basis takes a solve to replace.
         const std::size_t n_left = reductor.n_solves_left();
@@ -364,8 +382,8 @@ namespace dtm::internal
 
         if (verdict.cause == Cause::quadrature)
           {
-            accuracy.quadrature.accuracy /=
-              std::clamp(2 * verdict.error / tolerance, 3., 30.);
+            accuracy.quadrature.accuracy /= std::clamp(
+              2 * verdict.error / tolerance, least_tightening, most_tightening);
             accuracy.effort.multiple =
               std::min(accuracy.effort.multiple + 1, most_effort);
           }

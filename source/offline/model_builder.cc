@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-#include <dtm/offline/estimator_rule.h>
-#include <dtm/offline/model_builder.h>
-#include <dtm/offline/output_rule.h>
-#include <dtm/online/query_engine.h>
+#include "offline/model_builder.h"
+
+#include "offline/rules/estimator_rule.h"
+#include "offline/rules/output_rule.h"
+#include "online/query_engine.h"
 
 namespace dtm::internal
 {

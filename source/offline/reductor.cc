@@ -1,11 +1,12 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-#include <dtm/base/unit_box.h>
-#include <dtm/offline/calibration.h>
-#include <dtm/offline/option_checks.h>
-#include <dtm/offline/problem_checks.h>
-#include <dtm/offline/reductor.h>
-#include <dtm/offline/sentinel_search.h>
+#include "offline/reductor.h"
+
+#include "base/box/unit_box.h"
+#include "offline/checks/calibration.h"
+#include "offline/checks/option_checks.h"
+#include "offline/checks/problem_checks.h"
+#include "offline/rules/sentinel_search.h"
 
 #include <numeric>
 

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-#include <dtm/offline/study.h>
-#include <dtm/offline/training.h>
+#include "offline/study.h"
+
+#include "offline/training.h"
 
 #include <numeric>
 

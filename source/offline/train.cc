@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-#include <dtm/offline/greedy.h>
 #include <dtm/offline/train.h>
-#include <dtm/offline/training.h>
+
+#include "offline/greedy.h"
+#include "offline/training.h"
 
 #include <iomanip>
 

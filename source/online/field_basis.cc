@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-#include <dtm/base/atomic_file.h>
-#include <dtm/online/field_basis.h>
+#include "online/field_basis.h"
+
+#include "base/system/atomic_file.h"
 
 namespace dtm::internal
 {
   namespace
   {
-    using CellKey = dealii::CellId::binary_type;
 
     /** Finds a cell's position in a list, quickest if they come in order. */
     class CellPositions

@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-#include <dtm/base/progress.h>
-#include <dtm/base/unit_box.h>
-#include <dtm/online/query_engine.h>
+#include "online/query_engine.h"
+
+#include "base/box/unit_box.h"
+#include "base/text/progress.h"
 
 #include <iomanip>
 
@@ -292,7 +293,7 @@ namespace dtm::internal
         data.first_guess.evaluate(box, mu, guess);
         coefficients.head(data.n_modes) = guess;
       }
-    const auto outcome = system.solve(coefficients, data.norms);
+    const auto outcome = system.solver.solve(coefficients, data.norms);
     result.iterations  = outcome.iterations;
     std::copy(
       coefficients.begin(), coefficients.end(), result.coefficients.begin());

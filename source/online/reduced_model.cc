@@ -1,12 +1,13 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
 #include <dtm/base/errors.h>
-#include <dtm/base/threads.h>
-#include <dtm/model/discretization.h>
-#include <dtm/online/model_file.h>
-#include <dtm/online/query_engine.h>
 #include <dtm/online/reduced_model.h>
-#include <dtm/online/stored_element.h>
+
+#include "base/system/threads.h"
+#include "model/space/discretization.h"
+#include "online/model_file/model_file.h"
+#include "online/model_file/stored_element.h"
+#include "online/query_engine.h"
 
 #include <mutex>
 

@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-#include <dtm/algebra/dense.h>
 #include <dtm/base/errors.h>
 #include <dtm/online/sweep.h>
+
+#include "algebra/dense.h"
 
 namespace dtm
 {
@@ -90,6 +91,9 @@ namespace dtm
     const ParameterBox &box = model.parameters();
     internal::require(options.n_points > 0 && box.size() > 0,
                       "A sweep needs a parameter, and at least one point.");
+    internal::require(
+      options.queries.with_outputs,
+      "A sweep gives statistics of the outputs. Leave with_outputs true.");
     Sweep result;
     result.parameters =
       sample(box, options.sampling, options.n_points, options.seed);

@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-#include <dtm/base/communicator.h>
 #include <dtm/base/compatibility.h>
 #include <dtm/physics/flow_problem.h>
+
+#include "base/system/communicator.h"
 
 namespace dtm
 {

@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-#include <dtm/base/text.h>
-#include <dtm/geometry/mesh_nodes.h>
+#include <dtm/geometry/lagrange_element.h>
 #include <dtm/physics/flow_problem.h>
 #include <dtm/physics/navier_stokes.h>
+
+#include "base/text/text.h"
 
 #include <deal.II/fe/fe_system.h>
 
@@ -25,7 +26,7 @@ namespace dtm
     Problem<2>         problem;
     const unsigned int n_components = flow.is_turbulent ? 4 : 3;
     problem.element                 = std::make_shared<dealii::FESystem<2>>(
-      *internal::node_element<2>(flow.cell_type, flow.degree), n_components);
+      *lagrange_element<2>(flow.cell_type, flow.degree), n_components);
     problem.fields                = {{"u", 2}, {"p", 1, Field::Norm::l2}};
     problem.settings["viscosity"] = internal::exact_text(flow.viscosity);
     if (flow.is_turbulent)

@@ -2,7 +2,7 @@
 
 // Gauss-Newton finds known minima, and admits it when it cannot.
 
-#include <dtm/algebra/gauss_newton.h>
+#include "algebra/optimization/gauss_newton.h"
 
 #include "tests.h"
 

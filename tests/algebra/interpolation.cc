@@ -2,9 +2,10 @@
 
 // EIM points and the regression reproduce what they must.
 
-#include <dtm/algebra/eim.h>
-#include <dtm/algebra/regression.h>
 #include <dtm/base/sampling.h>
+
+#include "algebra/compression/eim.h"
+#include "algebra/regression.h"
 
 #include "tests.h"
 

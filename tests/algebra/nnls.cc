@@ -3,8 +3,9 @@
 // NNLS meets the optimality conditions, also on awkward matrices, and the row
 // compression does not change the problem.
 
-#include <dtm/algebra/nnls.h>
-#include <dtm/algebra/row_compressor.h>
+#include "algebra/optimization/nnls.h"
+
+#include "algebra/compression/row_compressor.h"
 
 #include "tests.h"
 

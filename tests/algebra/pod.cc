@@ -2,7 +2,7 @@
 
 // POD recovers a known spectrum in a weighted product, down to 1e-11 of it.
 
-#include <dtm/algebra/pod.h>
+#include "algebra/compression/pod.h"
 
 #include "tests.h"
 

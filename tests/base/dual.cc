@@ -2,7 +2,7 @@
 
 // Dual numbers agree with differences, and each lane with a plain double.
 
-#include <dtm/base/dual.h>
+#include <dtm/detail/dual.h>
 
 #include "tests.h"
 

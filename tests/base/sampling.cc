@@ -3,7 +3,8 @@
 // Each sampling has the structure that defines it.
 
 #include <dtm/base/sampling.h>
-#include <dtm/base/unit_box.h>
+
+#include "base/box/unit_box.h"
 
 #include <set>
 

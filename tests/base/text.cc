@@ -2,8 +2,9 @@
 
 // Encodings, numbers, and files that are replaced whole or not at all.
 
-#include <dtm/base/atomic_file.h>
-#include <dtm/base/text.h>
+#include "base/text/text.h"
+
+#include "base/system/atomic_file.h"
 
 #include "tests.h"
 

@@ -3,12 +3,13 @@
 // Mutated input to our parsers is read, or refused with an InputError.
 
 #include <dtm/base/expression.h>
-#include <dtm/base/text.h>
-#include <dtm/driver/design_entries.h>
 #include <dtm/driver/labelled_entries.h>
-#include <dtm/driver/parameter_table.h>
-#include <dtm/driver/shape_entries.h>
-#include <dtm/geometry/raw_mesh.h>
+
+#include "base/text/text.h"
+#include "driver/meshes/shape_entries.h"
+#include "driver/settings/design_entries.h"
+#include "driver/tables/parameter_table.h"
+#include "geometry/readers/raw_mesh.h"
 
 #include <fstream>
 
@@ -180,7 +181,7 @@ main()
          settings.set("Velocity", decode_text(text));
          Claims(settings,
                 {"boundary", {{"1", {1}}, {"2", {2}}, {"inlet", {3}}}})
-           .formulas("Velocity", variables_of(2, box), 2);
+           .formulas("Velocity", 2, box, 2);
        });
   fuzz("constraints",
        "area * (1 + a) >= 0.5; lift == 2 * b",

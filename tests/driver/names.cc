@@ -2,8 +2,9 @@
 
 // A user's names stay text in the CSV file and in the report.
 
-#include <dtm/base/text.h>
 #include <dtm/driver/application.h>
+
+#include "base/text/text.h"
 
 #include "problems.h"
 

@@ -2,8 +2,9 @@
 
 // Parameter tables as people save them give the clean table's rows.
 
-#include <dtm/base/text.h>
-#include <dtm/driver/parameter_table.h>
+#include "driver/tables/parameter_table.h"
+
+#include "base/text/text.h"
 
 #include "tests.h"
 

@@ -2,7 +2,7 @@
 
 // Ids that are set after local refinement are the same on any number of ranks.
 
-#include <dtm/driver/spread_mesh.h>
+#include "driver/meshes/spread_mesh.h"
 
 #include <deal.II/base/mpi.h>
 #include <deal.II/grid/grid_generator.h>

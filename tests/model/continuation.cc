@@ -3,8 +3,8 @@
 // The nonlinear solver on Bratu's problem, -u'' = lambda exp(u), whose
 // solutions are known and end at a fold.
 
-#include <dtm/model/mesh_transfer.h>
-#include <dtm/offline/snapshots.h>
+#include "model/space/mesh_transfer.h"
+#include "offline/snapshots/snapshots.h"
 
 #include "problems.h"
 

@@ -46,11 +46,11 @@ namespace
 
   template <int dim>
   void
-  test(const std::string &name,
-       Problem<dim>       problem,
-       const Cells        cells,
-       const unsigned int n,
-       const LinearSolver solver = LinearSolver::direct)
+  test(const std::string      &name,
+       Problem<dim>            problem,
+       const Cells             cells,
+       const unsigned int      n,
+       const dtm::LinearSolver solver = dtm::LinearSolver::direct)
   {
     const auto value  = [](const Point<dim> &x,
                           const Parameter &,
@@ -78,9 +78,8 @@ namespace
           solution,
           ScalarFunctionFromFunctionObject<dim>(exact<dim>),
           by_cell,
-          problem.element->reference_cell()
-            .template get_gauss_type_quadrature<dim>(problem.element->degree +
-                                                     2),
+          gauss_rule<dim>(problem.element->reference_cell(),
+                          problem.element->degree + 2),
           VectorTools::L2_norm);
         errors.push_back(by_cell.l2_norm());
       }
@@ -107,7 +106,7 @@ main()
        bent_problem(poisson<3>(), 2),
        Cells::hanging,
        3,
-       LinearSolver::multigrid);
+       dtm::LinearSolver::multigrid);
   test("a nonlinear residual",
        bent_problem(make_kernel(CubicReaction<2>()), 2),
        Cells::hanging,

@@ -3,7 +3,7 @@
 // Kernels, norms and the extension meet their identities; bad problems are
 // refused.
 
-#include <dtm/model/solution_norm.h>
+#include "model/scales/solution_norm.h"
 
 #include <deal.II/fe/fe_system.h>
 

@@ -1,14 +1,10 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
 // The Jacobian's solves invert it and its transpose, on any thread, and where
-// MUMPS has guessed its work space too small.
+// MUMPS has guessed its work space too small. Cholesky's method is taken where
+// it holds, and only there.
 
-#include <dtm/model/linearization.h>
-#include <dtm/model/mumps_solver.h>
-
-#include <deal.II/lac/trilinos_sparse_matrix.h>
-
-#include <Epetra_Vector.h>
+#include "model/nonlinear/linearization.h"
 
 #include <future>
 
@@ -27,13 +23,12 @@ namespace
     residual(const Point & /*point*/, const State &u, Terms &terms) const
     {
       terms.source(0) = 5. * u.value(0) * u.gradient(0, 0) - 1.;
-      for (unsigned int d = 0; d < 2; ++d)
-        terms.flux(0, d) = u.gradient(0, d);
+      terms.flux(0)   = u.gradient(0);
     }
   };
 
   void
-  test_solves(const LinearSolver solver)
+  test_solves(const dtm::LinearSolver solver)
   {
     FullModel<2>::AdditionalData data;
     data.linear_solver = solver;
@@ -88,33 +83,77 @@ namespace
                 1e-13);
   }
 
-  /** The analysis sees a strong diagonal, and the factorisation almost none. */
+  /** A matrix on a grid of squares, whose local matrices the test sets. */
+  struct GridMatrix
+  {
+    explicit GridMatrix(const unsigned int side)
+      : meshed(bent_problem<2>(std::make_shared<PoissonKernel<2>>(), 1),
+               Cells::cubes,
+               side)
+      , matrix(meshed.full->discretization().make_system(true, false))
+    {
+    }
+
+    /** Returns a solve's error, for the entries `entry(cell, i, j)`. */
+    template <typename Entry>
+    double
+    error_with(const Entry &entry)
+    {
+      matrix->clear();
+      for (unsigned int k = 0; k < matrix->space.n_cells(); ++k)
+        {
+          std::array<double, 16> entries{};
+          for (unsigned int e = 0; e < entries.size(); ++e)
+            entries[e] = entry(k, e / 4, e % 4);
+          matrix->add_cell(k, entries.data());
+        }
+      matrix->finish();
+      Matrix exact = random_matrix(matrix->space.n_owned(), 3);
+      for (auto column : exact.colwise())
+        matrix->space.zero_constrained(column);
+      return relative_error(matrix->solve(matrix->multiply(exact)), exact);
+    }
+
+    Meshed<2>                     meshed;
+    std::unique_ptr<SparseSystem> matrix;
+  };
+
+  void
+  test_methods()
+  {
+    // The Laplacian of a graph, less a shift, plus a skew part.
+    const auto laplacian = [](const double shift, const double skew) {
+      return [=](unsigned int, const unsigned int i, const unsigned int j) {
+        return i == j ? 3 - shift : -1 + (i < j ? skew : -skew);
+      };
+    };
+    const auto check_method =
+      [](GridMatrix &grid, const auto &entry, const std::string &method) {
+        check_below("the solve's error", grid.error_with(entry), 1e-11);
+        check("by " + method, grid.matrix->method() == method);
+      };
+    GridMatrix turns_indefinite(12), turns_skew(12), negative(12);
+    check_method(turns_indefinite, laplacian(0, 0), "Cholesky");
+    check_method(turns_indefinite, laplacian(-1, 0), "Cholesky");
+    check_method(turns_indefinite, laplacian(1.3, 0), "LU");
+    check_method(turns_skew, laplacian(0, 0), "Cholesky");
+    check_method(turns_skew, laplacian(0, 1e-9), "LU");
+    check_method(negative, laplacian(9, 0), "LU");
+  }
+
+  /** The analysis counts on the diagonal, and the factorisation finds none. */
   void
   test_work_space()
   {
-    constexpr unsigned int         side = 60, n = side * side;
-    TrilinosWrappers::SparseMatrix matrix(n, n, 5);
-    for (unsigned int i = 0; i < n; ++i)
-      {
-        matrix.set(i, i, 10);
-        for (const unsigned int step : {1U, side, n - 1, n - side})
-          matrix.set(
-            i, (i + step) % n, step == side ? 1 : 1e-4 * random_number());
-      }
-    matrix.compress(VectorOperation::insert);
-    Epetra_CrsMatrix epetra(matrix.trilinos_matrix());
-    MumpsSolver      solver(epetra, false);
-
-    Epetra_Vector exact(epetra.RowMap()), right(exact), found(exact);
-    exact.PutScalar(1e-9);
-    epetra.ReplaceDiagonalValues(exact);
-    std::generate_n(exact.Values(), n, random_number);
-    epetra.Multiply(false, exact, right);
-    solver.factorize();
-    solver.solve(right, found, false);
+    constexpr unsigned int side = 61;
+    const auto             pairs_of_rows =
+      [](const unsigned int k, const unsigned int i, const unsigned int j) {
+        if (i == j)
+          return 1e-9;
+        return k / side % 2 == 1 && (i ^ j) == 2 ? 1 : 1e-4 * random_number();
+      };
     check_below("a solve with delayed pivots",
-                relative_error(Column::Map(found.Values(), n),
-                               Column::Map(exact.Values(), n)),
+                GridMatrix(side).error_with(pairs_of_rows),
                 1e-12);
   }
 } // namespace
@@ -122,8 +161,9 @@ namespace
 int
 main()
 {
-  test_solves(LinearSolver::direct);
-  test_solves(LinearSolver::multigrid);
+  test_solves(dtm::LinearSolver::direct);
+  test_solves(dtm::LinearSolver::multigrid);
   test_threads();
+  test_methods();
   test_work_space();
 }

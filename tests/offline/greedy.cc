@@ -3,7 +3,7 @@
 // Training to a tolerance, error bars and gradients, against full solves and
 // differences.
 
-#include <dtm/offline/calibration.h>
+#include "offline/checks/calibration.h"
 
 #include "problems.h"
 

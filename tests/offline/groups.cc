@@ -3,7 +3,7 @@
 // Training on some of the ranks, in groups, on simplices and with interior
 // faces. An error on one rank reaches all.
 
-#include <dtm/driver/spread_mesh.h>
+#include "driver/meshes/spread_mesh.h"
 
 #include <deal.II/fe/fe_dgq.h>
 

@@ -3,7 +3,8 @@
 // Cell routines with common habits, against plain deal.II on a mesh whose
 // vertices really moved.
 
-#include <dtm/base/text.h>
+#include "base/text/text.h"
+#include "geometry/cells/gauss_rule.h"
 
 #include <deal.II/base/mpi.h>
 #include <deal.II/base/quadrature_lib.h>
@@ -54,7 +55,7 @@ namespace
         mesh.refine_global(dim == 3 ? 0 : 1);
       dofs.reinit(mesh);
       dofs.distribute_dofs(
-        *node_element<dim>(mesh.begin()->reference_cell(), 2));
+        *lagrange_element<dim>(mesh.begin()->reference_cell(), 2));
       for (const auto &cell : mesh.active_cell_iterators())
         {
           by_index.push_back(1 + cell->active_cell_index() % 3);
@@ -108,12 +109,13 @@ namespace
       };
       place(unseen);
 
-      const auto    type    = dofs.get_fe().reference_cell();
-      const auto    mapping = type.template get_default_mapping<dim, dim>(1);
+      const auto type = dofs.get_fe().reference_cell();
+      const auto mapping =
+        get_default_linear_mapping(dofs.get_triangulation()).clone();
       FEValues<dim> values(
         *mapping,
         dofs.get_fe(),
-        type.template get_gauss_type_quadrature<dim>(3),
+        gauss_rule<dim>(type, 3),
         update_values | update_gradients | update_quadrature_points |
           update_JxW_values |
           (type.is_hyper_cube() ? update_hessians : update_default));
@@ -772,9 +774,9 @@ namespace
   {
     Program<2> program(Cells::simplices);
     program.dofs.distribute_dofs(
-      FESystem<2>(*node_element<2>(ReferenceCells::Triangle, 2),
+      FESystem<2>(*lagrange_element<2>(ReferenceCells::Triangle, 2),
                   2,
-                  *node_element<2>(ReferenceCells::Triangle, 1),
+                  *lagrange_element<2>(ReferenceCells::Triangle, 1),
                   1));
     const auto model =
       program.train(make_linear_kernel<2>([](const FEValues<2>  &values,

@@ -2,9 +2,10 @@
 
 // Nonlinear reduced models of a turbulent channel flow over a moving bump.
 
-#include <dtm/offline/reductor.h>
-#include <dtm/offline/study.h>
 #include <dtm/physics/flow_problem.h>
+
+#include "offline/reductor.h"
+#include "offline/study.h"
 
 #include <fstream>
 
@@ -121,10 +122,10 @@ namespace
     Column          coefficients = as_column(model.solve({0.15}).coefficients);
     check("the start is poor", (coefficients - expected).norm() > 0.1);
     ReducedSystem system(model.online_model().solve_rule, model.info().modes);
-    check(
-      "Gauss-Newton converges from it",
-      !system.assembler->move(mu) &&
-        system.solve(coefficients, model.online_model().data.norms).converged);
+    check("Gauss-Newton converges from it",
+          !system.assembler->move(mu) &&
+            system.solver.solve(coefficients, model.online_model().data.norms)
+              .converged);
     check_below("to the same answer", (coefficients - expected).norm(), 1e-7);
   }
 

@@ -2,9 +2,10 @@
 
 // The optimiser finds published and exact optima, and sweeps known indices.
 
-#include <dtm/algebra/minimize.h>
 #include <dtm/offline/optimize.h>
 #include <dtm/online/sweep.h>
+
+#include "algebra/optimization/minimize.h"
 
 #include "problems.h"
 

@@ -3,8 +3,8 @@
 // Trained models are close to the best that their bases allow, and their
 // estimates to the exact dual norm.
 
-#include <dtm/offline/reductor.h>
-#include <dtm/offline/study.h>
+#include "offline/reductor.h"
+#include "offline/study.h"
 
 #include "problems.h"
 

@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-// With all cells at weight 1, the reduced triangulation gives the projected
-// full-order residual and Jacobian. With any weights, the tuned path agrees
-// with it, for every instruction set.
+// FEValues is the oracle. With all cells at weight 1, the reduced triangulation
+// gives the projected full-order residual and Jacobian. Cells in the lanes of a
+// register agree with it: on the full mesh, on a sample with any weights, and
+// for every instruction set.
 
-#include <dtm/offline/full_quadrature.h>
+#include "model/assembly/mesh_assembler.h"
+#include "offline/rules/full_quadrature.h"
 
 #include <deal.II/fe/fe_simplex_p.h>
 #include <deal.II/fe/fe_system.h>
@@ -36,6 +38,32 @@ namespace
           terms.flux(1, d) = u.gradient(1, d) +
                              point.cell_size * u.value(0) * u.hessian(0, 1, d);
         }
+    }
+
+    template <typename Point, typename State, typename Terms>
+    void
+    boundary_residual(const Point &point, const State &u, Terms &terms) const
+    {
+      terms.source(0) = u.value(0) * u.value(1) * (1. + point.boundary_id) -
+                        u.gradient(1) * point.normal / point.cell_size;
+      terms.source(1) =
+        point.position[0] * u.hessian(0, 0, 1) + point.material_id;
+      terms.vector_flux(0) = outer_product(u.vector(0), point.normal);
+    }
+
+    template <typename Point, typename State, typename Integrands>
+    void
+    boundary_outputs(const Point &point,
+                     const State &u,
+                     Integrands  &integrands) const
+    {
+      integrands[1] = u.gradient(0) * point.normal;
+    }
+
+    bool
+    acts_on_boundary(const unsigned int boundary_id) const
+    {
+      return boundary_id != 2;
     }
 
     std::vector<std::string>
@@ -90,20 +118,36 @@ namespace
               const Index       n_outputs)
       : residual(sample.test.cols())
       , jacobian(residual.size(), n_modes)
-      , by_cell(sample.basis.rows() / sample.n_cells(), sample.n_cells())
-      , outputs(n_outputs, sample.n_cells())
+      , outputs(n_outputs)
     {
       require(!assembler.move(mu), "inverted");
       assembler.assemble(c, residual, &jacobian);
-      assembler.cell_residuals(c, by_cell);
-      assembler.cell_outputs(c, outputs);
+      assembler.outputs(c, outputs);
     }
 
     Column residual;
     Matrix jacobian;
-    Matrix by_cell;
-    Matrix outputs;
+    Column outputs;
   };
+
+  /** All that a MeshAssembler gives. */
+  template <int dim>
+  std::vector<Matrix>
+  integrals_of(const MeshAssembler<dim> &assembler,
+               SparseSystem             &matrix,
+               const Matrix             &basis,
+               const Matrix             &tests,
+               const Column             &c)
+  {
+    const Matrix residual = assembler.assemble(basis * c, &matrix);
+    const Column u        = assembler.on_cells(basis * c);
+    return {residual,
+            matrix.multiply(basis),
+            assembler.local_residuals(u).cells,
+            assembler.cell_outputs(u),
+            assembler.project(
+              u, assembler.on_cells(tests), assembler.on_cells(basis))};
+  }
 
   template <int dim>
   void
@@ -118,7 +162,13 @@ namespace
       problem, std::make_unique<dealii::Triangulation<dim>>(), [&](auto &mesh) {
         fill_unit_cube(mesh, cells, dim == 1 ? 19 : 5 - dim);
         for (const auto &cell : mesh.active_cell_iterators())
-          cell->set_material_id(cell->active_cell_index() % 3);
+          {
+            cell->set_material_id(cell->active_cell_index() % 3);
+            for (const unsigned int f : cell->face_indices())
+              if (cell->at_boundary(f) && cell->active_cell_index() > 0)
+                cell->face(f)->set_boundary_id((cell->active_cell_index() + f) %
+                                               4);
+          }
       });
     auto           &full = meshed.full->discretization();
     const Parameter mu{0.12, 1.3};
@@ -129,13 +179,11 @@ namespace
     const auto      n_outputs = Index(problem.kernel->output_names().size());
 
     full.move(mu);
-    const auto   matrix = full.make_system(false, false);
-    const Column residual =
-      full.assemble(*problem.kernel, basis * c, matrix.get());
-    const Column step = 1e-6 * basis.col(0);
-    const Column difference =
-      full.assemble(*problem.kernel, basis * c + step, nullptr) -
-      full.assemble(*problem.kernel, basis * c - step, nullptr);
+    const auto   matrix   = full.make_system(false, false);
+    const Column residual = full.assembler().assemble(basis * c, matrix.get());
+    const Column step     = 1e-6 * basis.col(0);
+    const Column difference = full.assembler().assemble(basis * c + step) -
+                              full.assembler().assemble(basis * c - step);
     check_below("Jacobian against differences",
                 relative_error(difference / 2, matrix->multiply(step)),
                 1e-7);
@@ -153,9 +201,12 @@ namespace
     error(relative_error(whole.jacobian,
                          tests.transpose() *
                            matrix->multiply(basis.leftCols(n_modes))));
-    error((whole.outputs.rowwise().sum() - as_column(full.outputs(basis * c)))
-            .norm() /
-          (1 + whole.outputs.norm()));
+    error(
+      (whole.outputs - as_column(full.assembler().outputs(basis * c))).norm() /
+      (1 + whole.outputs.norm()));
+    FullQuadrature<dim> projected(full, basis, tests, n_modes);
+    projected.move(mu);
+    error(relative_error(projected.jacobian(c), whole.jacobian));
     check_below("all cells against the full mesh", error.value, 1e-12);
 
     Column weights = random_matrix(all.n_cells(), 1);
@@ -164,12 +215,13 @@ namespace
     const BoundSample<dim> bound(full.problem, some);
     const Integrals        sampled(
       *make_fe_values_assembler(bound), some, mu, c, n_modes, n_outputs);
-    check_below(
-      "sampled against masked cells",
-      relative_error(sampled.residual,
-                     all.test.transpose() *
-                       Matrix(whole.by_cell * weights.asDiagonal()).reshaped()),
-      1e-12);
+    check_below("sampled against masked cells",
+                relative_error(sampled.residual,
+                               all.test.transpose() *
+                                 Matrix(projected.local_residuals(c).cells *
+                                        weights.asDiagonal())
+                                   .reshaped()),
+                1e-12);
     if (!has_tuned_path(problem))
       return check_throws("needs pointwise physics", [&] {
         make_assembler(bound, 1, {AssemblyPath::tuned});
@@ -186,21 +238,58 @@ namespace
                               n_outputs);
         error(relative_error(tuned.residual, sampled.residual));
         error(relative_error(tuned.jacobian, sampled.jacobian));
-        error(relative_error(tuned.by_cell, sampled.by_cell));
+
         error(relative_error(tuned.outputs, sampled.outputs));
       }
     check_below("tuned against FEValues", error.value, 1e-11);
+
+    error                   = {};
+    const auto on_full_mesh = [&](const std::optional<InstructionSet> set) {
+      return integrals_of(MeshAssembler<dim>(full, *problem.kernel, set),
+                          *matrix,
+                          basis,
+                          tests,
+                          c);
+    };
+    const auto expected = on_full_mesh(std::nullopt);
+    for (const auto set : instruction_sets())
+      {
+        const auto found = on_full_mesh(set);
+        for (std::size_t i = 0; i < found.size(); ++i)
+          error(relative_error(found[i], expected[i]));
+      }
+    check_below("the full mesh in lanes against FEValues", error.value, 1e-11);
   }
+
+  struct Graded
+  {
+    template <typename Point>
+    auto
+    operator()(const Point &point) const
+    {
+      return 1. + point.position.back() * point.cell_size;
+    }
+  };
+
+  /** Its cells couple gradients only, and its boundary does not. */
+  template <int dim>
+  struct CooledDiffusion : Diffusion<dim, Graded, Constant>
+  {
+    template <typename Point, typename State, typename Terms>
+    void
+    boundary_residual(const Point &point, const State &u, Terms &terms) const
+    {
+      terms.source(0) =
+        (2. + point.normal[0]) * (u.value(0) - point.position[0]);
+    }
+  };
 
   template <int dim>
   std::shared_ptr<const CellKernel<dim>>
   graded_diffusion()
   {
-    return make_kernel(diffusion<dim>(
-      [](const auto &point) {
-        return 1. + point.position[dim - 1] * point.cell_size;
-      },
-      Constant{2}));
+    return make_kernel(
+      CooledDiffusion<dim>{diffusion<dim>(Graded(), Constant{2})});
   }
 } // namespace
 
@@ -218,6 +307,11 @@ main()
        Cells::hanging,
        5,
        9);
+  test("tetrahedra",
+       bent_problem(graded_diffusion<3>(), 2, Cells::simplices),
+       Cells::simplices,
+       6,
+       0);
   test("faces",
        bent_problem<2>(std::make_shared<RobinKernel>(), 2),
        Cells::hanging,
@@ -226,8 +320,8 @@ main()
 
   const auto kernel    = make_kernel(Everything());
   auto       triangles = bent_problem(kernel, 2, Cells::simplices);
-  triangles.element =
-    std::make_shared<dealii::FESystem<2>>(dealii::FE_SimplexP<2>(2), 2);
+  triangles.element    = std::make_shared<dealii::FESystem<2>>(
+    dealii::FE_SimplexP<2>(highest_simplex_degree), 2);
   test("a nonlinear system on triangles", triangles, Cells::simplices, 7, 14);
   auto mixed    = bent_problem(kernel, 3);
   mixed.element = std::make_shared<dealii::FESystem<2>>(

@@ -4,7 +4,9 @@
 // a reduced triangulation, and a residual alone gets its exact Jacobian.
 
 #include <dtm/model/residual_kernel.h>
-#include <dtm/offline/full_quadrature.h>
+
+#include "model/assembly/mesh_assembler.h"
+#include "offline/rules/full_quadrature.h"
 
 #include <deal.II/fe/fe_dgq.h>
 
@@ -89,18 +91,16 @@ namespace
     const Column c     = random_matrix(3, 1);
 
     discretization.move(mu);
-    const auto  &kernel   = *full.problem().kernel;
     const auto   jacobian = discretization.make_system(false, false);
     const Column exact =
-      discretization.assemble(kernel, basis * c, jacobian.get());
+      discretization.assembler().assemble(basis * c, jacobian.get());
     check_below(
       "Jacobian against differences",
-      relative_error(jacobian->multiply(basis.col(0)),
-                     (discretization.assemble(
-                        kernel, basis * c + 1e-5 * basis.col(0), nullptr) -
-                      discretization.assemble(
-                        kernel, basis * c - 1e-5 * basis.col(0), nullptr)) /
-                       2e-5),
+      relative_error(
+        jacobian->multiply(basis.col(0)),
+        (discretization.assembler().assemble(basis * c + 1e-5 * basis.col(0)) -
+         discretization.assembler().assemble(basis * c - 1e-5 * basis.col(0))) /
+          2e-5),
       1e-8);
 
     FullQuadrature<dim> all(discretization, basis, test, 3);

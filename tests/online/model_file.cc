@@ -2,7 +2,7 @@
 
 // A saved model gives the same answers. A damaged or foreign one is refused.
 
-#include <dtm/online/model_file.h>
+#include "online/model_file/model_file.h"
 
 #include <deal.II/dofs/dof_renumbering.h>
 

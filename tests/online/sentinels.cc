@@ -3,7 +3,7 @@
 // Far outside the box, a query is inverted exactly where the full mesh is, even
 // if every sampled cell is valid.
 
-#include <dtm/online/query_engine.h>
+#include "online/query_engine.h"
 
 #include "problems.h"
 

@@ -6,6 +6,9 @@
 #include <dtm/physics/flow_problem.h>
 #include <dtm/physics/navier_stokes.h>
 
+#include "geometry/cells/gauss_rule.h"
+#include "model/assembly/mesh_assembler.h"
+
 #include <deal.II/numerics/vector_tools.h>
 
 #include "problems.h"
@@ -101,29 +104,42 @@ namespace
     return sum;
   }
 
-  /** Only full solves run here, so a pack needs no values. */
   struct Manufactured
   {
-    template <typename Data>
-    double
-    operator()(const Data &point, const unsigned int component) const
+    template <typename Real>
+    Real
+    operator()(const PointData<2, Real> &point,
+               const unsigned int        component) const
     {
-      if constexpr (std::is_same_v<typename Data::Real, double>)
-        {
-          // The solver asks for the same points again and again.
-          thread_local std::
-            map<std::tuple<double, double, unsigned int, double>, double>
-              known;
-          const auto [entry, is_new] = known.try_emplace(
-            {point.position[0], point.position[1], component, point.mu[1]});
-          if (is_new)
-            entry->second = strong_form({point.position[0], point.position[1]},
-                                        point.wall_distance,
-                                        component,
-                                        point.mu[1]);
-          return entry->second;
-        }
-      return NAN;
+      if constexpr (std::is_same_v<Real, double>)
+        return at({point.position[0], point.position[1]},
+                  point.wall_distance,
+                  component,
+                  point.mu[1]);
+      else
+        return Real::generate([&](const unsigned int l) {
+          return at({lane(point.position[0], l), lane(point.position[1], l)},
+                    lane(point.wall_distance, l),
+                    component,
+                    point.mu[1]);
+        });
+    }
+
+    [[gnu::noinline]] static double
+    at(const Point<2>    &x,
+       const double       wall_distance,
+       const unsigned int component,
+       const double       sign)
+    {
+      // The solver asks for the same points again and again.
+      thread_local std::map<std::tuple<double, double, unsigned int, double>,
+                            double>
+        known;
+      const auto [entry, is_new] =
+        known.try_emplace({x[0], x[1], component, sign});
+      if (is_new)
+        entry->second = strong_form(x, wall_distance, component, sign);
+      return entry->second;
     }
   };
 
@@ -212,11 +228,11 @@ namespace
             const Column step = 1e-7 * random_matrix(u.size(), 1);
             discrete.move({0.15, sign});
             const auto jacobian = discrete.make_system(false, false);
-            discrete.assemble(*kernel, u, jacobian.get());
+            discrete.assembler().assemble(u, jacobian.get());
             check_below(
               concat("Jacobian against differences, sign ", sign),
-              relative_error(discrete.assemble(*kernel, u + step, nullptr) -
-                               discrete.assemble(*kernel, u - step, nullptr),
+              relative_error(discrete.assembler().assemble(u + step) -
+                               discrete.assembler().assemble(u - step),
                              jacobian->multiply(2 * step)),
               1e-6);
           }
@@ -225,7 +241,7 @@ namespace
         const auto                             solution = full.solve(mu);
         FEValues<2>                            values(full.mapping(mu),
                            *problem.element,
-                           flow.cell_type.get_gauss_type_quadrature<2>(4),
+                           gauss_rule<2>(flow.cell_type, 4),
                            update_gradients | update_quadrature_points |
                              update_JxW_values);
         std::vector<std::vector<Tensor<1, 2>>> gradients(

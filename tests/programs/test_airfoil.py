@@ -5,7 +5,7 @@ import re
 import unittest
 from xml.etree import ElementTree
 
-from program import ROOT, ProgramTest, settings
+from program import ROOT, ProgramTest, has_cubic_triangles, settings
 
 FILES = ROOT / "applications" / "airfoil"
 SMALL = settings(Mesh__Profile_cells=10, Mesh__Wake_cells=6, Mesh__Layers=7,
@@ -37,8 +37,28 @@ class Airfoil(ProgramTest):
         cls.solve = ["solve", "--model", cls.model]
 
     def test_reference_values(self):
+        self.check_reference_values("paper.prm")
+
+    def test_cubic_triangles(self):
+        if not has_cubic_triangles():
+            self.refused("it takes deal.II 9.6", FILES / "triangles.prm")
+            return
+        self.check_reference_values("triangles.prm")
+        study = self.summary("study", *SMALL, "--fields", *settings(
+            Mesh__Cells="triangles", Element__Degree=3, Study__Modes=5,
+            Study__Tolerances="", Study__Test_parameters=5))
+        self.assertTrue(study["study"])
+        for row in study["study"]:
+            self.assertLess(row["error"], 1.2 * row["error_projection"])
+        energies = [
+            self.summary("solve", "--mu", MU, *settings(Queries__Path=path))[
+                "results"][0]["outputs"]["energy"]
+            for path in ("tuned", "fevalues")]
+        self.assert_close(*energies, 1e-12)
+
+    def check_reference_values(self, file):
         summary = self.summary(
-            "full", FILES / "paper.prm",
+            "full", FILES / file,
             *(f"--mu={mu}" for mu in REFERENCE),
             *(word for probe in PROBES for word in ("--probe", probe)))
         self.assertTrue(10000 <= summary["dofs"] <= 16000)

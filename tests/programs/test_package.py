@@ -97,7 +97,9 @@ class Package(ProgramTest):
         self.run_tool(*git, "add", ".")
         self.run_tool(*git, "commit", "-m", "All")
         self.configure("fetched", FETCH, f"-DDTM_URL={origin.as_uri()}",
-                       "-DCMAKE_CXX_FLAGS_RELEASE=-O0")
+                       "-DCMAKE_CXX_FLAGS_RELEASE=-O0",
+                       "-DCMAKE_UNITY_BUILD=ON",
+                       "-DCMAKE_UNITY_BUILD_BATCH_SIZE=40")
         self.build_and_run("fetched")
 
     def test_reference_pages(self):

@@ -15,6 +15,10 @@ namespace dtm
   /**
    * A user's formulas, in muParser's syntax with the constant `pi`. Any thread
    * may evaluate them, each with a parser of its own.
+   * @code
+   * const dtm::Expression wind("y * (1 - y), 0", {"x", "y"}, 2, "The wind");
+   * const double u_x = wind({0.3, 0.5}, 0);
+   * @endcode
    */
   class Expression
   {
@@ -42,7 +46,15 @@ namespace dtm
            std::size_t                n_first,
            const std::vector<double> &others) const;
 
-    /** The same as a vector, for a point's coordinates and a parameter. */
+    /**
+     * The same for the @p dim coordinates of a point, followed by a parameter.
+     * @throws InputError if a value is NaN or infinite. It names the point.
+     */
+    const double *
+    finite_values(const double *x, unsigned int dim, const Parameter &mu) const;
+
+    /** The first @p dim of values() as a vector, for a point and a parameter.
+     */
     template <int dim>
     dealii::Point<dim>
     vector(const dealii::Point<dim> &x, const Parameter &mu) const

@@ -10,14 +10,17 @@ namespace dtm
   {
     /** Two lanes, which every machine has. */
     baseline = 2,
-    avx2     = 4,
-    avx512   = 8
+    /** Four lanes. It needs AVX2 and FMA. */
+    avx2 = 4,
+    /** Eight lanes. It needs AVX-512 F and DQ. */
+    avx512 = 8
   };
 
-  /** The widest set that this processor runs. */
+  /** The widest set that this processor runs: `baseline`, except on x86-64. */
   InstructionSet
   best_instruction_set();
 
+  /** The enumerator's name. */
   std::string
   to_string(InstructionSet instruction_set);
 } // namespace dtm

@@ -6,10 +6,18 @@
 
 namespace dtm
 {
-  /** One point of the parameter space: the paper's mu. */
+  /**
+   * One point of the parameter space: the paper's mu. It has a value for each
+   * range of a ParameterBox, in their order.
+   */
   using Parameter = std::vector<double>;
 
-  /** A named coordinate of the parameter space, and its training interval. */
+  /**
+   * A named coordinate of the parameter space, and its training interval. The
+   * ends belong to it, and equal ends fix the value. It is a range *over
+   * decades* if the ends have one sign and differ by more than a factor of 20.
+   * Training then spaces its points by the logarithm.
+   */
   struct ParameterRange
   {
     std::string name;
@@ -21,6 +29,7 @@ namespace dtm
    * The box on which a model is trained.
    * @code
    * const ParameterBox box({{"thickness", 0.09, 0.15}, {"angle", 0, 10}});
+   * const Parameter    mu = box.center(); // {0.12, 5}
    * @endcode
    */
   class ParameterBox
@@ -29,28 +38,47 @@ namespace dtm
     /** The box of a problem without parameters. */
     ParameterBox() = default;
 
+    /**
+     * The order of the @p ranges is that of a Parameter's values.
+     * @throws InputError if a name is empty or used twice, or if a range's ends
+     * are not finite or not in order.
+     */
     explicit ParameterBox(std::vector<ParameterRange> ranges);
 
+    /** The number of ranges. */
     unsigned int
     size() const;
 
+    /**
+     * Range @p i, from 0.
+     * @throws std::out_of_range unless @p i is under size().
+     */
     const ParameterRange &
     operator[](unsigned int i) const;
 
+    /** The ranges' names, in their order. */
     std::vector<std::string>
     names() const;
 
+    /** The arithmetic mean of each range's ends. */
     Parameter
     center() const;
 
+    /**
+     * Whether @p mu lies in the box or on its faces. It does not if it has the
+     * wrong length, or holds NaN.
+     */
     bool
     contains(const Parameter &mu) const;
 
-    /** Coordinate @p d of @p mu, with its range scaled to go from 0 to 1. */
+    /**
+     * Coordinate @p d of @p mu, with its range scaled linearly to go from 0 to
+     * 1. Like the next two, it checks no argument: see validate().
+     */
     double
     scaled(const Parameter &mu, unsigned int d) const;
 
-    /** The largest difference in a scaled coordinate. */
+    /** The largest difference of @p a and @p b in a scaled coordinate. */
     double
     distance(const Parameter &a, const Parameter &b) const;
 
@@ -61,16 +89,24 @@ namespace dtm
     Parameter
     nudged(Parameter mu, unsigned int d) const;
 
-    /** Throws an InputError unless @p mu has one finite value for each range.
+    /**
+     * Checks @p mu, which may lie outside the box.
+     * @throws InputError unless it has one finite value for each range.
      */
     void
     validate(const Parameter &mu) const;
 
-    /** Such as "thickness = 0.1, angle = 3". */
+    /**
+     * @p mu for a message, such as "thickness = 0.1, angle = 3". A box without
+     * ranges gives "the reference shape".
+     * @throws std::out_of_range if @p mu is too short.
+     */
     std::string
     describe(const Parameter &mu) const;
 
-    /** Such as "thickness 0.09 to 0.15, angle 0 to 10". */
+    /**
+     * The box for a message, such as "thickness 0.09 to 0.15, angle 0 to 10".
+     */
     std::string
     describe() const;
 

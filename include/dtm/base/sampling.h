@@ -7,11 +7,15 @@
 
 namespace dtm
 {
+  /** How sample() places its `n` points. */
   enum class Sampling
   {
     /** Independent uniform points. */
     random,
-    /** The finest tensor grid, corners included, with at most `n` points. */
+    /**
+     * The finest tensor grid, corners included, with at most `n` points. A
+     * range that gets only one value stays at its centre.
+     */
     grid,
     /** One point in each of `n` equal slices of every range. */
     latin_hypercube,
@@ -19,7 +23,15 @@ namespace dtm
     sobol
   };
 
-  /** @p n points of the box. A seed gives the same points on every machine. */
+  /**
+   * @p n points of the @p box, or at most that many on a grid. They are spread
+   * evenly, in a range over decades too. A @p seed gives the same points on
+   * every machine. A grid ignores it.
+   * @code
+   * for (const Parameter &mu : sample(box, Sampling::sobol, 64))
+   *   std::cout << box.describe(mu) << '\n';
+   * @endcode
+   */
   std::vector<Parameter>
   sample(const ParameterBox &box,
          Sampling            sampling,
@@ -32,7 +44,8 @@ namespace dtm
     std::vector<Parameter>
     corners(const ParameterBox &box, unsigned int most);
 
-    /** At most @p n of the parameters, each as far as can be from those before.
+    /**
+     * At most @p n of the parameters, each as far as can be from those before.
      */
     std::vector<std::size_t>
     spread_out(const ParameterBox           &box,

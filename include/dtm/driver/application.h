@@ -10,7 +10,20 @@ namespace dtm
 {
   /**
    * A geometry and a choice of physics. run() makes a program of it, with the
-   * tasks, options and result files that all programs share.
+   * tasks, options and result files that all programs share. For one
+   * that takes its mesh and shape from the user, see MeshApplication.
+   * @code
+   * struct Beam : dtm::Application<2>
+   * {
+   *   // name(), title(), declare(), make_problem() and make_mesh()
+   * };
+   *
+   * int main(int argc, char **argv)
+   * {
+   *   return dtm::run(Beam(), argc, argv);
+   * }
+   * @endcode
+   * A member that finds a fault in the settings throws an InputError.
    */
   template <int dim>
   class Application
@@ -40,6 +53,10 @@ namespace dtm
       return dim;
     }
 
+    /**
+     * The problem, with its element set. Queries call it too, and they have no
+     * mesh, so keep it cheap.
+     */
     virtual Problem<dim>
     make_problem(const Settings &settings) const = 0;
 
@@ -68,7 +85,10 @@ namespace dtm
     }
   };
 
-  /** Runs a command line. Returns 0, 1 if a computation failed, 2 on bad input.
+  /**
+   * Runs the command line of `main`, and starts MPI if it was launched that
+   * way. It prints errors instead of throwing them.
+   * @return 0, or 1 if a computation failed, or 2 on bad input.
    */
   template <int dim>
   int

@@ -3,110 +3,129 @@
 
 #include <dtm/base/expression.h>
 #include <dtm/driver/settings.h>
-#include <dtm/geometry/mesh_file.h>
 
 // Entries of a .prm file that speak of a mesh's boundaries and materials.
 
-namespace dtm::internal
+namespace dtm
 {
-  using Ids = std::set<unsigned int>;
-
-  /** The boundaries or the materials of a mesh. */
-  struct Labels
+  /**
+   * The boundaries or the materials of a mesh, by the numbers and names that
+   * its file gives them. MeshApplication::outline() has both.
+   */
+  class Labels
   {
-    /** "boundary" or "material". */
-    std::string                kind;
-    std::map<std::string, Ids> ids_by_label;
+  public:
+    using Ids = std::set<unsigned int>;
 
-    /** The ids of faces inside the mesh, which need no condition. */
-    Ids interior = {};
+    Labels() = default;
 
-    /** The sets that would be labels too, if an entry named them. */
-    std::vector<std::string> spare = {};
+    /** @p kind is the word for them in messages: "boundary" or "material". */
+    Labels(std::string kind, std::map<std::string, Ids> ids_by_label)
+      : kind(std::move(kind))
+      , ids_by_label(std::move(ids_by_label))
+    {
+    }
 
-    /** As RawMesh::aliases. */
-    std::map<std::string, std::string> aliases = {};
-
-    /** But for the interior ones. */
+    /** All ids but the interior ones. */
     Ids
     all() const;
 
-    /** For names and numbers between commas, from the entry @p path. */
+    /** Whether a boundary lies inside the mesh, and so needs no condition. */
+    bool
+    is_interior(const unsigned int id) const
+    {
+      return interior.count(id) > 0;
+    }
+
+    /**
+     * The ids of a @p list of names and numbers between commas.
+     * @throws InputError for an unknown one. It names the entry @p path.
+     */
     Ids
     find(const std::string &list, const std::string &path) const;
 
-    /** Such as `2 (inlet)`. */
+    /** For a message, such as `2 (inlet)`. */
     std::string
     describe(unsigned int id) const;
+
+  private:
+    template <int dim>
+    friend class MeshApplication;
+    friend class Claims;
+
+    const Ids &
+    look_up(const std::string &word, const std::string &path) const;
+
+    std::string                kind;
+    std::map<std::string, Ids> ids_by_label;
+    Ids                        interior;
+
+    /** The sets that would be labels too, if an entry named them. */
+    std::vector<std::string> spare;
+
+    /** Other names of labels, in capitals. */
+    std::map<std::string, std::string> aliases;
   };
 
-  /** The pieces "key: value" between semicolons. A key may be missing. */
-  std::vector<std::pair<std::string, std::string>>
-  keyed_pieces(const std::string &text);
-
-  /** The words of an entry that may be labels: a list's, or its pieces' keys.
+  /**
+   * Reads the entries that give boundaries or materials their conditions, and
+   * sees to it that each id has exactly one.
+   * @code
+   * dtm::Claims boundaries(settings, outline(settings).boundaries);
+   * const auto walls  = boundaries.list("Boundaries/Wall");
+   * const auto values = boundaries.formulas("Boundaries/Value", 2, box, 1);
+   * boundaries.require_all("Boundaries/Wall or Value");
+   * @endcode
+   * Reading throws an InputError for an unknown label, a faulty formula, or an
+   * id that an earlier entry has claimed.
    */
-  std::set<std::string>
-  labels_in(const std::string &text, bool is_list);
-
-  /** x, y and perhaps z, then the parameters. */
-  std::vector<std::string>
-  variables_of(unsigned int dim, const ParameterBox &box);
-
-  /** Hands out each id once, so that each has exactly one condition. */
   class Claims
   {
   public:
+    /** The @p settings must outlive this object. */
     Claims(const Settings &settings, Labels labels)
       : settings(settings)
       , labels(std::move(labels))
     {
     }
 
-    /** For an entry that is a list of labels. */
-    Ids
+    /** The ids of an entry that is a list of labels. */
+    Labels::Ids
     list(const std::string &path);
 
-    /** Throws an InputError if one of these entries has named interior faces.
-     */
-    void
-    require_outer(const std::vector<std::string> &paths) const;
-
     /**
-     * For an entry of pieces "labels: formulas". One without labels takes all
-     * the ids that the others leave.
+     * Each id's formulas, for an entry of pieces "labels: formulas" between
+     * semicolons. A piece without labels takes all the ids that the others
+     * leave. Each has @p n_values formulas, in the @p dim coordinates x, y and
+     * z and the parameters of the @p box.
      */
     std::map<unsigned int, Expression>
-    formulas(const std::string              &path,
-             const std::vector<std::string> &variables,
-             unsigned int                    n_values);
+    formulas(const std::string  &path,
+             unsigned int        dim,
+             const ParameterBox &box,
+             unsigned int        n_values);
 
+    /** Whether no entry so far has claimed an id. */
     bool
     empty() const
     {
       return owners.empty();
     }
 
-    /** Throws an InputError, with the entries to use, if an id is left. */
+    /** @throws InputError if one of these entries has named interior faces. */
+    void
+    require_outer(const std::vector<std::string> &paths) const;
+
+    /** @throws InputError, with the @p entries to use, if an id is left. */
     void
     require_all(const std::string &entries) const;
 
   private:
-    Ids
-    claim(const Ids &ids, const std::string &path);
+    Labels::Ids
+    claim(const Labels::Ids &ids, const std::string &path);
 
     const Settings                     &settings;
     Labels                              labels;
     std::map<unsigned int, std::string> owners;
   };
-
-  /** The formulas' values. Throws an InputError unless the first n are finite.
-   */
-  const double *
-  finite_values(const Expression &formulas,
-                unsigned int      n,
-                const double     *x,
-                unsigned int      dim,
-                const Parameter  &mu,
-                const char       *path);
-} // namespace dtm::internal
+} // namespace dtm

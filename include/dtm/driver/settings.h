@@ -17,43 +17,69 @@ namespace dtm
 
   /**
    * The entries of a `.prm` file, addressed as `Section/Key`. A fault in a
-   * value or a file is an InputError that names the entry.
+   * value or a file is an InputError that names the entry, and so is a path
+   * that nobody has declared.
+   * @code
+   * settings.declare("Beam/Length", "2", dealii::Patterns::Double(0), "In m.");
+   * settings.read("beam.prm");
+   * const double length = settings.number("Beam/Length");
+   * @endcode
    */
   class Settings
   {
   public:
+    /**
+     * Adds an entry with its default @p value. Every value must match the
+     * @p pattern. `--print-parameters` shows the @p documentation.
+     */
     void
     declare(const std::string                   &path,
             const std::string                   &value,
             const dealii::Patterns::PatternBase &pattern,
             const std::string                   &documentation);
 
+    /** Whether the entry has been declared. */
     bool
     contains(const std::string &path) const;
 
+    /** @throws InputError if the @p value does not match the entry's pattern.
+     */
     void
     set(const std::string &path, const std::string &value);
 
-    /** Reads a file in any usual text encoding. */
+    /**
+     * Reads a file in any usual text encoding.
+     * @throws InputError if it is missing, or has an unknown or faulty entry.
+     */
     void
     read(const std::filesystem::path &file);
 
+    /** Writes a `.prm` file, with each entry's text if it is @p documented. */
     void
     print(std::ostream &out, bool documented) const;
 
+    /** The value as it was written. */
     std::string
     text(const std::string &path) const;
 
+    /** @throws InputError unless the value is one finite number. */
     double
     number(const std::string &path) const;
 
+    /** Whether the value is one number, rather than a formula or a list. */
+    bool
+    is_number(const std::string &path) const;
+
+    /** The value of an entry whose pattern takes whole numbers from 0 up. */
     unsigned int
     count(const std::string &path) const;
 
+    /** The value of an entry with the pattern `Bool`. */
     bool
     flag(const std::string &path) const;
 
-    /** A list between commas. */
+    /** A list between commas. @throws InputError unless all are finite numbers.
+     */
     std::vector<double>
     numbers(const std::string &path) const;
 

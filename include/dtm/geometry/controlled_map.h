@@ -5,7 +5,10 @@
 
 namespace dtm
 {
-  /** The displacement of one control point. Empty if the point is fixed. */
+  /**
+   * The displacement of one control point at a parameter, in the mesh's units.
+   * Empty if the point is fixed. Several threads may call it at once.
+   */
   template <int dim>
   using Motion = std::function<dealii::Tensor<1, dim>(const Parameter &)>;
 
@@ -13,8 +16,8 @@ namespace dtm
   {
     /**
      * The displacement sum_k w_k(x) d_k(mu), where `weights(i, values)` sets
-     * w_k at node i. A query costs one product for each weight that is not
-     * zero.
+     * w_k at node i. A query costs one product for each weight that is
+     * not zero.
      */
     template <int dim, typename Weights>
     typename ShapeMap<dim>::Displacement

@@ -11,9 +11,14 @@
 namespace dtm
 {
   /**
-   * The manifold id that lets an interior face count as part of a boundary, for
-   * Dirichlet conditions, walls and boundary displacements. If the face is
-   * @p curved, attach its manifold to the result. @p id is under 2^29.
+   * The manifold id that lets an interior face count as part of boundary @p id,
+   * for Dirichlet conditions, reactions, walls and boundary displacements. If
+   * the face is @p curved, attach its manifold to the result. @p id is under
+   * 2^29, which is not checked.
+   * @code
+   * cell->face(1)->set_manifold_id(interior_tag(7));
+   * problem.dirichlet.push_back({7}); // u = 0 on that face
+   * @endcode
    */
   constexpr dealii::types::manifold_id
   interior_tag(const dealii::types::boundary_id id, const bool curved = false)
@@ -25,7 +30,8 @@ namespace dtm
   {
     constexpr dealii::types::boundary_id n_interior_tags = 1U << 29U;
 
-    /** The boundary of a cell's face. An interior one has none, unless tagged.
+    /**
+     * The boundary of a cell's face. An interior one has none, unless tagged.
      */
     template <typename Cell>
     dealii::types::boundary_id
@@ -40,8 +46,10 @@ namespace dtm
                dealii::numbers::internal_face_boundary_id;
     }
 
-    /** Whether a sum over faces counts this one here, and not from its other
-     * side. */
+    /**
+     * Whether a sum over faces counts this one here, and not from its
+     * other side.
+     */
     template <typename Cell>
     bool
     is_counted_from(const Cell &cell, const unsigned int face)

@@ -13,18 +13,20 @@ namespace dtm
    * motions Bernstein polynomials blend. Nodes in the box and on its faces
    * move, and the others stay. So where a face of the box cuts the mesh, leave
    * its control points fixed.
-   *
    * @code
-   * FreeFormMap<2> map({0, 0}, {2, 1}, {4, 3}, {{{1, 2}, [](const auto &mu) {
-   *                      return Point<2>(0, mu[0]); }}});
+   * // Of 4 x 3 points on [0, 2] x [0, 1], the second in the top row rises.
+   * const auto rise = [](const Parameter &mu) { return Point<2>(0, mu[0]); };
+   * const FreeFormMap<2> map({0, 0}, {2, 1}, {4, 3}, {{{1, 2}, rise}});
    * @endcode
    */
   template <int dim>
   class FreeFormMap : public internal::ControlledMap<dim>
   {
   public:
+    /** One number for each direction. */
     using Indices = std::array<unsigned int, dim>;
 
+    /** A point of the lattice, and how it moves. */
     struct Control
     {
       /** In the lattice, from 0 at the lower corner. */
@@ -32,12 +34,19 @@ namespace dtm
       Motion<dim> motion;
     };
 
-    /** @p n_points counts the lattice in each direction. */
+    /**
+     * @p lower and @p upper are the box's corners, in the reference domain.
+     * @p n_points counts the lattice in each direction, from 2 to 100. Points
+     * that are not among the @p controls are fixed.
+     * @throws InputError unless @p lower is below @p upper in each direction,
+     * and the counts and the controls' indices are in range.
+     */
     FreeFormMap(const dealii::Point<dim>   &lower,
                 const dealii::Point<dim>   &upper,
                 const Indices              &n_points,
                 const std::vector<Control> &controls);
 
+    /** One text, which is a message if the box holds none of the @p nodes. */
     std::vector<std::string>
     misses(const std::vector<dealii::Point<dim>> &nodes) const override;
 

@@ -13,8 +13,8 @@ namespace dtm
   /**
    * The ids that each tag of a mesh file stands for, by its number and by its
    * name. A face or cell with one tag has that number as its id, and 0 if it
-   * has none. Each combination of several tags gets a new id, which all of them
-   * list.
+   * has none. Each combination of several tags gets a new id, which all of
+   * them list.
    */
   struct MeshLabels
   {
@@ -24,16 +24,27 @@ namespace dtm
     /** Of what is valid but suspect. Each continues "The mesh file ". */
     std::vector<std::string> warnings;
 
-    /** Those of the boundaries' ids that lie inside the mesh: see
-     * interior_tag(). */
+    /**
+     * Those of the boundaries' ids that lie inside the mesh:
+     * see interior_tag().
+     */
     std::set<dealii::types::boundary_id> interior = {};
   };
 
   /**
-   * Reads a mesh: Gmsh 2.2 or 4.1 (`.msh`), UCD (`.inp`,
-   * `.ucd`), Abaqus (`.inp`) or legacy VTK (`.vtk`). The curved cells of a
-   * second-order mesh get a manifold, so mappings and refinement follow them.
-   * Any fault of the file is an InputError.
+   * Reads the mesh at @p path into the empty @p triangulation: Gmsh 2.2 or 4.1
+   * (`.msh`), UCD (`.inp`, `.ucd`), Abaqus (`.inp`) or legacy VTK (`.vtk`). The
+   * curved cells of a second-order mesh get a manifold, so mappings and
+   * refinement follow them. Quadrilaterals among triangles are cut in two.
+   * @code
+   * Triangulation<2> mesh;
+   * const MeshLabels labels = read_mesh("plate.msh", mesh);
+   * for (const auto id : labels.boundaries.at("clamped"))
+   *   problem.dirichlet.push_back({id});
+   * @endcode
+   * @throws InputError for any fault of the file: if it is missing, damaged or
+   * over 4096 MB, or if its cells are degenerate, of another dimension, or
+   * solids of several kinds.
    */
   template <int dim>
   MeshLabels

@@ -2,7 +2,7 @@
 #pragma once
 
 #include <dtm/base/parameters.h>
-#include <dtm/geometry/cell_label.h>
+#include <dtm/detail/cell_label.h>
 
 #include <deal.II/fe/fe_values.h>
 
@@ -24,26 +24,43 @@ namespace dtm
 
   /**
    * One deformed cell, as a kernel sees it. The view is the same on the full
-   * and on a reduced triangulation.
+   * and on a reduced triangulation. It holds during one call of the kernel, and
+   * so do the references that it returns. No index is checked.
    *
    * `fe_values().get_cell()` has the original's ids, user index and user flag.
    * But it is undeformed, and on a reduced triangulation it has another number
    * and no neighbours. For those, ask the view.
+   * @code
+   * // A unit flux through boundary 2, in LinearKernel::assemble().
+   * for (unsigned int f = 0; f < cell.n_faces(); ++f)
+   *   if (cell.boundary_id(f) == 2)
+   *     {
+   *       const FEFaceValues<2> &face = cell.face_values(f);
+   *       for (const unsigned int q : face.quadrature_point_indices())
+   *         for (const unsigned int i : face.dof_indices())
+   *           cell_rhs[i] += face.shape_value(i, q) * face.JxW(q);
+   *     }
+   * @endcode
    */
   template <int dim>
   class CellView
   {
   public:
+    /** The values on the deformed cell, as CellKernel::update_flags() asks. */
     const dealii::FEValues<dim> &
     fe_values() const
     {
       return cell_values;
     }
 
-    /** The values on a face. They hold until the next call. */
+    /**
+     * The values on a @p face, under n_faces(). They hold until the next call.
+     * @throws InputError if CellKernel::face_update_flags() asks for none.
+     */
     const dealii::FEFaceValues<dim> &
     face_values(unsigned int face) const;
 
+    /** The parameter that is being solved at. */
     const Parameter &
     parameter() const
     {
@@ -54,7 +71,7 @@ namespace dtm
     dealii::CellId
     id() const
     {
-      return dealii::CellId(label->id);
+      return internal::id_of(label->id);
     }
 
     /** The original cell's `active_cell_index()`; with MPI, its global one. */
@@ -64,47 +81,60 @@ namespace dtm
       return label->index;
     }
 
-    /** The original cell's global dofs, for `get_function_values(vector,
-     * indices, values)`. */
+    /**
+     * The original cell's global dofs,
+     * for `get_function_values(vector, indices, values)`.
+     * @throws InputError in a model of an earlier release, which lacks them.
+     */
     const std::vector<dealii::types::global_dof_index> &
     dof_indices() const;
 
+    /** The original cell's. */
     dealii::types::material_id
     material_id() const
     {
       return label->material_id;
     }
 
+    /** How many faces the cell has. They are numbered as the original's. */
     unsigned int
     n_faces() const
     {
       return cell_values.get_fe().reference_cell().n_faces();
     }
 
+    /** Whether the @p face lies on the boundary of the full mesh. */
     bool
     at_boundary(const unsigned int face) const
     {
       return boundary_id(face) != dealii::numbers::internal_face_boundary_id;
     }
 
+    /**
+     * The @p face's id in the full mesh. Every interior face, tagged or not,
+     * has `numbers::internal_face_boundary_id`.
+     */
     dealii::types::boundary_id
     boundary_id(const unsigned int face) const
     {
       return label->boundary_ids[face];
     }
 
-    // These four are deal.II's members of the same names, for the deformed
-    // cell.
+    // The next four are deal.II's members, for the deformed cell.
 
+    /** The position of vertex @p v. */
     const dealii::Point<dim> &
     vertex(unsigned int v) const;
 
+    /** The mean of the vertices. */
     dealii::Point<dim>
     center() const;
 
+    /** A simplex's longest edge, or any other cell's longest diagonal. */
     double
     diameter() const;
 
+    /** The volume: the sum of the JxW values. */
     double
     measure() const;
 
@@ -112,7 +142,10 @@ namespace dtm
     double
     size() const;
 
-    /** Of a quadrature point, from Problem::walls; NaN if there are none. */
+    /**
+     * The distance of the cell's quadrature point @p q from the deformed
+     * Problem::walls; NaN if there are none.
+     */
     double
     wall_distance(const unsigned int q) const
     {
@@ -132,7 +165,8 @@ namespace dtm
 
     const internal::DeformedMesh<dim> &mesh;
 
-    /** A reduced triangulation has none, and stores the original dofs instead.
+    /**
+     * A reduced triangulation has none, and stores the original dofs instead.
      */
     const dealii::DoFHandler<dim> *dof_handler;
     const double                  *stored_dofs = nullptr;

@@ -24,34 +24,45 @@ namespace dtm
    *
    * A solution is a `Vector<double>` of the locally owned dofs: on a serial
    * mesh, the usual solution vector. On a distributed one, all members are
-   * collective.
+   * collective, and the ranks throw together. The model holds one shape at a
+   * time, so only one thread at a time may use it.
    * @code
    * dtm::FullModel<2> full(problem, dof_handler, hanging_node_constraints);
    * const Vector<double> u = full.solve({0.1, 3});
+   * full.write_vtu({0.1, 3}, u, "solution.vtu");
    * @endcode
    */
   template <int dim>
   class FullModel
   {
   public:
+    /** How the model is built and solved. All of it is optional. */
     struct AdditionalData
     {
-      /** Places the reference nodes. By default, the mesh's manifolds do. */
+      /**
+       * Places the reference nodes, during the constructor. By default, the
+       * mesh's manifolds do.
+       */
       const dealii::Mapping<dim> *reference_mapping = nullptr;
 
+      /** For the library's own linear systems. */
       LinearSolver linear_solver = LinearSolver::direct;
 
+      /** For a kernel that is not linear. */
       NonlinearOptions nonlinear = {};
 
       /**
        * Gives the same problem on a coarser, serial mesh, whose solution starts
-       * a nonlinear solve that has no better start. It is called when needed.
+       * a nonlinear solve that has no better start. It is called when needed,
+       * and the caller keeps that model alive.
        */
       std::function<FullModel &()> coarse_model = {};
 
       /**
        * Your own solver, in place of the library's. It gets the deformed
-       * mapping for its `FEValues`, and returns the locally owned dofs.
+       * mapping for its `FEValues`, and returns the locally owned dofs, with
+       * the boundary values and the constraints applied. If it throws a
+       * ComputationError, training leaves that snapshot out.
        */
       std::function<dealii::Vector<double>(const dealii::Mapping<dim> &,
                                            const Parameter &)>
@@ -66,8 +77,14 @@ namespace dtm
     };
 
     /**
-     * @p dof_handler must outlive the model. @p constraints are homogeneous and
-     * the same for every parameter, as those of hanging nodes are.
+     * Copies the @p problem and the @p data. @p dof_handler and its mesh must
+     * outlive the model, unchanged. @p constraints are homogeneous and the same
+     * for every parameter, as those of hanging nodes are.
+     * @throws InputError if the problem is unusable (see Problem), or names a
+     * boundary that the mesh lacks; if the DoFHandler has no dofs, or another
+     * element; if the constraints are inhomogeneous, or leave hanging nodes
+     * free; or if a nonlinear tolerance, CFL number or step is not positive.
+     * @throws InvertedCellError if the mesh itself has an inverted cell.
      */
     FullModel(const Problem<dim>                      &problem,
               const dealii::DoFHandler<dim>           &dof_handler,
@@ -85,23 +102,36 @@ namespace dtm
     problem() const;
 
     /**
-     * Throws a ComputationError if a cell inverts or the solver fails. A
-     * nonlinear solve continues from the last ones if they are near.
+     * The solution at @p mu, which may lie outside the box. A nonlinear solve
+     * continues from the last ones if they are near.
+     * @throws InputError or InvertedCellError as mapping() does.
+     * @throws InputError if the kernel fails its trial on first use, as when it
+     * needs values that it does not ask for; or if your own solver's solution
+     * has the wrong length, holds NaN, or breaks the boundary conditions or
+     * the constraints.
+     * @throws ComputationError if the solver fails: the matrix is singular, the
+     * data or the kernel gives NaN, or the iteration does not converge.
      */
     dealii::Vector<double>
     solve(const Parameter &mu);
 
-    /** Gives the next nonlinear solve a solution to continue from. */
+    /**
+     * Gives the next nonlinear solve the @p solution at @p mu to continue from.
+     * Your own solver does not get it.
+     * @throws InputError if either has the wrong length, or @p mu is
+     * not finite.
+     */
     void
     start_from(const Parameter &mu, const dealii::Vector<double> &solution);
 
+    /** What the constructor was given. */
     const AdditionalData &
     additional_data() const
     {
       return data;
     }
 
-    /** Of the last solve, even if it failed. */
+    /** Of the library's last solve, even if it failed. */
     SolveStatistics
     statistics() const;
 
@@ -109,25 +139,49 @@ namespace dtm
     unsigned int
     n_solves() const;
 
+    /** The names of the kernel's outputs, then of the problem's reactions. */
     std::vector<std::string>
     output_names() const;
 
+    /**
+     * The outputs of the @p solution at @p mu, in the order of their names.
+     * @throws InputError or InvertedCellError as mapping() does.
+     * @throws InputError if the solution has the wrong length, or the kernel
+     * fails its trial.
+     */
     std::vector<double>
     outputs(const Parameter &mu, const dealii::Vector<double> &solution);
 
-    /** All components at a point of the deformed domain; none outside it. */
+    /**
+     * All components of the @p solution at a @p point of the domain as @p mu
+     * deforms it; none outside it. Every rank gets them.
+     * @throws InputError or InvertedCellError as mapping() does.
+     * @throws InputError if the solution has the wrong length.
+     */
     std::vector<double>
     probe(const Parameter              &mu,
           const dealii::Vector<double> &solution,
           const dealii::Point<dim>     &point);
 
-    /** Writes the deformed mesh as curved high-order cells, for ParaView. */
+    /**
+     * Writes the @p solution on the shape @p mu as curved high-order cells, for
+     * ParaView. All ranks share the one file at @p path, which is replaced only
+     * once the new one is complete.
+     * @throws InputError or InvertedCellError as mapping() does.
+     * @throws InputError if the solution has the wrong length.
+     * @throws ComputationError if the file cannot be written.
+     */
     void
     write_vtu(const Parameter              &mu,
               const dealii::Vector<double> &solution,
               const std::filesystem::path  &path);
 
-    /** The `MappingFEField` of a shape. It holds until the model's next call.
+    /**
+     * The `MappingFEField` of the shape @p mu. It holds until the model's
+     * next call.
+     * @throws InputError if @p mu has the wrong length or is not finite, or if
+     * the shape turns a slip wall or moves periodic sides differently.
+     * @throws InvertedCellError if the shape inverts a cell.
      */
     const dealii::Mapping<dim> &
     mapping(const Parameter &mu);
@@ -136,9 +190,11 @@ namespace dtm
     internal::Discretization<dim> &
     discretization();
 
+    /** As solve(), but it first tries Newton's method from the @p guess. */
     dealii::Vector<double>
     solve_from(const Parameter &mu, const dealii::Vector<double> &guess);
 
+    /** Adds @p n solves that were made elsewhere to n_solves(). */
     void
     count_solves(const unsigned int n)
     {

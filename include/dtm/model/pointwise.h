@@ -1,30 +1,21 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
-#include <dtm/base/dual.h>
 #include <dtm/base/parameters.h>
+#include <dtm/detail/dual.h>
+#include <dtm/model/point_tensor.h>
 
 #include <array>
+#include <limits>
 #include <string>
 #include <vector>
 
 namespace dtm
 {
-  namespace internal
-  {
-    /** The sum of `term(d)` over the directions. */
-    template <int dim, typename Term>
-    auto
-    sum_over(const Term &term)
-    {
-      auto sum = term(0U);
-      for (unsigned int d = 1; d < dim; ++d)
-        sum += term(d);
-      return sum;
-    }
-  } // namespace internal
-
-  /** A quadrature point of the deformed cell. */
+  /**
+   * A quadrature point of the deformed cell, or of one of its boundary faces. A
+   * `Real` is a `double`, or holds one for each of several cells.
+   */
   template <int dim, typename RealType>
   struct PointData
   {
@@ -57,12 +48,49 @@ namespace dtm
       return result;
     }
 
+    /**
+     * Runs ordinary code here: `function(position, material_id)` takes a
+     * `std::array<double, dim>` and an `unsigned int`, and gives a `double`.
+     */
+    template <typename Function>
+    Real
+    evaluate(const Function &function) const
+    {
+      if constexpr (std::is_same_v<Real, double>)
+        return function(position, unsigned(material_id));
+      else
+        return Real::generate([&](const unsigned int l) -> double {
+          std::array<double, dim> x{};
+          for (unsigned int d = 0; d < dim; ++d)
+            x[d] = lane(position[d], l);
+          return function(x, unsigned(lane(material_id, l)));
+        });
+    }
+
+    /** The same, and cheaper, for a `function(material_id)`. */
+    template <typename Function>
+    Real
+    evaluate_by_material(const Function &function) const
+    {
+      if constexpr (std::is_same_v<Real, double>)
+        return function(unsigned(material_id));
+      else
+        {
+          double value = 0;
+          return Real::generate([&](const unsigned int l) {
+            if (l == 0 || lane(material_id, l) != lane(material_id, l - 1))
+              value = function(unsigned(lane(material_id, l)));
+            return value;
+          });
+        }
+    }
+
     const std::array<Real, dim> &position;
 
     /** Entry [e][d] is d xi_e / d x_d. */
     const Tensor &inverse_jacobian;
 
-    /** From the deformed Problem::walls; NaN if there are none. */
+    /** From the deformed Problem::walls. NaN without any, and on a face. */
     const Real &wall_distance;
 
     /** The deformed cell's volume, to the power 1 / dim. */
@@ -73,6 +101,12 @@ namespace dtm
     bool is_simplex;
 
     const Parameter &mu;
+
+    /** On a boundary face: the outward unit normal of the deformed shape. */
+    PointTensor<dim, Real> normal = {};
+
+    /** On a boundary face: its id, which is the same for all cells at hand. */
+    unsigned int boundary_id = std::numeric_limits<unsigned int>::max();
   };
 
   namespace internal
@@ -91,9 +125,56 @@ namespace dtm
       const unsigned int row = d < e ? d : e;
       return row * (2 * dim - row - 1) / 2 + (d < e ? e : d);
     }
+
+    /** Writes a tensor to the places `place(d)`. */
+    template <int dim, typename Place>
+    struct TensorTarget
+    {
+      template <typename Entry>
+      TensorTarget &
+      operator=(const PointTensor<dim, Entry> &tensor)
+      {
+        for (unsigned int d = 0; d < dim; ++d)
+          place(d) = tensor[d];
+        return *this;
+      }
+
+      template <typename Entry>
+      void
+      operator+=(const PointTensor<dim, Entry> &tensor)
+      {
+        for (unsigned int d = 0; d < dim; ++d)
+          place(d) += tensor[d];
+      }
+
+      template <typename Entry>
+      void
+      operator-=(const PointTensor<dim, Entry> &tensor)
+      {
+        *this += -tensor;
+      }
+
+      Place place;
+    };
+
+    template <int dim, typename Place>
+    TensorTarget<dim, Place>
+    tensor_target(const Place &place)
+    {
+      return {place};
+    }
+
+    /** What a member of PointwisePhysics returns unless it is hidden. */
+    struct NotWritten
+    {
+    };
   } // namespace internal
 
-  /** The solution at a point, with derivatives in the deformed coordinates. */
+  /**
+   * The solution at a point, with derivatives in the deformed coordinates. A
+   * vector field is named by the first of its `dim` components. Second
+   * derivatives need PointwisePhysics::uses_hessians.
+   */
   template <int          dim,
             unsigned int n_components,
             bool         has_hessians,
@@ -121,6 +202,58 @@ namespace dtm
     {
       static_assert(has_hessians, "Set uses_hessians in the physics.");
       return slots[component][1 + dim + internal::symmetric_index(dim, d, e)];
+    }
+
+    PointTensor<dim, Number>
+    gradient(const unsigned int component) const
+    {
+      return point_tensor<dim>(
+        [&](const unsigned int d) { return gradient(component, d); });
+    }
+
+    Number
+    laplacian(const unsigned int component) const
+    {
+      return internal::sum_over<dim>(
+        [&](const unsigned int d) { return hessian(component, d, d); });
+    }
+
+    PointTensor<dim, Number>
+    vector(const unsigned int first) const
+    {
+      return point_tensor<dim>(
+        [&](const unsigned int i) { return value(first + i); });
+    }
+
+    /** Entry [i][d] is d u_i / d x_d. */
+    PointTensor<dim, PointTensor<dim, Number>>
+    vector_gradient(const unsigned int first) const
+    {
+      return point_tensor<dim>(
+        [&](const unsigned int i) { return gradient(first + i); });
+    }
+
+    PointTensor<dim, Number>
+    vector_laplacian(const unsigned int first) const
+    {
+      return point_tensor<dim>(
+        [&](const unsigned int i) { return laplacian(first + i); });
+    }
+
+    Number
+    divergence(const unsigned int first) const
+    {
+      return internal::sum_over<dim>(
+        [&](const unsigned int i) { return gradient(first + i, i); });
+    }
+
+    PointTensor<dim, Number>
+    gradient_of_divergence(const unsigned int first) const
+    {
+      return point_tensor<dim>([&](const unsigned int d) {
+        return internal::sum_over<dim>(
+          [&](const unsigned int i) { return hessian(first + i, i, d); });
+      });
     }
 
     std::array<std::array<Number, internal::n_slots(dim, has_hessians)>,
@@ -151,12 +284,44 @@ namespace dtm
       return slots[component][1 + d];
     }
 
+    /** Takes a vector by `=`, `+=` or `-=`. */
+    auto
+    flux(const unsigned int component)
+    {
+      return internal::tensor_target<dim>(
+        [this, component](const unsigned int d) -> Number & {
+          return flux(component, d);
+        });
+    }
+
+    /** The same, for the vector field that begins at component @p first. */
+    auto
+    vector_source(const unsigned int first)
+    {
+      return internal::tensor_target<dim>(
+        [this, first](const unsigned int i) -> Number & {
+          return source(first + i);
+        });
+    }
+
+    /** Takes a matrix, such as a stress: row i is the flux of component i. */
+    auto
+    vector_flux(const unsigned int first)
+    {
+      return internal::tensor_target<dim>(
+        [this, first](const unsigned int i) { return flux(first + i); });
+    }
+
     std::array<std::array<Number, 1 + dim>, n_components> slots;
   };
 
   /**
    * The base of a weak form that is written once, at a quadrature point. From
    * it make_kernel() derives the cell kernel, its Jacobian and the tuned path.
+   *
+   * The residual is the integral of `source . v + flux : grad v` over the
+   * cells, plus another over the boundary. This one is -Laplace u + mu u^2 = 1,
+   * with du/dn = -u wherever no value is prescribed:
    * @code
    * struct Reaction : dtm::PointwisePhysics<2, 1>
    * {
@@ -164,11 +329,19 @@ namespace dtm
    *   void residual(const Point &point, const State &u, Terms &terms) const
    *   {
    *     terms.source(0) = point.mu[0] * u.value(0) * u.value(0) - 1.;
-   *     for (unsigned int d = 0; d < 2; ++d)
-   *       terms.flux(0, d) = u.gradient(0, d);
+   *     terms.flux(0)   = u.gradient(0);
+   *   }
+   *
+   *   template <typename Point, typename State, typename Terms>
+   *   void boundary_residual(const Point &, const State &u, Terms &terms) const
+   *   {
+   *     terms.source(0) = u.value(0);
    *   }
    * };
    * @endcode
+   * The arguments are a PointData, a PointState and a PointTerms. Several
+   * threads call these members at once.
+   *
    * A number may hold several cells and derivatives. So branch with `select`,
    * and call `min`, `max`, `abs`, `sqrt`, `cbrt`, `pow`, `exp`, `log`, `sin`,
    * `cos` and `tanh` without `std::`. Hide the members below to change them.
@@ -185,10 +358,11 @@ namespace dtm
 
     static constexpr bool uses_hessians = false;
 
-    /** If false, the tuned path gives NaN as the position. */
+    /** If false, the position inside a cell may be NaN. */
     static constexpr bool uses_position = true;
 
-    /** Whether the flux ignores the values, and the source the whole state. */
+    /** Whether residual()'s flux ignores the values, and its source all of u.
+     */
     static constexpr bool couples_gradients_only = false;
 
     static constexpr unsigned int n_outputs = 0;
@@ -216,6 +390,33 @@ namespace dtm
             const State & /*u*/,
             Integrands & /*integrands*/) const
     {
+    }
+
+    /** The terms on a boundary face, where the point has a normal and an id. */
+    template <typename Point, typename State, typename Terms>
+    internal::NotWritten
+    boundary_residual(const Point & /*point*/,
+                      const State & /*u*/,
+                      Terms & /*terms*/) const
+    {
+      return {};
+    }
+
+    /** The boundary's part of each output. The integrands start as zero. */
+    template <typename Point, typename State, typename Integrands>
+    internal::NotWritten
+    boundary_outputs(const Point & /*point*/,
+                     const State & /*u*/,
+                     Integrands & /*integrands*/) const
+    {
+      return {};
+    }
+
+    /** Whether those two are called on the faces with this id. */
+    bool
+    acts_on_boundary(unsigned int /*boundary_id*/) const
+    {
+      return true;
     }
   };
 } // namespace dtm

@@ -12,36 +12,67 @@
 
 namespace dtm
 {
-  /** Prescribed values on one boundary. */
+  /**
+   * Prescribed values on one boundary. The element must have dofs on its faces.
+   * @code
+   * const auto inflow = [](const Point<2> &x, const Parameter &mu,
+   *                        unsigned int) { return mu[0] * x[1]; };
+   * problem.dirichlet = {{0}, {1, inflow}}; // zero on boundary 0
+   * @endcode
+   */
   template <int dim>
   struct DirichletCondition
   {
+    /** A face of the mesh must have it, as its id or its interior_tag(). */
     dealii::types::boundary_id boundary_id = 0;
 
-    /** The value at a point of the deformed boundary. Empty means zero. */
+    /**
+     * A component's value at a point of the deformed boundary. Empty means
+     * zero. Several threads may call it at once.
+     */
     std::function<double(const dealii::Point<dim> &,
                          const Parameter &,
                          unsigned int component)>
       value = {};
 
-    /** By default, all of them. */
+    /**
+     * The components that it holds for, with an entry for each of the
+     * element's. By default, all of them.
+     */
     dealii::ComponentMask components = {};
   };
 
-  /** Consecutive components that form one physical quantity. */
+  /**
+   * Consecutive components that form one physical quantity, in one unit. Each
+   * field is scaled by itself, and has its own error.
+   * @code
+   * problem.fields = {{"u", 2}, {"p", 1, Field::Norm::l2}};
+   * @endcode
+   */
   struct Field
   {
+    /** The norm of a field's modes and errors. */
     enum class Norm
     {
+      /** With the gradient, as suits a temperature or a velocity. */
       h1,
+      /** Of the values alone, as suits a pressure. */
       l2
     };
 
-    std::string  name;
-    unsigned int n_components = 1;
-    Norm         norm         = Norm::h1;
+    /** As messages and VTU files give it. */
+    std::string name;
 
-    /** If set, the least range that a nonlinear solver assumes for it. */
+    /** Those of all fields add up to the element's. */
+    unsigned int n_components = 1;
+
+    /** Choose `l2` if the equations do not control its gradient. */
+    Norm norm = Norm::h1;
+
+    /**
+     * If set, the least range that a nonlinear solver assumes for it, in its
+     * own unit. The default, 1, counts as not set.
+     */
     double magnitude = 1;
   };
 
@@ -49,14 +80,23 @@ namespace dtm
    * An output that is the force of the solution on a Dirichlet boundary: minus
    * the residual, tested with the sum of that boundary's shape functions. That
    * is more accurate than an integral of the stress.
+   * @code
+   * problem.reactions = {{"drag", {4}, {1, 0}}, {"lift", {4}, {0, 1}}};
+   * @endcode
    */
   template <int dim>
   struct Reaction
   {
-    std::string                          name;
+    /** The output's name. */
+    std::string name;
+
+    /** The ids whose forces are summed. The mesh must have one of them. */
     std::set<dealii::types::boundary_id> boundaries;
 
-    /** The factor of each component's force, from the first component on. */
+    /**
+     * The factor of each component's force, from the first component on. There
+     * may be fewer factors than components, but not more.
+     */
     std::vector<double> direction;
 
     /**
@@ -68,32 +108,57 @@ namespace dtm
 
   /**
    * A parametrised boundary value problem, without its mesh. A FullModel adds
-   * the mesh; a ReducedModel needs none.
+   * the mesh; a ReducedModel needs none. Both keep a copy, so what its
+   * functions refer to must outlive them.
+   * @code
+   * Problem<2> problem;
+   * problem.parameters = ParameterBox({{"width", 1, 2}});
+   * problem.shape_map  = std::make_shared<FunctionMap<2>>(
+   *   [](const Point<2> &x, const Parameter &mu) {
+   *     return Point<2>((mu[0] - 1) * x[0], 0);
+   *   });
+   * problem.kernel    = make_linear_kernel<2>(integrate_cell);
+   * problem.dirichlet = {{0}}; // u = 0 on boundary 0
+   * @endcode
+   * Only the kernel must be set. A model that is given the problem throws an
+   * InputError if a member breaks the rules below.
    */
   template <int dim>
   struct Problem
   {
+    /** A model file records it, and is refused under another name. */
     std::string name = "problem";
 
+    /** The box to train on. A model file is refused if their names differ. */
     ParameterBox parameters;
 
     /** Empty if the domain is fixed. */
     std::shared_ptr<const ShapeMap<dim>> shape_map;
 
-    /** A Lagrange element, or a system of them. By default, that of the
-     * DoFHandler or of the model file. */
+    /**
+     * A Lagrange element, or a system of them. By default, that of the
+     * DoFHandler or of the model file.
+     */
     std::shared_ptr<const dealii::FiniteElement<dim>> element;
 
-    /** The degree of the deformed cells. By default, the element's. */
+    /**
+     * The degree of the deformed cells: at most the element's, which the
+     * default gives, and at most 2 on simplices. It is 1 for
+     * piecewise constants.
+     */
     unsigned int mapping_degree = 0;
 
     /** By default, Gauss rules of one point more than the element's degree. */
     dealii::Quadrature<dim>     quadrature;
     dealii::Quadrature<dim - 1> face_quadrature{};
 
+    /** The equations and their outputs. */
     std::shared_ptr<const CellKernel<dim>> kernel;
 
-    /** Where two boundaries meet, the condition listed first holds. */
+    /**
+     * At most one for each boundary and component. Where two boundaries meet,
+     * the condition listed first holds.
+     */
     std::vector<DirichletCondition<dim>> dirichlet;
 
     /**
@@ -103,17 +168,23 @@ namespace dtm
     std::vector<std::function<double(const Parameter &)>>
       affine_dirichlet_terms;
 
-    /** The boundaries from which the kernel's wall distance is measured. */
+    /**
+     * The boundaries from which the kernel's wall distance is measured. In two
+     * dimensions only.
+     */
     std::set<dealii::types::boundary_id> walls;
 
-    /** They follow the kernel's own outputs. */
+    /** Further outputs. They follow the kernel's own. */
     std::vector<Reaction<dim>> reactions;
 
     /** Where a nonlinear solve starts, by reference point. By default, zero. */
     std::function<double(const dealii::Point<dim> &, unsigned int component)>
       initial_guess;
 
-    /** By default one field, `u`, of all components. */
+    /**
+     * At most 64, in the order of the components. By default one field, `u`, of
+     * all components.
+     */
     std::vector<Field> fields;
 
     /**
@@ -132,7 +203,8 @@ namespace dtm
       return kernel.interior_face_update_flags() != dealii::update_default;
     }
 
-    /** Fills in the defaults. Throws an InputError if @p problem is unusable.
+    /**
+     * Fills in the defaults. Throws an InputError if @p problem is unusable.
      */
     template <int dim>
     Problem<dim>

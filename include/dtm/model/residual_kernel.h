@@ -11,6 +11,9 @@ namespace dtm
    * A kernel that gives only its residual, for any number type. Sacado derives
    * the Jacobian.
    *
+   * @p Derived defines `cell_residual`, which adds r(u) for the local
+   * coefficients as CellKernel::residual() does. `Number` is `double` or
+   * `Sacado::Fad::DFad<double>`, so keep all that depends on u in that type.
    * @code
    * struct Cubic : dtm::ResidualKernel<2, Cubic>
    * {
@@ -21,12 +24,14 @@ namespace dtm
    * };
    * @endcode
    *
-   * With interior faces, define `face_residual` likewise on a FaceView.
+   * With interior faces, define `face_residual` likewise on a FaceView, and
+   * override interior_face_update_flags().
    */
   template <int dim, typename Derived>
   class ResidualKernel : public CellKernel<dim>
   {
   public:
+    /** The term of an interior face, for both cells' dofs. By default, none. */
     template <typename Number>
     void
     face_residual(const FaceView<dim> & /*face*/,

@@ -6,12 +6,18 @@
 
 namespace dtm
 {
-  /** The Trilinos solver for full-order systems. */
+  /** How the full model's linear systems are solved. */
   enum class LinearSolver
   {
-    /** Amesos with MUMPS, which keeps its symbolic factorisation. */
+    /**
+     * MUMPS, which keeps its symbolic work. A matrix that turns out symmetric
+     * and positive definite gets Cholesky's factorisation, and any other LU.
+     */
     direct,
-    /** CG (GMRES if not symmetric) with ML's multigrid: for elliptic problems.
+
+    /**
+     * ML's multigrid, for large elliptic problems: with CG if the kernel says
+     * that it is symmetric, and else with GMRES.
      */
     multigrid
   };

@@ -12,48 +12,72 @@ namespace dtm
   using Quantity = std::function<double(const std::vector<double> &outputs,
                                         const Parameter           &mu)>;
 
+  /** Asks that lower <= quantity <= upper. By default, neither bound acts. */
   struct DesignConstraint
   {
     /** How messages name it. */
     std::string name;
-    Quantity    quantity;
-    double      lower = -std::numeric_limits<double>::infinity();
-    double      upper = std::numeric_limits<double>::infinity();
+
+    /** It must be set. */
+    Quantity quantity;
+
+    /** In the quantity's unit, and in this order. They may be equal. */
+    double lower = -std::numeric_limits<double>::infinity();
+    double upper = std::numeric_limits<double>::infinity();
   };
 
+  /** What optimize() looks for, and how hard. */
   struct OptimizationOptions
   {
-    /** By default, the first output. */
+    /**
+     * It is minimised, unless `maximize` is set. By default, the first output.
+     */
     Quantity objective = {};
     bool     maximize  = false;
 
     /** For the parameters that they name, in place of the problem's ranges. */
-    std::vector<ParameterRange>   bounds;
+    std::vector<ParameterRange> bounds;
+
+    /** What the optimum must satisfy. */
     std::vector<DesignConstraint> constraints;
 
-    /** The centre of the bounds, then points that are spread over them. */
+    /**
+     * How many local searches there are, at least 1. They start at the centre
+     * of the bounds, then at points that are spread over them.
+     */
     unsigned int n_starts = 8;
 
-    /** How far the full solve may differ, relative to each quantity's size. */
+    /**
+     * How far the full solve may differ, relative to each quantity's size. It
+     * is positive.
+     */
     double agreement = 1e-4;
 
+    /** How often a full solution may be added to the model. */
     unsigned int max_enrichments = 8;
   };
 
+  /** What a search found, and what it cost. */
   struct Optimum
   {
+    /** The best parameter. */
     Parameter mu;
 
     /** From the reduced model, and from the full solve that checks it. */
-    double              objective      = 0;
-    double              objective_full = 0;
+    double objective      = 0;
+    double objective_full = 0;
+
+    /** The full solve's outputs, and each constraint's quantity from them. */
     std::vector<double> outputs_full;
     std::vector<double> constraints_full;
 
     /** False if the two still differ after the last enrichment. */
     bool is_confirmed = false;
 
-    unsigned int enrichments    = 0;
+    /** The solutions that were added to the model. */
+    unsigned int enrichments = 0;
+
+    /** The searches' queries. */
     unsigned int reduced_solves = 0;
 
     /** Those of any training included. */
@@ -62,11 +86,27 @@ namespace dtm
 
   /**
    * Finds the best parameter with the reduced model's gradients, and checks it
-   * with a full solve. While the two disagree, it adds that solution to the
-   * model and goes on. A shape with an inverted cell counts as infeasible.
+   * with a solve of @p full. While the two disagree, it adds that solution to
+   * the model and goes on. A shape with an inverted cell counts as infeasible.
+   * On a distributed mesh it is collective.
    *
    * If @p model is empty, it is trained first. Afterwards it holds the last
-   * one. Throws an InputError that names a constraint that no start can meet.
+   * one. @p training applies to that training, and to each enrichment.
+   * @code
+   * OptimizationOptions options; // the least first output
+   * options.constraints = {
+   *   {"lift", [](const auto &outputs, const auto &) { return outputs[1]; },
+   *    0.5}}; // with a second one of at least 0.5
+   * std::optional<ReducedModel<2>> model;
+   * const Optimum optimum = optimize(full, model, options);
+   * @endcode
+   * @throws InputError that names a constraint that no start can meet. Also if
+   * the @p options are unusable, if there is no parameter or no objective, or
+   * if the model belongs to another problem or mesh.
+   * @throws ComputationError if the objective has no value at any start, or if
+   * the full solve at the optimum fails.
+   *
+   * It also throws what train() does.
    */
   template <int dim>
   Optimum
@@ -75,7 +115,13 @@ namespace dtm
            const OptimizationOptions        &options,
            const TrainingOptions            &training = TrainingOptions());
 
-  /** The same search with full solves and forward differences, to compare. */
+  /**
+   * The same search with solves of @p full and forward differences, to compare.
+   * A parameter whose solve fails counts as infeasible. It is collective.
+   * @throws InputError for the @p options and the constraints, as optimize()
+   * does, and as FullModel::solve() does.
+   * @throws ComputationError if the objective has no value at any start.
+   */
   template <int dim>
   Optimum
   optimize_full_order(FullModel<dim> &full, const OptimizationOptions &options);

@@ -15,6 +15,7 @@ namespace dtm
   /** The norm in which the Dirichlet data is compressed. */
   enum class BoundaryNorm
   {
+    /** That of the data itself, on the boundary. */
     l2,
     /** That of the data's extension. It costs solves, but matches H1. */
     extension
@@ -26,7 +27,7 @@ namespace dtm
    * By default, cells are added until the rule is measured to be as accurate as
    * `accuracy` asks. A positive `tolerance` selects the paper's rule instead,
    * that of MATLAB's `lsqnonneg`: stop when no entry of G^T (b - G rho) exceeds
-   * it. Its meaning depends on the scale of G.
+   * it. Its meaning depends on the scale of G. One of the two must be positive.
    */
   struct StoppingRule
   {
@@ -34,22 +35,26 @@ namespace dtm
     double tolerance = 0;
   };
 
-  /** The function that carries the Dirichlet data, to which the modes are
-   * added. */
+  /**
+   * The function that carries the Dirichlet data, to which the modes are added.
+   */
   enum class Lift
   {
-    /** `reference` for a nonlinear problem with fixed data; else as it allows.
+    /**
+     * `reference` for a nonlinear problem with fixed data; else as it allows.
      */
     automatic,
     /** The extension of the data's empirical interpolant. */
     eim,
     /** The extension of data that is constant, or affine in given functions. */
     affine,
-    /** The most central snapshot, corrected for data that differs from its own.
+    /**
+     * The most central snapshot, corrected for data that differs from its own.
      */
     reference
   };
 
+  /** What the reduced equations test the residual with. */
   enum class Projection
   {
     /**
@@ -57,19 +62,36 @@ namespace dtm
      * basis and LSPG does better. LSPG for any other kernel.
      */
     automatic,
+    /** The modes themselves. */
     galerkin,
     /** Least-squares Petrov-Galerkin, with an empirical test space. */
     lspg
   };
 
+  /**
+   * How train() works. Most programs set `tolerance` or `n_modes`, and nothing
+   * else. On a distributed mesh, all ranks give the same, but for their own
+   * parts of the `solutions`.
+   * @code
+   * TrainingOptions options;
+   * options.tolerance          = 1e-3;
+   * options.snapshot_directory = "snapshots"; // to go on after a stop
+   * @endcode
+   */
   struct TrainingOptions
   {
     /** The snapshots' parameters. If empty, they are sampled from the box. */
     std::vector<Parameter> parameters;
 
-    Sampling      sampling    = Sampling::random;
-    unsigned int  n_snapshots = 50;
-    std::uint64_t seed        = 1;
+    /**
+     * How they are sampled, and how many: 1 to 100,000. With a `tolerance`,
+     * neither applies.
+     */
+    Sampling     sampling    = Sampling::random;
+    unsigned int n_snapshots = 50;
+
+    /** For all parameters that training draws at random. */
+    std::uint64_t seed = 1;
 
     /**
      * Snapshots are stored here, reused, and read one block at a time. All
@@ -78,26 +100,33 @@ namespace dtm
     std::filesystem::path snapshot_directory;
 
     /**
-     * The basis size N. With 0, `pod_tolerance` gives the least N. Unless that
-     * is loosened, N then grows until the measured error is well within 1%.
+     * The basis size N: at most 1000, and cut to the snapshots' rank. With 0,
+     * `pod_tolerance` gives the least N. Unless that is loosened, N then grows
+     * until the measured error is well within 1%. A `tolerance` overrides it.
      */
     unsigned int n_modes = 0;
 
-    /** The mean square of the snapshots' relative errors in the basis. */
+    /**
+     * The mean square of the snapshots' relative errors in the basis. Like the
+     * next three tolerances, it is at least 0 and below 1.
+     */
     double pod_tolerance = 1e-7;
 
-    /** The same for the Dirichlet data. */
+    /** The same for the Dirichlet data, and the norm of its errors. */
     double       eim_tolerance = 1e-14;
     BoundaryNorm boundary_norm = BoundaryNorm::l2;
 
+    /** `affine` needs constant data, or Problem::affine_dirichlet_terms. */
     Lift lift = Lift::automatic;
 
+    /** For the reduced solve. The options of the test space are for LSPG. */
     Projection projection = Projection::automatic;
 
-    /** The size of LSPG's test space, over N. */
+    /** The size of LSPG's test space, over N. At least 1. */
     double test_functions_per_mode = 2;
 
-    /** If positive, the fraction of its energy to leave out sizes it instead.
+    /**
+     * If positive, the fraction of its energy to leave out sizes it instead.
      */
     double test_space_tolerance = 0;
 
@@ -107,32 +136,47 @@ namespace dtm
     /** More quadrature rows, from reduced solves with all cells. */
     unsigned int n_extra_quadrature_parameters = 10;
 
-    /** The accuracy is the coefficients' error over the projection error. */
+    /**
+     * For the reduced solve's cells. The accuracy is the coefficients' error
+     * over the projection error.
+     */
     StoppingRule quadrature = {0.5};
 
-    /** Reduced solves that train the estimator and the outputs' rule. */
+    /**
+     * Reduced solves that train the estimator and the outputs' rule. At least
+     * one is needed.
+     */
     unsigned int n_estimator_parameters = 100;
 
-    /** The fraction of the residuals' energy that the estimator may leave out.
+    /**
+     * The fraction of the residuals' energy that the estimator may leave out.
      */
     double estimator_space_tolerance = 1e-4;
 
-    /** The accuracy is the estimate's relative error. */
-    StoppingRule estimator_quadrature     = {0.02};
-    bool         signed_estimator_weights = false;
+    /**
+     * For the estimator's cells. The accuracy is the estimate's relative error.
+     */
+    StoppingRule estimator_quadrature = {0.02};
 
-    /** The accuracy is relative to the output's size, as the tolerance is. */
+    /** Whether those cells may have negative weights. */
+    bool signed_estimator_weights = false;
+
+    /**
+     * For the outputs' cells. The accuracy is relative to the output's size, as
+     * the tolerance is.
+     */
     StoppingRule output_quadrature = {2e-6};
 
-    /** Kept in the model file. */
+    /** Any texts of yours, by name. They are kept in the model file. */
     std::map<std::string, std::string> notes;
 
-    /** Where progress and warnings go. Null for silence. */
+    /** Where the first rank's progress and warnings go. Null for silence. */
     std::ostream *log = &std::clog;
 
     /**
      * Snapshots computed earlier, one for each of `parameters`, as
-     * FullModel::solve() would give them. Training then solves nothing.
+     * FullModel::solve() would give them. Without a `tolerance`, training then
+     * solves nothing.
      */
     std::vector<dealii::Vector<double>> solutions;
 
@@ -152,20 +196,22 @@ namespace dtm
     /**
      * If positive, a greedy search chooses the snapshots, the basis and the
      * quadrature, so that the relative error of each field and output stays
-     * under this across the box. It starts from `parameters`, if given. See
-     * ModelInfo::greedy for the outcome.
+     * under this across the box. It is below 1. The search starts from
+     * `parameters`, if given. See ModelInfo::greedy for the outcome.
      */
     double tolerance = 0;
 
-    /** Its budget, the error bars' solves included. */
+    /** That search's budget, the error bars' solves included. */
     unsigned int max_full_solves = 400;
 
     /**
      * Whether further full solves calibrate error bars. Training to a size
      * whose snapshots are all given or stored, but not those solves, goes
-     * without.
+     * without error bars.
      */
-    bool       with_error_bars = true;
-    Confidence confidence      = {};
+    bool with_error_bars = true;
+
+    /** What the error bars promise. */
+    Confidence confidence = {};
   };
 } // namespace dtm

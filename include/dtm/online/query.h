@@ -20,30 +20,54 @@ namespace dtm
     tuned
   };
 
+  /** What a query computes, and how. ReducedModel::Workspace checks them. */
   struct QueryOptions
   {
-    AssemblyPath   path            = AssemblyPath::automatic;
-    InstructionSet instruction_set = best_instruction_set();
-    bool           with_estimate   = true;
-    bool           with_outputs    = true;
-    bool           with_gradients  = false;
+    /** `tuned` needs a kernel from make_kernel(). */
+    AssemblyPath path = AssemblyPath::automatic;
 
-    /** An answer whose estimated relative error passes this is `inaccurate`. */
+    /** For the tuned path. At most best_instruction_set(). */
+    InstructionSet instruction_set = best_instruction_set();
+
+    /**
+     * Whether to estimate the error. Without that, there are no error bounds,
+     * and no answer is `inaccurate`.
+     */
+    bool with_estimate = true;
+
+    /** Whether to compute QueryResult::outputs. */
+    bool with_outputs = true;
+
+    /** Whether to differentiate the coefficients and the outputs by mu. */
+    bool with_gradients = false;
+
+    /**
+     * An answer whose estimated relative error passes this is `inaccurate`. It
+     * is positive.
+     */
     double largest_error = 0.1;
   };
 
+  /** How a query ended. QueryResult::message says more. */
   enum class Status
   {
+    /** Answered, inside the box. */
     ok,
     /** Answered, but outside the box that the model was trained on. */
     outside_box,
+    /** The shape inverts a sampled cell, or one that is watched for that. */
     inverted,
+    /** The reduced solve did not converge, or met NaN or a singular matrix. */
     not_converged,
-    /** Not a parameter: a wrong length, or a value that is not finite. */
+    /**
+     * Not a parameter: a wrong length, or a value that is not finite. In a
+     * batch, also one at which your map, data or kernel threw an exception.
+     */
     invalid,
     /**
      * Answered, but the estimated error of a field or an output passes
-     * QueryOptions::largest_error, or a tolerance that training missed.
+     * QueryOptions::largest_error, or a tolerance that training missed. Also if
+     * it is well above a tolerance that training met at its own samples.
      */
     inaccurate
   };
@@ -55,6 +79,7 @@ namespace dtm
   /** The answer to one query. Numbers that were not computed are NaN. */
   struct QueryResult
   {
+    /** Check it, or has_solution(), before using the numbers. */
     Status status = Status::invalid;
 
     /** Why the status is not `ok`. */
@@ -69,22 +94,30 @@ namespace dtm
     /** The estimated dual norm of the residual. */
     double estimate = std::numeric_limits<double>::quiet_NaN();
 
+    /** Of the reduced solve. */
     unsigned int iterations = 0;
-    double       seconds    = 0;
+
+    /** The query's wall time. */
+    double seconds = 0;
 
     /**
      * The ends of an interval for the largest relative error of a field, and a
-     * bound on each output's error. They are statistical: see Confidence. They
-     * need the estimate, a calibrated model, and a parameter inside its box.
+     * bound on each output's error, in the output's unit. They are statistical:
+     * see Confidence. They need the estimate, a calibrated model, and a
+     * parameter inside its box.
      */
     double error_lower_bound = std::numeric_limits<double>::quiet_NaN();
     double error_bound       = std::numeric_limits<double>::quiet_NaN();
     std::vector<double> output_bounds;
 
-    /** If asked for: entry [i][d] is the derivative of number i by mu[d]. */
+    /**
+     * If asked for: entry [i][d] is the derivative of output i, or of
+     * coefficient i, by mu[d]. Otherwise they are empty.
+     */
     std::vector<std::vector<double>> gradients;
     std::vector<std::vector<double>> coefficient_gradients;
 
+    /** Whether the query was answered, with or without a warning. */
     bool
     has_solution() const
     {

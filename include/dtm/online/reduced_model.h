@@ -19,17 +19,34 @@ namespace dtm
   /** The sizes of a reduced model, and of its training. */
   struct ModelInfo
   {
-    std::uint64_t cells           = 0;
-    std::uint64_t dofs            = 0;
-    unsigned int  modes           = 0;
-    unsigned int  eim_terms       = 0;
-    unsigned int  test_functions  = 0;
-    unsigned int  sampled_cells   = 0;
-    unsigned int  output_cells    = 0;
-    unsigned int  estimator_modes = 0;
-    unsigned int  estimator_cells = 0;
-    unsigned int  snapshots       = 0;
-    unsigned int  full_solves     = 0;
+    /** The full model's cells and unknowns, over all ranks. */
+    std::uint64_t cells = 0;
+    std::uint64_t dofs  = 0;
+
+    /** The basis size N. */
+    unsigned int modes = 0;
+
+    /** The terms of the Dirichlet data's empirical interpolant. */
+    unsigned int eim_terms = 0;
+
+    /** The size of LSPG's test space. */
+    unsigned int test_functions = 0;
+
+    /**
+     * The cells that the reduced solve integrates, and those for the outputs.
+     */
+    unsigned int sampled_cells = 0;
+    unsigned int output_cells  = 0;
+
+    /** The functions that test the residual, and the cells for that. */
+    unsigned int estimator_modes = 0;
+    unsigned int estimator_cells = 0;
+
+    /** The solutions that the basis was made from. */
+    unsigned int snapshots = 0;
+
+    /** Training's solves, those of continuation and the error bars included. */
+    unsigned int full_solves = 0;
 
     /** What training could not achieve. */
     std::vector<std::string> warnings;
@@ -43,6 +60,7 @@ namespace dtm
     /** Give them as TrainingOptions::parameters to extend this model. */
     std::vector<Parameter> snapshot_parameters = {};
 
+    /** The outcome of training to a tolerance. */
     GreedyRecord greedy = {};
 
     /** Of the error bars. It has no solves if there are none. */
@@ -60,22 +78,42 @@ namespace dtm
   };
 
   /**
-   * Answers new parameters from a few sampled cells. It is immutable, cheap to
-   * copy, and usable from several threads at once. Only reconstruct() needs the
-   * full mesh.
+   * Answers new parameters from a few sampled cells. It comes from train() or
+   * load(). It is immutable, cheap to copy, and usable from several threads at
+   * once. Only reconstruct() needs the full mesh, and queries
+   * never communicate.
    * @code
    * const auto model = dtm::ReducedModel<2>::load("model.h5", problem);
    * const dtm::QueryResult result = model.solve({0.1, 3});
+   * if (result.has_solution())
+   *   std::cout << result.outputs[0] << " +- " << result.output_bounds[0];
    * @endcode
    */
   template <int dim>
   class ReducedModel
   {
   public:
-    /** The memory of one thread's queries. */
+    /**
+     * The memory of one thread's queries. Use it to choose their options, or to
+     * save the copy of each result.
+     * @code
+     * dtm::QueryOptions options;
+     * options.with_gradients = true;
+     * dtm::ReducedModel<2>::Workspace workspace(model, options);
+     * const double slope = workspace.solve({0.1, 3}).gradients[0][1];
+     * @endcode
+     */
     class Workspace
     {
     public:
+      /**
+       * Shares the @p model's data, so it may outlive the model. A loaded
+       * model's first workspace tries a kernel that is not pointwise in a
+       * child process.
+       * @throws InputError if that kernel crashes, or if the @p options ask for
+       * a path that the kernel lacks, an instruction set that the processor
+       * lacks, or a largest error that is not positive.
+       */
       explicit Workspace(const ReducedModel &model,
                          const QueryOptions &options = QueryOptions());
       Workspace(Workspace &&) noexcept;
@@ -84,8 +122,9 @@ namespace dtm
       ~Workspace();
 
       /**
-       * The result holds until the next query. On the tuned path, a query whose
-       * status is `ok` allocates nothing.
+       * Answers @p mu as ReducedModel::solve() does. The result holds until the
+       * next query. On the tuned path, a query whose status is `ok`
+       * allocates nothing.
        */
       const QueryResult &
       solve(const Parameter &mu);
@@ -95,9 +134,12 @@ namespace dtm
     };
 
     /**
-     * Throws an InputError if the file is damaged or belongs to another
-     * problem. Without @p with_fields it reads only what queries need, whatever
-     * the size of the mesh, and the model can neither reconstruct() nor save().
+     * Reads the model that save() wrote to @p path. @p problem is the one that
+     * it was trained on. Without @p with_fields it reads only what queries
+     * need, whatever the size of the mesh, and the model can neither
+     * reconstruct() nor save(). It is not collective.
+     * @throws InputError if the file is missing, damaged or of a later format,
+     * or if the problem is unusable or not the file's.
      */
     static ReducedModel
     load(const std::filesystem::path &path,
@@ -105,36 +147,62 @@ namespace dtm
          bool                         with_fields = true);
 
     /**
-     * Loads the model for one mesh, with the fields on this rank's cells alone.
-     * It is collective.
+     * Loads the model for the problem and the mesh of @p full, with the fields
+     * on this rank's cells alone. It is collective.
+     * @throws InputError as the other load() and check_mesh() do.
      */
     static ReducedModel
     load(const std::filesystem::path &path, FullModel<dim> &full);
 
     /**
-     * Replaces the file only once the new one is complete. If each rank holds
-     * only its own cells' fields, all must call it.
+     * Writes the HDF5 file @p path, and replaces an old one only once the new
+     * one is complete. If each rank holds only its own cells' fields, all must
+     * call it. Otherwise one is enough.
+     * @throws InputError if the model was loaded without its fields.
+     * @throws ComputationError if the file cannot be written.
      */
     void
     save(const std::filesystem::path &path) const;
 
-    /** A failure is a status, not an exception. */
+    /**
+     * Answers @p mu, with the default QueryOptions. A failure is a status, not
+     * an exception. But what your own map, data or kernel throws
+     * passes through.
+     * @throws InputError if a loaded model's kernel crashes: see Workspace.
+     */
     QueryResult
     solve(const Parameter &mu) const;
 
-    /** Solves on all threads. A bad query does not affect the others. */
+    /**
+     * Answers the @p parameters on all threads, and keeps their order. A bad
+     * query does not affect the others. If your own code throws an exception
+     * for one, that result has its message, the status `invalid` and
+     * empty vectors.
+     * @throws InputError as a Workspace with these @p options does.
+     */
     std::vector<QueryResult>
     solve_batch(const std::vector<Parameter> &parameters,
                 const QueryOptions           &options = QueryOptions()) const;
 
-    /** The solution on the mesh that the model was trained on. */
+    /**
+     * The solution for this model's @p result on the mesh that it was trained
+     * on, as FullModel::solve() would return it. It is collective over the
+     * ranks of @p full.
+     * @throws InputError as check_mesh() does; if the result has no solution,
+     * or the wrong number of coefficients; or if the model lacks the fields on
+     * this rank's cells.
+     */
     dealii::Vector<double>
     reconstruct(const QueryResult &result, FullModel<dim> &full) const;
 
-    /** Throws an InputError unless the model was trained on this mesh. */
+    /**
+     * Compares the problem and the mesh of @p full with those of the training.
+     * @throws InputError if either differs.
+     */
     void
     check_mesh(FullModel<dim> &full) const;
 
+    /** The model's sizes, and how its training went. */
     ModelInfo
     info() const;
 
@@ -142,6 +210,7 @@ namespace dtm
     const ParameterBox &
     parameters() const;
 
+    /** The names of the kernel's outputs, then of the problem's reactions. */
     std::vector<std::string>
     output_names() const;
 
@@ -149,10 +218,14 @@ namespace dtm
     ReducedModel(std::shared_ptr<const internal::OnlineModel<dim>> online,
                  std::shared_ptr<const internal::FieldBasis>       fields);
 
+    /** What queries read. */
     const internal::OnlineModel<dim> &
     online_model() const;
 
-    /** Throws an InputError unless the basis belongs to @p full. */
+    /**
+     * The basis on the mesh.
+     * @throws InputError unless it was loaded, and belongs to @p full.
+     */
     const internal::FieldBasis &
     field_basis(FullModel<dim> &full) const;
 

@@ -13,6 +13,7 @@ namespace dtm
     /** One basis or model on the way. What it does not have is 0 or NaN. */
     struct Step
     {
+      /** Its sizes, as in ModelInfo. */
       unsigned int snapshots     = 0;
       unsigned int modes         = 0;
       unsigned int sampled_cells = 0;
@@ -33,8 +34,10 @@ namespace dtm
     /** The saved model's largest error, as measured or predicted. */
     double error = std::numeric_limits<double>::quiet_NaN();
 
+    /** In the order in which they were made. */
     std::vector<Step> steps;
 
+    /** Whether a tolerance was asked for, and missed. */
     bool
     has_failed() const
     {
@@ -49,10 +52,13 @@ namespace dtm
    */
   struct Confidence
   {
+    /** Both lie between 0.5 and 0.9999. */
     double coverage  = 0.85;
     double assurance = 0.95;
 
-    /** Full solves that calibrate. In the options, 0 means the fewest that do.
+    /**
+     * Full solves that calibrate. In the options, 0 means the fewest that do:
+     * log(1 - assurance) / log(coverage), or 19 by default. Fewer are refused.
      */
     unsigned int solves = 0;
   };

@@ -24,23 +24,16 @@ namespace dtm
     void
     residual(const Point &point, const State &u, Terms &terms) const
     {
-      using internal::sum_over;
-      using Real      = typename Point::Real;
-      const auto b    = wind(point);
-      terms.source(0) = sum_over<dim>([&](const auto d) {
-                          return u.gradient(0, d) * Real(b[d]);
-                        }) -
-                        Real(source(point));
-      const auto strong = terms.source(0) - sum_over<dim>([&](const auto d) {
-                                              return u.hessian(0, d, d);
-                                            }) *
-                                              Real(diffusivity);
-      const Real speed =
-        sqrt(sum_over<dim>([&](const auto d) { return Real(b[d] * b[d]); }) +
-             1e-300);
-      for (unsigned int d = 0; d < dim; ++d)
-        terms.flux(0, d) = u.gradient(0, d) * Real(diffusivity) +
-                           strong * (alpha * point.cell_size * b[d] / speed);
+      const auto b =
+        point_tensor<dim>([given = wind(point)](const unsigned int d) {
+          return typename Point::Real(given[d]);
+        });
+      const auto direction = b / sqrt(b.norm_square() + 1e-300);
+
+      terms.source(0)   = b * u.gradient(0) - source(point);
+      const auto strong = terms.source(0) - diffusivity * u.laplacian(0);
+      terms.flux(0)     = diffusivity * u.gradient(0) +
+                      strong * (alpha * point.cell_size * direction);
     }
 
     std::vector<std::string>
@@ -64,6 +57,16 @@ namespace dtm
     double diffusivity;
   };
 
+  /**
+   * An AdvectionDiffusion, with the types of its callables deduced. An
+   * @p alpha of 0 is Galerkin's method, and 0.5 over the degree suits a strong
+   * wind.
+   * @code
+   * problem.kernel = make_kernel(advection_diffusion<2>(
+   *   [](const auto &point) { return std::array{point.mu[0], 1.}; },
+   *   Constant{1}, 0.25, 1e-3));
+   * @endcode
+   */
   template <int dim, typename Wind, typename Source>
   AdvectionDiffusion<dim, Wind, Source>
   advection_diffusion(Wind         wind,

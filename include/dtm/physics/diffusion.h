@@ -44,10 +44,8 @@ namespace dtm
     void
     residual(const Point &point, const State &u, Terms &terms) const
     {
-      const auto k    = conductivity(point);
       terms.source(0) = -source(point);
-      for (unsigned int d = 0; d < dim; ++d)
-        terms.flux(0, d) = k * u.gradient(0, d);
+      terms.flux(0)   = conductivity(point) * u.gradient(0);
     }
 
     std::vector<std::string>
@@ -60,16 +58,14 @@ namespace dtm
     void
     outputs(const Point &point, const State &u, Integrands &integrands) const
     {
-      integrands[0] = 0.;
-      for (unsigned int d = 0; d < dim; ++d)
-        integrands[0] += u.gradient(0, d) * u.gradient(0, d);
-      integrands[0] *= conductivity(point);
+      integrands[0] = conductivity(point) * u.gradient(0).norm_square();
     }
 
     Conductivity conductivity;
     Source       source;
   };
 
+  /** A Diffusion, with the types of its two coefficients deduced. */
   template <int dim,
             typename Conductivity = Constant,
             typename Source       = Constant>

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+#include <dtm/base/compatibility.h>
 #include <dtm/model/problem.h>
 
 namespace dtm
@@ -12,7 +13,7 @@ namespace dtm
       std::function<dealii::Tensor<1, 2>(const dealii::Point<2> &,
                                          const Parameter &)>;
 
-    dealii::ReferenceCell cell_type = dealii::ReferenceCells::Quadrilateral;
+    ReferenceCellOf<2> cell_type = dealii::ReferenceCells::Quadrilateral;
 
     /** Of velocity, pressure and nu-tilde alike. */
     unsigned int degree = 2;

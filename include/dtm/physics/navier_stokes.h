@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+#include <dtm/detail/spalart_allmaras.h>
 #include <dtm/model/make_kernel.h>
-#include <dtm/physics/spalart_allmaras.h>
 
 namespace dtm
 {
@@ -20,8 +20,9 @@ namespace dtm
   /**
    * Steady incompressible flow, laminar or with the Spalart-Allmaras model:
    *
-   *   u . grad u + grad p - div((nu + nu_t)(grad u + grad u^T)) = f,  div u =
-   * 0, u . grad nt - P + D - div(k grad nt) - cb2 / sigma |grad nt|^2 = f_nt.
+   *     u . grad u + grad p - div((nu + nu_t)(grad u + grad u^T)) = f
+   *     div u = 0
+   *     u . grad nt - P + D - div(k grad nt) - cb2 / sigma |grad nt|^2 = f_nt
    *
    * The components are u, p and, if turbulent, nt, and may all have the same
    * degree: SUPG, PSPG and LSIC terms with the complete strong residual
@@ -62,32 +63,27 @@ namespace dtm
       const Number nu   = molecular + eddy.value;
       const Number tau  = scales.time_scale(nu);
 
-      const Number divergence =
-        sum([&](const auto d) { return u.gradient(d, d); });
-      const Number isotropic_stress =
-        0.5 * scales.size * scales.speed * divergence - u.value(pressure);
-      terms.source(pressure) = divergence;
-      for (unsigned int i = 0; i < dim; ++i)
-        {
-          const auto strain = [&](const unsigned int j) {
-            return u.gradient(i, j) + u.gradient(j, i);
-          };
-          terms.source(i) = advection(u, i) - forcing(point, i);
-          Number strong   = terms.source(i) + u.gradient(pressure, i) -
-                          nu * sum([&](const auto j) {
-                            return u.hessian(i, j, j) + u.hessian(j, i, j);
-                          });
-          if constexpr (is_turbulent)
-            strong -= eddy.slope * sum([&](const auto j) {
-                        return strain(j) * u.gradient(nu_tilde, j);
-                      });
+      const auto   velocity   = u.vector(0);
+      const auto   gradient   = u.vector_gradient(0);
+      const auto   strain     = gradient + transpose(gradient);
+      const Number divergence = trace(gradient);
+      const auto   inertia =
+        gradient * velocity - point_tensor<dim>([&](const unsigned int i) {
+          return forcing(point, i);
+        });
 
-          terms.flux(pressure, i) = tau * strong;
-          for (unsigned int j = 0; j < dim; ++j)
-            terms.flux(i, j) =
-              nu * strain(j) + terms.flux(pressure, i) * u.value(j);
-          terms.flux(i, i) += isotropic_stress;
-        }
+      auto strong = inertia + u.gradient(pressure) -
+                    nu * (u.vector_laplacian(0) + u.gradient_of_divergence(0));
+      if constexpr (is_turbulent)
+        strong -= eddy.slope * (strain * u.gradient(nu_tilde));
+      const auto   upwinded = tau * strong;
+      const Number lsic     = 0.5 * scales.size * scales.speed * divergence;
+
+      terms.vector_source(0) = inertia;
+      terms.vector_flux(0)   = nu * strain + outer_product(upwinded, velocity) +
+                             identity_times<dim>(lsic - u.value(pressure));
+      terms.source(pressure) = divergence;
+      terms.flux(pressure)   = upwinded;
       if constexpr (is_turbulent)
         add_turbulence(
           point, u, molecular, tau, scales.least_squared_rate, terms);
@@ -123,23 +119,7 @@ namespace dtm
      */
     static constexpr double tiny = 1e-16;
 
-    template <typename Term>
-    static auto
-    sum(const Term &term)
-    {
-      return internal::sum_over<dim>(term);
-    }
-
-    template <typename State>
-    static auto
-    advection(const State &u, const unsigned int component)
-    {
-      return sum(
-        [&](const auto d) { return u.value(d) * u.gradient(component, d); });
-    }
-
-    /** The stabilisation's scales, by the metric, to suit stretched cells too.
-     */
+    /** The stabilisation's scales. The metric suits stretched cells too. */
     template <typename Number, typename Real>
     struct Scales
     {
@@ -149,23 +129,14 @@ namespace dtm
              const double degree,
              const double molecular)
       {
-        const auto metric = point.metric();
+        const auto velocity = u.vector(0);
+        const auto metric   = degree * degree * point_tensor(point.metric());
 
-        squared_crossing_rate = sum([&](const auto d) {
-          return u.value(d) * sum([&](const auto e) {
-                   return u.value(e) * (degree * degree * metric[d][e]);
-                 });
-        });
-        inverse_size_4 =
-          degree * degree * degree * degree / dim * sum([&](const auto d) {
-            return sum(
-              [&](const auto e) { return metric[d][e] * metric[d][e]; });
-          });
-        size               = 1. / sqrt(sqrt(inverse_size_4));
-        least_squared_rate = tiny * molecular * molecular * inverse_size_4;
-        speed =
-          sqrt(sum([&](const auto d) { return u.value(d) * u.value(d); }) +
-               least_squared_rate * size * size);
+        squared_crossing_rate = velocity * (metric * velocity);
+        inverse_size_4        = metric.norm_square() * (1. / dim);
+        size                  = 1. / sqrt(sqrt(inverse_size_4));
+        least_squared_rate    = tiny * molecular * molecular * inverse_size_4;
+        speed = sqrt(velocity.norm_square() + least_squared_rate * size * size);
       }
 
       /** On a regular cell, ((2 |u| / h)^2 + 9 (4 nu / h^2)^2)^(-1/2). */
@@ -219,26 +190,22 @@ namespace dtm
           }
 
       const Number &nt               = u.value(nu_tilde);
-      const Number  squared_gradient = sum([&](const auto d) {
-        return u.gradient(nu_tilde, d) * u.gradient(nu_tilde, d);
-      });
+      const auto    velocity         = u.vector(0);
+      const auto    gradient         = u.gradient(nu_tilde);
+      const Number  squared_gradient = gradient.norm_square();
       const auto    k                = model::diffusivity(nt, molecular);
       // The floor is far below any cell, and only guards the division.
       const auto distance = max(point.wall_distance, 1e-10 * point.cell_size);
       terms.source(nu_tilde) =
-        advection(u, nu_tilde) -
+        velocity * gradient -
         model::net_production(
           nt, sqrt(squared_vorticity), distance, molecular) -
         model::cb2 / model::sigma * squared_gradient - forcing(point, nu_tilde);
 
-      const Number upwinded =
-        tau * (terms.source(nu_tilde) - k.value * sum([&](const auto d) {
-                                          return u.hessian(nu_tilde, d, d);
-                                        }) -
-               k.slope * squared_gradient);
-      for (unsigned int d = 0; d < dim; ++d)
-        terms.flux(nu_tilde, d) =
-          k.value * u.gradient(nu_tilde, d) + upwinded * u.value(d);
+      const Number strong = terms.source(nu_tilde) -
+                            k.value * u.laplacian(nu_tilde) -
+                            k.slope * squared_gradient;
+      terms.flux(nu_tilde) = k.value * gradient + tau * strong * velocity;
     }
   };
 } // namespace dtm

@@ -1,0 +1,182 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <dtm/detail/point_operator.h>
+
+namespace dtm::internal
+{
+  /** Runs pointwise physics on several cells at once. */
+  template <typename Physics, unsigned int lanes>
+  class BatchPhysics final : public BatchOperator<Physics::dim, lanes>
+  {
+    static constexpr int           dim    = Physics::dim;
+    static constexpr PhysicsTraits traits = traits_of<Physics>;
+    using Real                            = Pack<lanes>;
+    using Batch                           = CellBatch<dim, Real>;
+
+  public:
+    explicit BatchPhysics(const Physics &physics)
+      : physics(physics)
+    {
+    }
+
+    void
+    residual(const Batch &batch, Real *result) const override
+    {
+      compiled_for(Lanes<lanes>(), [&] {
+        for (unsigned int q = 0; q < batch.n_points; ++q)
+          {
+            const auto terms = unit_terms(batch, q, unit_state<Real>(batch, q));
+            for (unsigned int c = 0; c < traits.n_components; ++c)
+              for (unsigned int s = 0; s < traits.n_term_slots(); ++s)
+                result[c * batch.stride + s * batch.n_points + q] =
+                  terms.slots[c][s];
+          }
+      });
+    }
+
+    void
+    tangent(const Batch &batch,
+            const Real  *modes,
+            Real        *derivatives) const override
+    {
+      compiled_for(Lanes<lanes>(), [&] {
+        const Real *in  = modes;
+        Real       *out = derivatives;
+        for (unsigned int q = 0; q < batch.n_points; ++q)
+          {
+            auto state = unit_state<Dual<Real, modes_per_block>>(batch, q);
+            for (auto &component : state.slots)
+              for (unsigned int s = traits.first_coupled_slot();
+                   s < traits.n_state_slots();
+                   ++s)
+                for (auto &derivative : component[s].derivative)
+                  derivative = *in++;
+            const auto terms = unit_terms(batch, q, state);
+            for (const auto &component : terms.slots)
+              for (unsigned int s = traits.first_coupled_slot();
+                   s < traits.n_term_slots();
+                   ++s)
+                for (const auto &derivative : component[s].derivative)
+                  *out++ = derivative;
+          }
+      });
+    }
+
+    void
+    outputs(const Batch &batch, Real *integrals) const override
+    {
+      compiled_for(Lanes<lanes>(), [&] {
+        std::fill_n(integrals, Physics::n_outputs, Real(0.));
+        for (unsigned int q = 0; q < batch.n_points; ++q)
+          {
+            std::array<Real, Physics::n_outputs> integrands;
+            physics.outputs(
+              point_data(batch, q),
+              push_forward(batch.points[q], unit_state<Real>(batch, q)),
+              integrands);
+            for (std::size_t i = 0; i < integrands.size(); ++i)
+              integrals[i] += batch.points[q].weight * integrands[i];
+          }
+      });
+    }
+
+  private:
+    static PointData<dim, Real>
+    point_data(const Batch &batch, const unsigned int q)
+    {
+      const auto &point = batch.points[q];
+      return {point.position,
+              point.inverse,
+              point.wall_distance,
+              batch.size,
+              batch.material_id,
+              batch.is_simplex,
+              *batch.mu,
+              point.normal,
+              batch.boundary_id};
+    }
+
+    template <typename Number>
+    static StateOf<Physics, Number>
+    unit_state(const Batch &batch, const unsigned int q)
+    {
+      StateOf<Physics, Number> state;
+      for (unsigned int c = 0; c < traits.n_components; ++c)
+        for (unsigned int s = 0; s < traits.n_state_slots(); ++s)
+          state.slots[c][s] =
+            batch.state[c * batch.stride + s * batch.n_points + q];
+      return state;
+    }
+
+    /**
+     * With K = d xi / d x: grad u = K^T grad_xi u, and
+     * hess u = K^T (hess_xi u - grad u . hess_xi x) K.
+     */
+    template <typename Number>
+    static StateOf<Physics, Number>
+    push_forward(const MappedPoint<dim, Real>   &point,
+                 const StateOf<Physics, Number> &unit)
+    {
+      StateOf<Physics, Number> u;
+      for (unsigned int c = 0; c < traits.n_components; ++c)
+        {
+          u.slots[c][0] = unit.value(c);
+          for (unsigned int d = 0; d < dim; ++d)
+            u.slots[c][1 + d] = sum_over<dim>([&](const auto e) {
+              return unit.gradient(c, e) * point.inverse[e][d];
+            });
+
+          if constexpr (traits.uses_hessians)
+            {
+              std::array<Number, dim *(dim + 1) / 2> flat;
+              for (unsigned int s = 0; s < flat.size(); ++s)
+                flat[s] =
+                  unit.slots[c][1 + dim + s] - sum_over<dim>([&](const auto d) {
+                    return u.gradient(c, d) * point.curvature[d][s];
+                  });
+              for (unsigned int d = 0; d < dim; ++d)
+                {
+                  std::array<Number, dim> row;
+                  for (unsigned int f = 0; f < dim; ++f)
+                    row[f] = sum_over<dim>([&](const auto e) {
+                      return flat[symmetric_index(dim, e, f)] *
+                             point.inverse[e][d];
+                    });
+                  for (unsigned int e = d; e < dim; ++e)
+                    u.slots[c][1 + dim + symmetric_index(dim, d, e)] =
+                      sum_over<dim>([&](const auto f) {
+                        return row[f] * point.inverse[f][e];
+                      });
+                }
+            }
+        }
+      return u;
+    }
+
+    /** The weighted factors of a test function and of its derivatives by xi. */
+    template <typename Number>
+    TermsOf<Physics, Number>
+    unit_terms(const Batch                    &batch,
+               const unsigned int              q,
+               const StateOf<Physics, Number> &state) const
+    {
+      const auto              &point = batch.points[q];
+      TermsOf<Physics, Number> terms;
+      physics.residual(point_data(batch, q), push_forward(point, state), terms);
+
+      TermsOf<Physics, Number> unit;
+      for (unsigned int c = 0; c < traits.n_components; ++c)
+        {
+          unit.source(c) = terms.source(c) * point.weight;
+          for (unsigned int e = 0; e < dim; ++e)
+            unit.flux(c, e) = sum_over<dim>([&](const auto d) {
+              return terms.flux(c, d) * (point.weight * point.inverse[e][d]);
+            });
+        }
+      return unit;
+    }
+
+    const Physics &physics;
+  };
+} // namespace dtm::internal

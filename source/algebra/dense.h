@@ -1,0 +1,88 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include "base/system/communicator.h"
+
+#include <Eigen/Core>
+
+#include <functional>
+
+// Eigen holds the numbers. Large products and factorisations go to the BLAS,
+// which picks its instructions at run time, as Eigen cannot.
+namespace dtm::internal
+{
+  using Index      = Eigen::Index;
+  using Matrix     = Eigen::MatrixXd;
+  using Column     = Eigen::VectorXd;
+  using MatrixView = Eigen::Ref<const Matrix>;
+  using ColumnView = Eigen::Ref<const Column>;
+
+  /** A B */
+  Matrix
+  product(const MatrixView &a, const MatrixView &b);
+
+  /** A^T B */
+  Matrix
+  transposed_product(const MatrixView &a, const MatrixView &b);
+
+  /** C -= A B */
+  void
+  subtract_product(const MatrixView  &a,
+                   const MatrixView  &b,
+                   Eigen::Ref<Matrix> c);
+
+  /** The R of A = Q R, with min(rows, columns) rows. */
+  Matrix
+  triangular_factor(Matrix a);
+
+  /** The Q of A = Q R, for a well-conditioned A whose rows are spread out. */
+  Matrix
+  orthonormal_factor(const Matrix       &a,
+                     const Communicator &communicator = Communicator());
+
+  /** A = left diag(values) right^T, with the values in descending order. */
+  struct SingularValueDecomposition
+  {
+    Matrix left;
+    Column values;
+    Matrix right;
+  };
+
+  SingularValueDecomposition
+  svd(Matrix a);
+
+  /** Directions below 1e-14 of the strongest count as zero. */
+  Matrix
+  pseudo_inverse(Matrix a);
+
+  /** A^-1 B. Throws a ComputationError if A is singular. */
+  Matrix
+  solve_dense(Matrix a, Matrix b);
+
+  /** All ranks' columns side by side, on every rank. */
+  Matrix
+  gather_columns(const Communicator &communicator, const Matrix &mine);
+
+  /** All ranks' rows on top of each other, on every rank. */
+  Matrix
+  gather_rows(const Communicator &communicator, const Matrix &mine);
+
+  /** (u, v) = u^T X v, for vectors whose rows are spread over the ranks. */
+  struct InnerProduct
+  {
+    /** X times each column. */
+    std::function<Matrix(const MatrixView &)> apply = [](const MatrixView &v) {
+      return Matrix(v);
+    };
+
+    Communicator communicator{};
+
+    /** The products of the columns of @p u with those of @p v. */
+    Matrix
+    operator()(const MatrixView &u, const MatrixView &v) const;
+
+    /** The norm of each column. */
+    Column
+    norms(const MatrixView &u) const;
+  };
+} // namespace dtm::internal

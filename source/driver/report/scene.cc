@@ -1,0 +1,248 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include "driver/report/scene.h"
+
+#include <dtm/base/compatibility.h>
+#include <dtm/base/sampling.h>
+
+#include "model/space/field_output.h"
+#include "online/query_engine.h"
+
+#include <nlohmann/json.hpp>
+
+namespace dtm::internal
+{
+  namespace
+  {
+    using Shown = std::vector<std::pair<Parameter, dealii::Vector<double>>>;
+
+    /** Each cell as a square grid of points, with the solution at them. */
+    nlohmann::json
+    cell_patches(FullModel<2>                 &full,
+                 const Parameter              &mu,
+                 const dealii::Vector<double> &solution)
+    {
+      auto                         &discretization = full.discretization();
+      const auto                   &element        = *full.problem().element;
+      const unsigned int            n = std::max(1U, element.degree) + 1;
+      std::vector<dealii::Point<2>> grid;
+      for (unsigned int j = 0; j < n; ++j)
+        for (unsigned int i = 0; i < n; ++i)
+          {
+            // On a triangle, the grid's last row shrinks to the third vertex.
+            const double y = double(j) / (n - 1);
+            grid.emplace_back(
+              double(i) / (n - 1) *
+                (element.reference_cell().is_simplex() ? 1 - y : 1),
+              y);
+          }
+
+      dealii::FEValues<2> mapped(full.mapping(mu),
+                                 element,
+                                 dealii::Quadrature<2>(grid),
+                                 dealii::update_quadrature_points);
+      const Matrix        cell_wise =
+        discretization.space.to_cells(discretization.space.view(solution));
+      std::vector<double> points;
+      std::vector<double> values;
+      for (unsigned int k = 0; k < discretization.labels.size(); ++k)
+        {
+          mapped.reinit(discretization.mesh.cells()[k]);
+          for (unsigned int q = 0; q < grid.size(); ++q)
+            {
+              points.insert(
+                points.end(),
+                {mapped.quadrature_point(q)[0], mapped.quadrature_point(q)[1]});
+              values.push_back(
+                value_in_cell(element, cell_wise.col(0), k, grid[q])[0]);
+            }
+        }
+      const Field &field = full.problem().fields.front();
+      return {
+        {"mu", mu},
+        {"name", field.name + (field.n_components > 1 ? "_x" : "")},
+        {"points_per_edge", n},
+        {"points", discretization.space.communicator().concatenate(points)},
+        {"values", discretization.space.communicator().concatenate(values)}};
+    }
+
+    /** The outline of each boundary face, and where each cell lies. */
+    nlohmann::json
+    surface_patches(FullModel<3>                 &full,
+                    const Parameter              &mu,
+                    const dealii::Vector<double> &solution)
+    {
+      auto &discretization = full.discretization();
+      discretization.move(mu);
+      const auto  &mesh    = discretization.mesh;
+      const auto  &element = *full.problem().element;
+      const auto   type    = element.reference_cell();
+      const Field &field   = full.problem().fields.front();
+      const Matrix cell_wise =
+        discretization.space.to_cells(discretization.space.view(solution));
+
+      std::vector<double> points;
+      std::vector<double> values;
+      for (unsigned int k = 0; k < mesh.n_owned_cells(); ++k)
+        for (const unsigned int f : type.face_indices())
+          if (mesh.cells()[k]->at_boundary(f))
+            {
+              dealii::Point<3> center;
+              for (const unsigned int corner :
+                   {0U, 1U, type.is_simplex() ? 2U : 3U, 2U})
+                {
+                  const unsigned int v = face_vertex(type, f, corner);
+                  points.insert(
+                    points.end(), &mesh.node(k, v)[0], &mesh.node(k, v)[0] + 3);
+                  center += unit_vertex<3>(type, v) / 4;
+                }
+              const auto all =
+                value_in_cell(element, cell_wise.col(0), k, center);
+              values.push_back(
+                field.n_components > 1 ?
+                  Eigen::Map<const Column>(all.data(), field.n_components)
+                    .norm() :
+                  all[0]);
+            }
+      return {
+        {"mu", mu},
+        {"name", field.n_components > 1 ? '|' + field.name + '|' : field.name},
+        {"faces", discretization.space.communicator().concatenate(points)},
+        {"values", discretization.space.communicator().concatenate(values)}};
+    }
+
+    std::vector<std::vector<double>>
+    cell_centers(const CellSample &rule)
+    {
+      std::vector<std::vector<double>> centers;
+      for (unsigned int k = 0; k < rule.n_cells(); ++k)
+        if (rule.weights[k] != 0)
+          {
+            const NodeSet cell =
+              rule.nodes.select({k}, rule.nodes.slots.size() / rule.n_cells());
+            const Column center =
+              cell.points(Eigen::all, cell.slots).rowwise().mean();
+            centers.emplace_back(center.begin(), center.end());
+          }
+      return centers;
+    }
+
+    /** The first component along a line; null where it leaves the domain. */
+    nlohmann::json
+    profiles(FullModel<2>              &full,
+             const Shown               &shown,
+             const std::vector<double> &line)
+    {
+      constexpr unsigned int n      = 160;
+      auto                   curves = nlohmann::json::array();
+      for (const auto &[mu, solution] : shown)
+        {
+          std::vector<double> values;
+          for (unsigned int i = 0; i <= n; ++i)
+            {
+              const auto at =
+                full.probe(mu,
+                           solution,
+                           {line[0] + (line[2] - line[0]) * i / n,
+                            line[1] + (line[3] - line[1]) * i / n});
+              values.push_back(
+                at.empty() ? std::numeric_limits<double>::quiet_NaN() : at[0]);
+            }
+          curves.push_back({{"mu", mu}, {"values", values}});
+        }
+      return {{"line", line}, {"curves", curves}};
+    }
+
+    std::vector<unsigned int>
+    cell_indices(const CellSample &rule)
+    {
+      std::vector<unsigned int> indices;
+      for (unsigned int k = 0; k < rule.n_cells(); ++k)
+        if (rule.weights[k] != 0)
+          indices.push_back(rule.labels[k].index);
+      return indices;
+    }
+
+    /** The outputs across the range of a single parameter. */
+    template <int dim>
+    Sweep
+    along_the_range(const ReducedModel<dim> &model)
+    {
+      return sweep(model, {Sampling::grid, 200, 1, 0});
+    }
+
+    /** No more points than a chart can show. */
+    nlohmann::json
+    points_of(const Sweep &sweep)
+    {
+      std::vector<std::size_t> order(sweep.results.size());
+      std::iota(order.begin(), order.end(), 0);
+      if (constexpr std::size_t most = 2000; order.size() > most)
+        {
+          std::shuffle(order.begin(), order.end(), std::mt19937_64());
+          order.resize(most);
+        }
+      auto points = nlohmann::json::array();
+      for (const std::size_t k : order)
+        if (sweep.results[k].has_solution())
+          points.push_back({{"mu", sweep.parameters[k]},
+                            {"outputs", sweep.results[k].outputs}});
+      return points;
+    }
+  } // namespace
+
+  template <int dim>
+  std::string
+  describe_scene(Case<dim>               &current,
+                 const Summary           &summary,
+                 const ReducedModel<dim> *model)
+  {
+    if (summary.sweep)
+      return nlohmann::json{{"samples", points_of(*summary.sweep)}}.dump();
+    auto &full = current.full_model();
+    Shown shown;
+    for (const Answer &answer : summary.answers)
+      if (answer.result.has_solution() && shown.size() < Answer::most_shown)
+        shown.emplace_back(answer.mu,
+                           model != nullptr ?
+                             model->reconstruct(answer.result, full) :
+                             answer.solution);
+    if (shown.empty() && model != nullptr)
+      shown.emplace_back(
+        model->parameters().center(),
+        model->reconstruct(model->solve(model->parameters().center()), full));
+
+    nlohmann::json scene = nlohmann::json::object();
+    if constexpr (dim == 2)
+      {
+        scene["field"] =
+          cell_patches(full, shown.at(0).first, shown.at(0).second);
+        scene["window"] = current.settings.numbers("Report/Window");
+        if (const auto line = current.settings.numbers("Report/Profile");
+            !line.empty())
+          scene["profile"] = profiles(full, shown, line);
+      }
+    if constexpr (dim == 3)
+      scene["field"] =
+        surface_patches(full, shown.at(0).first, shown.at(0).second);
+    if (model != nullptr)
+      {
+        const ReducedData &data = model->online_model().data;
+        scene["rules"]          = {{"solve", cell_indices(data.solve_rule)},
+                                   {"estimate", cell_indices(data.estimator_rule)},
+                                   {"outputs", cell_indices(data.output_rule)}};
+        if (dim == 3)
+          scene["centers"] = cell_centers(data.solve_rule);
+        if (model->parameters().size() == 1 && !model->output_names().empty())
+          scene["sweep"] = points_of(along_the_range(*model));
+      }
+    return scene.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace);
+  }
+
+  template std::string
+  describe_scene(Case<1> &, const Summary &, const ReducedModel<1> *);
+  template std::string
+  describe_scene(Case<2> &, const Summary &, const ReducedModel<2> *);
+  template std::string
+  describe_scene(Case<3> &, const Summary &, const ReducedModel<3> *);
+} // namespace dtm::internal

@@ -1,0 +1,159 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include "driver/tasks/answers.h"
+
+#include "driver/settings/shared_entries.h"
+
+#include <iomanip>
+
+namespace dtm::internal
+{
+  namespace
+  {
+    /** Turns a failure into the answer's status. */
+    template <typename Work>
+    void
+    attempt(Answer &answer, const Work &work)
+    {
+      const auto fail = [&](const Status status, const char *message) {
+        answer.result         = {};
+        answer.result.status  = status;
+        answer.result.message = message;
+      };
+      try
+        {
+          work();
+        }
+      catch (const InvertedCellError &error)
+        {
+          fail(Status::inverted, error.what());
+        }
+      catch (const ComputationError &error)
+        {
+          fail(Status::not_converged, error.what());
+        }
+    }
+
+    template <int dim>
+    void
+    look_at_field(Case<dim>                    &current,
+                  const dealii::Vector<double> &solution,
+                  const std::size_t             number,
+                  Answer                       &answer)
+    {
+      auto &full = current.full_model();
+      for (const auto &point : current.probes())
+        answer.probes.push_back(full.probe(answer.mu, solution, point));
+      if (current.settings.flag("Queries/Write fields"))
+        {
+          answer.field_file = concat(
+            "solution-", std::setfill('0'), std::setw(4), number, ".vtu");
+          full.write_vtu(
+            answer.mu, solution, current.output_path(answer.field_file));
+        }
+    }
+
+    Answer
+    refusal(const Query &query)
+    {
+      Answer answer;
+      answer.mu             = query.mu;
+      answer.result.message = query.fault;
+      return answer;
+    }
+  } // namespace
+
+  template <int dim>
+  std::vector<Answer>
+  full_answers(Case<dim>                &current,
+               const std::vector<Query> &queries,
+               const std::size_t         first)
+  {
+    auto               &full = current.full_model();
+    std::vector<Answer> answers;
+    std::size_t         n_solved = 0;
+    Progress            progress(current.log, "Full solves", queries.size());
+    for (const auto &query : queries)
+      {
+        Answer                &answer = answers.emplace_back(refusal(query));
+        dealii::Vector<double> solution;
+        if (query.fault.empty())
+          attempt(answer, [&] {
+            const Stopwatch stopwatch;
+            solution              = full.solve(query.mu);
+            answer.result.seconds = stopwatch.seconds();
+            answer.result.outputs = full.outputs(query.mu, solution);
+            answer.result.status  = Status::ok;
+          });
+        if (answer.result.has_solution() ||
+            answer.result.status == Status::not_converged)
+          {
+            answer.result.iterations = full.statistics().iterations;
+            answer.statistics        = full.statistics();
+          }
+        if (answer.result.has_solution())
+          {
+            look_at_field(
+              current, solution, first + answers.size() - 1, answer);
+            if (n_solved++ < Answer::most_shown)
+              answer.solution = solution;
+          }
+        progress.advance();
+      }
+    return answers;
+  }
+
+  template <int dim>
+  std::vector<Answer>
+  reduced_answers(Case<dim>                &current,
+                  const ReducedModel<dim>  &model,
+                  const std::vector<Query> &queries,
+                  const std::size_t         first)
+  {
+    std::vector<Parameter> parameters;
+    for (const auto &query : queries)
+      if (query.fault.empty())
+        parameters.push_back(query.mu);
+    auto results =
+      model.solve_batch(parameters, query_options(current.settings));
+
+    std::vector<Answer> answers;
+    answers.reserve(queries.size());
+    auto result = results.begin();
+    for (const auto &query : queries)
+      {
+        Answer &answer = answers.emplace_back(refusal(query));
+        if (query.fault.empty())
+          answer.result = std::move(*result++);
+      }
+    if (!wants_fields(current))
+      return answers;
+
+    auto    &full = current.full_model();
+    Progress progress(current.log, "Fields", answers.size());
+    for (std::size_t k = 0; k < answers.size(); ++k, progress.advance())
+      {
+        // The full mesh may show an inverted cell that the sample does not.
+        if (answers[k].result.has_solution())
+          attempt(answers[k], [&] { full.mapping(answers[k].mu); });
+        if (answers[k].result.has_solution())
+          look_at_field(current,
+                        model.reconstruct(answers[k].result, full),
+                        first + k,
+                        answers[k]);
+      }
+    return answers;
+  }
+
+#define DTM_INSTANTIATE(dim)                                                   \
+  template std::vector<Answer> full_answers(                                   \
+    Case<dim> &, const std::vector<Query> &, std::size_t);                     \
+  template std::vector<Answer> reduced_answers(Case<dim> &,                    \
+                                               const ReducedModel<dim> &,      \
+                                               const std::vector<Query> &,     \
+                                               std::size_t)
+  DTM_INSTANTIATE(1);
+  DTM_INSTANTIATE(2);
+  DTM_INSTANTIATE(3);
+#undef DTM_INSTANTIATE
+} // namespace dtm::internal

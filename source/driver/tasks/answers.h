@@ -1,0 +1,51 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include "driver/case.h"
+
+namespace dtm::internal
+{
+  /** A query with all that the user asked to see of it. */
+  struct Answer
+  {
+    Parameter   mu;
+    QueryResult result;
+
+    /** For each probe, all components; none if it lies outside the domain. */
+    std::vector<std::vector<double>> probes = {};
+
+    std::string field_file = {};
+
+    /** Of a full solve: its history and, for the report, the first
+     * few solutions. */
+    static constexpr std::size_t most_shown = 5;
+    SolveStatistics              statistics = {};
+    dealii::Vector<double>       solution{};
+  };
+
+  /**
+   * Full solves, numbered from @p first. One that fails does not affect the
+   * others.
+   */
+  template <int dim>
+  std::vector<Answer>
+  full_answers(Case<dim>                &current,
+               const std::vector<Query> &queries,
+               std::size_t               first);
+
+  /** Reduced solves. The mesh is built only for probes and fields. */
+  template <int dim>
+  std::vector<Answer>
+  reduced_answers(Case<dim>                &current,
+                  const ReducedModel<dim>  &model,
+                  const std::vector<Query> &queries,
+                  std::size_t               first);
+
+  template <int dim>
+  bool
+  wants_fields(const Case<dim> &current)
+  {
+    return current.settings.flag("Queries/Write fields") ||
+           !current.probes().empty();
+  }
+} // namespace dtm::internal

@@ -1,0 +1,63 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <dtm/model/problem.h>
+
+#include "geometry/nodes/deformed_mesh.h"
+#include "model/space/dof_space.h"
+
+namespace dtm::internal
+{
+  /** Points at which Dirichlet data is evaluated: all of them, or EIM's few. */
+  struct DirichletPoints
+  {
+    struct Source
+    {
+      /** An index into Problem::dirichlet. */
+      unsigned int condition;
+      unsigned int component;
+    };
+
+    /** One slot and one source for each point. */
+    NodeSet             nodes;
+    std::vector<Source> sources;
+
+    DirichletPoints
+    select(const std::vector<unsigned int> &points) const;
+
+    DirichletPoints
+    gather(const Communicator &communicator) const;
+  };
+
+  /** The data at those points. Threads can share one. */
+  template <int dim>
+  class DirichletData
+  {
+  public:
+    DirichletData(const Problem<dim> &problem, const DirichletPoints &points);
+
+    /** Uses @p positions as scratch space. */
+    void
+    evaluate(const Parameter                 &mu,
+             std::vector<dealii::Point<dim>> &positions,
+             Eigen::Ref<Column>               values) const;
+
+  private:
+    std::vector<DirichletCondition<dim>> conditions;
+    std::vector<DirichletPoints::Source> sources;
+    MovingNodes<dim>                     nodes;
+  };
+
+  /** The owned dofs that Dirichlet conditions prescribe, and their points. */
+  struct DirichletDofs
+  {
+    std::vector<unsigned int> dofs;
+    DirichletPoints           points;
+  };
+
+  template <int dim>
+  DirichletDofs
+  find_dirichlet_dofs(const Problem<dim>      &problem,
+                      const DeformedMesh<dim> &mesh,
+                      const DofSpace          &space);
+} // namespace dtm::internal

@@ -1,0 +1,39 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include "algebra/dense.h"
+
+#include <Epetra_CrsMatrix.h>
+#include <Epetra_MultiVector.h>
+
+namespace dtm::internal
+{
+  /** Our columns as Epetra's vectors for a matrix. They share the numbers. */
+  inline Epetra_MultiVector
+  epetra_view(const Epetra_CrsMatrix &matrix, const MatrixView &columns)
+  {
+    // Epetra wants a pointer even on a rank without rows.
+    static double nothing = 0;
+    return {Epetra_DataAccess::View,
+            matrix.DomainMap(),
+            columns.size() > 0 ? const_cast<double *>(columns.data()) :
+                                 &nothing,
+            int(columns.outerStride()),
+            int(columns.cols())};
+  }
+
+  /** This rank's rows of a matrix, as its compressed arrays. */
+  struct EpetraRows
+  {
+    explicit EpetraRows(const Epetra_CrsMatrix &matrix)
+    {
+      if (matrix.NumMyRows() > 0)
+        AssertThrow(matrix.ExtractCrsDataPointers(starts, columns, values) == 0,
+                    dealii::ExcInternalError());
+    }
+
+    int    *starts  = nullptr;
+    int    *columns = nullptr;
+    double *values  = nullptr;
+  };
+} // namespace dtm::internal

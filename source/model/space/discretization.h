@@ -1,0 +1,159 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include "geometry/nodes/wall_distance.h"
+#include "model/boundaries/dirichlet.h"
+#include "model/boundaries/periodic_sides.h"
+#include "model/boundaries/slip_walls.h"
+#include "model/kernels/cell_cursor.h"
+#include "model/linear_solvers/sparse_system.h"
+#include "model/scales/domain_scales.h"
+
+namespace dtm::internal
+{
+  template <int dim>
+  class MeshAssembler;
+
+  /**
+   * A problem on a full mesh: its shape and its boundary values. The
+   * members that compute are collective.
+   */
+  template <int dim>
+  class Discretization
+  {
+  public:
+    Discretization(const Problem<dim>                      &problem,
+                   const dealii::DoFHandler<dim>           &dof_handler,
+                   const dealii::AffineConstraints<double> &constraints,
+                   const dealii::Mapping<dim>              *reference_mapping,
+                   dtm::LinearSolver                        solver);
+
+    ~Discretization();
+
+    /**
+     * Takes the shape @p mu. Throws on all ranks: an InvertedCellError, or an
+     * InputError if the constraints do not hold for that shape.
+     */
+    void
+    move(const Parameter &mu);
+
+    void
+    move_to_reference();
+
+    /** The data at the owned Dirichlet dofs. */
+    Column
+    dirichlet_values(const Parameter &mu) const;
+
+    /** Gives @p u those values, and makes it meet the constraints. */
+    void
+    impose(const ColumnView &dirichlet_values, Eigen::Ref<Column> u) const;
+
+    /**
+     * The vector that is constant in each component, at the mean of its
+     * Dirichlet values. It is 0 where there are none, or the constraints allow
+     * no constant.
+     */
+    Column
+    boundary_levels(const ColumnView &dirichlet_values) const;
+
+    /** A function of the reference point and the component, at the dofs. */
+    Column
+    interpolate(const std::function<double(const dealii::Point<dim> &,
+                                           unsigned int)> &function);
+
+    std::unique_ptr<SparseSystem>
+    make_system(bool constrained, bool symmetric, bool decoupled = false) const;
+
+    /** Of the problem's kernel. */
+    const MeshAssembler<dim> &
+    assembler() const
+    {
+      return *own_assembler;
+    }
+
+    /** Takes a cursor on this mesh to an owned cell, or to one of `faces`. */
+    void
+    take(CellCursor<dim> &cursor, const Place &place) const;
+
+    unsigned int
+    cell_of(const Place &place, const unsigned int side) const
+    {
+      return place.n_sides == 1 ? place.k : faces[place.k].cells[side];
+    }
+
+    const Parameter &
+    current_parameter() const
+    {
+      return parameter;
+    }
+
+    const WallDistance<dim> &
+    wall_distances() const
+    {
+      return wall_distance;
+    }
+
+    /** Throws an InputError if a part of the shape map misses the mesh. */
+    void
+    require_map_on_mesh() const;
+
+    /** Before the kernel's first use: throws an InputError if it fails
+     * try_kernel(). */
+    void
+    require_usable_kernel() const;
+
+    /** For each field, the vector that is 1 at its dofs and 0 elsewhere. */
+    std::vector<Column>
+    field_masks() const;
+
+    /** Of cells, ids and reference nodes. It does not depend on the partition.
+     */
+    std::uint64_t
+    mesh_hash() const
+    {
+      return hash_of_mesh;
+    }
+
+    const Problem<dim>             problem;
+    const dealii::DoFHandler<dim> &dof_handler;
+    DeformedMesh<dim>              mesh;
+
+    /** Of the owned cells. */
+    std::vector<CellLabel> labels;
+
+    /** Empty unless the problem's kernel has terms on them. */
+    std::vector<InteriorFace> faces;
+
+    DofSpace            space;
+    const DirichletDofs dirichlet;
+
+    /** As wall_segments() gives them. */
+    const std::shared_ptr<const MovingNodes<dim>> walls;
+
+    /** As reaction_tests() gives them. */
+    Matrix reactions;
+
+    DomainScales scales;
+
+  private:
+    std::uint64_t
+    compute_mesh_hash() const;
+
+    void
+    check(const std::optional<Inversion> &inversion,
+          const std::string              &where,
+          const std::string              &advice) const;
+
+    DirichletData<dim> dirichlet_data;
+    WallDistance<dim>  wall_distance;
+    SlipWalls<dim>     slip_walls;
+    PeriodicSides<dim> periodic_sides;
+    dtm::LinearSolver  solver;
+    Parameter          parameter;
+    bool               has_shape        = false;
+    std::uint64_t      hash_of_mesh     = 0;
+    mutable bool       is_kernel_usable = false;
+
+    std::unique_ptr<const MeshAssembler<dim>> own_assembler;
+  };
+} // namespace dtm::internal

@@ -1,0 +1,202 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include "model/space/field_output.h"
+
+#include <dtm/base/compatibility.h>
+#include <dtm/base/errors.h>
+
+#include "base/system/atomic_file.h"
+#include "base/system/threads.h"
+
+#include <deal.II/numerics/data_out.h>
+
+namespace dtm::internal
+{
+  using namespace dealii;
+
+  namespace
+  {
+    /** MPI-IO can fail in silence. That leaves holes, or a file without its
+     * end. */
+    bool
+    is_whole_vtu(const std::filesystem::path &path)
+    {
+      std::ifstream file(path, std::ios::binary);
+      std::string   tail;
+      for (std::array<char, 65536> block{}; file;)
+        {
+          tail.erase(0, tail.size() - std::min<std::size_t>(tail.size(), 32));
+          tail.append(block.data(),
+                      file.read(block.data(), block.size()).gcount());
+          if (tail.find('\0') != std::string::npos)
+            return false;
+        }
+      return tail.find("</VTKFile>") != std::string::npos;
+    }
+
+    void
+    mark_as_current(const std::filesystem::path &path)
+    {
+      std::fstream file(path, std::ios::in | std::ios::out | std::ios::binary);
+      std::string  head(1024, ' ');
+      file.read(head.data(), std::streamsize(head.size()));
+      file.clear();
+      const std::string old_version = "version=\"0.1\"";
+      if (const auto place = head.find(old_version); place != std::string::npos)
+        file.seekp(std::streamoff(place)) << "version=\"2.2\"";
+    }
+  } // namespace
+
+  /**
+   * VTK changed the order of a high-order hexahedron's points in version 2.2
+   * of its format, and mends the old order in a file's first piece only.
+   */
+  template <int dim>
+  struct CurrentDataOut : DataOut<dim>
+  {
+    /** Two of the upright edges change places. */
+    void
+    reorder_hexahedra()
+    {
+      for (auto &patch : this->patches)
+        {
+          const unsigned int n = patch.n_subdivisions + 1;
+          for (unsigned int k = 1; k + 1 < n; ++k)
+            for (unsigned int row = 0; row < patch.data.n_rows(); ++row)
+              std::swap(patch.data(row, (k * n + n - 1) * n),
+                        patch.data(row, (k * n + n) * n - 1));
+        }
+    }
+  };
+
+  template <int dim>
+  std::vector<double>
+  value_in_cell(const FiniteElement<dim> &element,
+                const ColumnView         &cell_wise,
+                const unsigned int        cell,
+                const Point<dim>         &xi)
+  {
+    std::vector<double> values(element.n_components());
+    for (unsigned int i = 0; i < element.n_dofs_per_cell(); ++i)
+      values[element.system_to_component_index(i).first] +=
+        cell_wise[Index(cell) * element.n_dofs_per_cell() + i] *
+        element.shape_value(i, xi);
+    return values;
+  }
+
+  template <int dim>
+  std::vector<double>
+  probe(const Discretization<dim> &discretization,
+        const ColumnView          &u,
+        const Point<dim>          &x)
+  {
+    const auto         &element   = *discretization.problem.element;
+    const Matrix        cell_wise = discretization.space.to_cells(u);
+    std::vector<double> values;
+    if (const auto place = discretization.mesh.locate(x))
+      values =
+        value_in_cell(element, cell_wise.col(0), place->first, place->second);
+    values = discretization.space.communicator().concatenate(values);
+    values.resize(values.empty() ? 0 : element.n_components());
+    return values;
+  }
+
+  template <int dim>
+  void
+  write_vtu(const Discretization<dim>   &discretization,
+            const ColumnView            &u,
+            const std::filesystem::path &path)
+  {
+    const auto         &communicator = discretization.space.communicator();
+    const GhostedVector solution     = discretization.space.ghosted_vector(u);
+
+    std::vector<std::string>                                              names;
+    std::vector<DataComponentInterpretation::DataComponentInterpretation> kinds;
+    for (const auto &field : discretization.problem.fields)
+      {
+        const bool is_vector = dim > 1 && field.n_components == dim;
+        for (unsigned int c = 0; c < field.n_components; ++c)
+          {
+            names.push_back(is_vector || field.n_components == 1 ?
+                              field.name :
+                              concat(field.name, '_', c));
+            kinds.push_back(
+              is_vector ?
+                DataComponentInterpretation::component_is_part_of_vector :
+                DataComponentInterpretation::component_is_scalar);
+          }
+      }
+
+    const auto           &element = *discretization.problem.element;
+    DataOutBase::VtkFlags flags;
+    flags.write_higher_order_cells =
+      dim > 1 && element.reference_cell().is_hyper_cube();
+    flags.print_date_and_time = false;
+    flags.compression_level   = decltype(flags.compression_level)::best_speed;
+    CurrentDataOut<dim> data_out;
+    data_out.set_flags(flags);
+    data_out.attach_dof_handler(discretization.dof_handler);
+    data_out.add_data_vector(
+      solution, names, DataOut<dim>::type_dof_data, kinds);
+    {
+      // MappingFEField::get_vertices() is not thread-safe.
+      const SingleThread single_thread;
+      data_out.build_patches(
+        discretization.mesh.mapping(),
+
+        // deal.II cuts a simplex's edges in two at most.
+        std::clamp(
+          element.degree,
+          1U,
+          element.reference_cell().is_hyper_cube() ? element.degree + 1 : 2),
+        DataOut<dim>::curved_inner_cells);
+    }
+    const bool is_reordered =
+      writes_old_hexahedra && dim == 3 && flags.write_higher_order_cells;
+    if (is_reordered)
+      data_out.reorder_hexahedra();
+
+    const std::string temporary = path.string() + ".tmp";
+    if (communicator.size() > 1)
+      data_out.write_vtu_in_parallel(temporary, communicator.get());
+    communicator.on_root([&] {
+      replace_file(path, [&](const std::filesystem::path &checked) {
+        if (communicator.size() > 1)
+          std::filesystem::rename(temporary, checked);
+        else if (std::ofstream file(checked, std::ios::binary); file)
+          {
+            file.imbue(std::locale::classic());
+            // It throws only for a stream that has failed, which is checked
+            // next.
+            try
+              {
+                data_out.write_vtu(file);
+              }
+            catch (const ExceptionBase &)
+              {
+              }
+          }
+        if (!is_whole_vtu(checked))
+          throw ComputationError(concat(
+            "Cannot write ", path, ". Check the folder and the free space."));
+        if (is_reordered)
+          mark_as_current(checked);
+      });
+    });
+  }
+
+#define DTM_INSTANTIATE(dim)                                                   \
+  template std::vector<double> value_in_cell(const FiniteElement<dim> &,       \
+                                             const ColumnView &,               \
+                                             unsigned int,                     \
+                                             const Point<dim> &);              \
+  template std::vector<double> probe(                                          \
+    const Discretization<dim> &, const ColumnView &, const Point<dim> &);      \
+  template void write_vtu(const Discretization<dim> &,                         \
+                          const ColumnView &,                                  \
+                          const std::filesystem::path &)
+  DTM_INSTANTIATE(1);
+  DTM_INSTANTIATE(2);
+  DTM_INSTANTIATE(3);
+#undef DTM_INSTANTIATE
+} // namespace dtm::internal

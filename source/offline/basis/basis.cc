@@ -1,0 +1,531 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include "offline/basis/basis.h"
+
+#include "base/box/unit_box.h"
+#include "offline/basis/field_balance.h"
+
+namespace dtm::internal
+{
+  namespace
+  {
+    /** Snapshots are read from disk this many at a time. */
+    constexpr std::size_t block_size = 20;
+
+    /** Directions far below the last mode hardly change it, and are dropped. */
+    SnapshotSpan
+    empty_span(const InnerProduct    &inner_product,
+               const TrainingOptions &options,
+               const unsigned int     most_modes)
+    {
+      constexpr Index kept_without_a_size = 100;
+      if (most_modes > 0)
+        return SnapshotSpan(inner_product, most_modes + block_size, 1);
+      return SnapshotSpan(inner_product,
+                          kept_without_a_size,
+                          options.tolerance > 0 ? 0 :
+                                                  1e-3 * options.pod_tolerance);
+    }
+
+    Parameter
+    most_central(const ParameterBox           &box,
+                 const std::vector<Parameter> &parameters)
+    {
+      const Parameter center = by_decades(box, {box.center()}).front();
+      return *std::min_element(parameters.begin(),
+                               parameters.end(),
+                               [&](const auto &a, const auto &b) {
+                                 return unit_distance(box, a, center) <
+                                        unit_distance(box, b, center) - 1e-12;
+                               });
+    }
+
+    /** Its transpose times a vector gives coordinates that keep the norm. */
+    Matrix
+    norm_factor(const Matrix &vectors, const InnerProduct &inner_product)
+    {
+      // The lift's vectors and the modes need not be of one size.
+      const Column norms = inner_product.norms(vectors);
+      const Column inverse =
+        (norms.array() > 0).select(norms.cwiseInverse(), 0.);
+      const Matrix coordinates =
+        pod(vectors * inverse.asDiagonal(), inner_product, 0).coefficients;
+
+      Matrix factor = Matrix::Zero(vectors.cols(), vectors.cols());
+      factor.leftCols(coordinates.rows()) =
+        norms.asDiagonal() * coordinates.transpose();
+      return factor;
+    }
+  } // namespace
+
+  template <int dim>
+  Basis<dim>::Basis(Discretization<dim>          &discretization,
+                    const TrainingOptions        &options,
+                    Snapshots<dim>               &snapshots,
+                    const std::vector<Parameter> &parameters,
+                    const unsigned int            most_modes)
+    : discretization(discretization)
+    , options(options)
+    , snapshots(snapshots)
+    , most_modes(most_modes)
+    , solution_norm(discretization)
+    , span(empty_span(solution_norm.inner_product(), options, most_modes))
+  {
+    const Parameter central = most_central(problem().parameters, parameters);
+    settle_norm(parameters, central);
+    settle_lift(parameters, central);
+    constants = constant_modes();
+    extend(parameters);
+  }
+
+  template <int dim>
+  void
+  Basis<dim>::settle_norm(const std::vector<Parameter> &parameters,
+                          const Parameter              &central)
+  {
+    std::optional<Linearization<dim>> jacobian;
+    if (problem().element->n_components() > 1)
+      {
+        jacobian.emplace(discretization).reinit(central, snapshots(central));
+        floating = jacobian->floating_components();
+      }
+
+    const auto chosen =
+      spread_out(problem().parameters, parameters, block_size);
+    Matrix variations(chosen.size(), problem().fields.size());
+    for (Index k = 0; k < variations.rows(); ++k)
+      {
+        const FieldNorms norms =
+          solution_norm.field_norms(solution(parameters[chosen[k]]));
+        variations.row(k) =
+          norms.variations.max(norms.least_share_of_norm * norms.wholes);
+      }
+    FieldValues typical(variations.cols());
+    for (Index f = 0; f < typical.size(); ++f)
+      {
+        auto values = variations.col(f);
+        std::sort(values.begin(), values.end());
+        const double median = values[values.size() / 2];
+        typical[f]          = median > 0 ? median : values.maxCoeff();
+      }
+
+    if (typical.size() > 1)
+      {
+        balance_fields(discretization, *jacobian, typical, solution_norm);
+        typical.setOnes();
+      }
+
+    // This only keeps a solution that is zero from dividing by it.
+    constexpr double least_share_of_typical = 1e-14;
+    for (const double size : typical)
+      least_sizes.push_back(size > 0 ? least_share_of_typical * size : 1);
+  }
+
+  template <int dim>
+  void
+  Basis<dim>::settle_lift(const std::vector<Parameter> &parameters,
+                          const Parameter              &central)
+  {
+    // Boundary data costs no solve, so EIM need not make do with few snapshots.
+    // It has seen enough once it has twice as many samples as terms.
+    constexpr std::size_t least_samples = 200, most_samples = 3200,
+                          most_corners = 64;
+
+    const ParameterBox &box    = problem().parameters;
+    auto                chosen = spread_out(box, parameters, 2 * least_samples);
+    std::sort(chosen.begin(), chosen.end());
+    for (std::size_t n = least_samples; n <= most_samples; n *= 4)
+      {
+        auto samples = draw(Purpose::eim, n - std::min(n, chosen.size()));
+        for (const std::size_t k : chosen)
+          samples.push_back(parameters[k]);
+        if (options.n_modes == 0)
+          for (const Parameter &corner : corners(box, most_corners))
+            samples.push_back(corner);
+
+        lifting = train_lifting(
+          discretization,
+          solution_norm,
+          samples,
+          [&] { return solution(central); },
+          options);
+        if (2 * lifting.terms.eim_points.sources.size() <= samples.size())
+          break;
+      }
+    lift_data.emplace(problem(), lifting.terms);
+
+    // A solution near zero is then the difference of far larger vectors.
+    if (lifting.terms.has_constant)
+      {
+        const FieldValues wholes =
+          solution_norm.field_norms(lifting.basis.rightCols(1)).wholes;
+        for (Index f = 0; f < wholes.size(); ++f)
+          least_sizes[f] = std::max(
+            least_sizes[f], FieldNorms::least_share_of_norm * wholes[f]);
+      }
+  }
+
+  template <int dim>
+  Matrix
+  Basis<dim>::constant_modes() const
+  {
+    // A pressure, or a part of a vector, makes a poor mode by itself.
+    const DofSpace &space = discretization.space;
+    Matrix          found(space.n_owned(), 0);
+    unsigned int    c = 0;
+    for (const Field &field : problem().fields)
+      {
+        if (field.n_components == 1 && field.norm == Field::Norm::h1 &&
+            !space.is_prescribed(c) && space.admits_constant(c) &&
+            std::count(floating.begin(), floating.end(), c) == 0)
+          {
+            const Column constant = space.indicator(c);
+            found.conservativeResize(Eigen::NoChange, found.cols() + 1);
+            found.rightCols(1) =
+              constant / solution_norm.inner_product().norms(constant)[0];
+          }
+        c += field.n_components;
+      }
+    return found;
+  }
+
+  template <int dim>
+  Matrix
+  Basis<dim>::remove_constants(Matrix &vectors) const
+  {
+    // Plain means have less round-off than products with gradients.
+    Matrix coefficients(constants.cols(), vectors.cols());
+    for (Index j = 0; j < constants.cols(); ++j)
+      {
+        const Column weights =
+          constants.col(j).cwiseProduct(discretization.scales.dof_volumes);
+        Column sums = vectors.transpose() * weights;
+        communicator().sum(sums.data(), sums.size());
+        coefficients.row(j) =
+          sums / communicator().sum(weights.dot(constants.col(j)));
+      }
+    subtract_product(constants, coefficients, vectors);
+    return coefficients;
+  }
+
+  template <int dim>
+  Column
+  Basis<dim>::solution(const Parameter &mu) const
+  {
+    const DofSpace &space = discretization.space;
+    Column          u     = snapshots(mu);
+    for (const unsigned int c : floating)
+      u -= mean_of(space, discretization.scales, u, c) * space.indicator(c);
+    return u;
+  }
+
+  template <int dim>
+  Matrix
+  Basis<dim>::lifted(Matrix solutions, const std::vector<Parameter> &at) const
+  {
+    const auto &dofs = discretization.dirichlet.dofs;
+    for (Index k = 0; k < solutions.cols(); ++k)
+      {
+        auto         u     = solutions.col(k);
+        const double whole = communicator().sum(u(dofs).squaredNorm());
+        u -= lifting.basis * with_lift(Column(), at[k]);
+
+        // What the lift misses costs a solve, unless it is round-off.
+        constexpr double round_off = 1e-14;
+        if (const Column missed = u(dofs);
+            communicator().sum(missed.squaredNorm()) >
+            round_off * round_off * whole)
+          u -= solution_norm.lift(missed);
+        u(dofs).setZero();
+      }
+    return solutions;
+  }
+
+  template <int dim>
+  void
+  Basis<dim>::extend(const std::vector<Parameter> &parameters)
+  {
+    for (std::size_t first = 0; first < parameters.size(); first += block_size)
+      {
+        const std::vector<Parameter> some(
+          &parameters[first],
+          parameters.data() + std::min(first + block_size, parameters.size()));
+        Matrix block(discretization.space.n_owned(), some.size());
+        std::vector<FieldValues> sizes;
+        for (Index k = 0; k < block.cols(); ++k)
+          {
+            block.col(k)           = solution(some[k]);
+            const FieldNorms norms = solution_norm.field_norms(block.col(k));
+            sizes.push_back(norms.sizes(least_sizes));
+            offsets.push_back((norms.wholes / sizes.back()).maxCoeff());
+          }
+
+        block                     = lifted(std::move(block), some);
+        const Matrix of_constants = remove_constants(block);
+        for (Index k = 0; k < block.cols(); ++k)
+          {
+            levels.push_back({of_constants.col(k), {}, sizes[k]});
+            block.col(k) /= sizes[k].minCoeff();
+          }
+        span.add(block);
+      }
+    snapshot_parameters.insert(
+      snapshot_parameters.end(), parameters.begin(), parameters.end());
+    fit_modes();
+  }
+
+  template <int dim>
+  void
+  Basis<dim>::fit_modes()
+  {
+    const Pod pod = span.pod(
+      span.size(), 0, most_modes > 0 ? Index(most_modes) : span.rank());
+
+    // Lifted snapshots carry the round-off of the solutions, however small they
+    // are, and that of the coordinates.
+    constexpr double                       last_digits = 1e-13;
+    const Eigen::Map<const Eigen::ArrayXd> wholes(offsets.data(),
+                                                  Index(offsets.size()));
+    const double                           noise =
+      (last_digits * wholes.max(10.) + discretization.scales.round_off)
+        .matrix()
+        .norm();
+    const Index n =
+      std::min(pod.modes.cols(), (pod.singular_values.array() > noise).count());
+
+    all_modes.resize(constants.rows(), constants.cols() + n);
+    all_modes.leftCols(constants.cols()) = constants;
+    all_modes.rightCols(n)               = pod.modes.leftCols(n);
+
+    field_grams.clear();
+    if (problem().fields.size() > 1)
+      for (const Column &mask : discretization.field_masks())
+        field_grams.push_back(solution_norm.inner_product()(
+          mask.asDiagonal() * all_modes, all_modes));
+
+    known.clear();
+    for (Index k = 0; k < span.size(); ++k)
+      {
+        const FieldValues &sizes    = levels[k].sizes;
+        const Column       relative = pod.coefficients.col(k);
+        Column             coefficients(rank());
+        coefficients.head(constants.cols()) = levels[k].modes;
+        coefficients.tail(n) = sizes.minCoeff() * relative.head(n);
+        const double rest =
+          sizes.minCoeff() *
+          std::hypot(pod.remainders[k],
+                     relative.tail(relative.size() - n).norm());
+        known[snapshot_parameters[k]] = {
+          coefficients, FieldValues::Constant(sizes.size(), rest), sizes};
+      }
+  }
+
+  template <int dim>
+  const Coordinates &
+  Basis<dim>::coordinates(const Parameter &mu) const
+  {
+    if (const auto found = known.find(mu); found != known.end())
+      return found->second;
+
+    const Column u    = solution(mu);
+    Matrix       rest = lifted(u, {mu});
+    Column       coefficients(rank());
+    coefficients.head(constants.cols()) = remove_constants(rest);
+    const auto others = all_modes.rightCols(rank() - constants.cols());
+    coefficients.tail(others.cols()) =
+      solution_norm.inner_product()(rest, others).transpose();
+    subtract_product(others, coefficients.tail(others.cols()), rest);
+    return known[mu] = {coefficients,
+                        solution_norm.field_norms(rest).wholes,
+                        solution_norm.field_norms(u).sizes(least_sizes)};
+  }
+
+  template <int dim>
+  FieldValues
+  Basis<dim>::field_projection_errors(const Parameter   &mu,
+                                      const unsigned int n_modes) const
+  {
+    const auto &[coefficients, remainders, sizes] = coordinates(mu);
+    const auto  dropped = coefficients.tail(rank() - n_modes);
+    FieldValues squares =
+      FieldValues::Constant(sizes.size(), dropped.squaredNorm());
+    for (std::size_t f = 0; f < field_grams.size(); ++f)
+      squares[f] = std::abs(dropped.dot(
+        field_grams[f].bottomRightCorner(dropped.size(), dropped.size()) *
+        dropped));
+    return (squares + remainders.square()).sqrt() / sizes;
+  }
+
+  template <int dim>
+  Column
+  Basis<dim>::projection_errors(const unsigned int n_modes) const
+  {
+    Column errors(snapshot_parameters.size());
+    for (Index k = 0; k < errors.size(); ++k)
+      errors[k] = projection_error(snapshot_parameters[k], n_modes);
+    return errors;
+  }
+
+  template <int dim>
+  template <typename Predicate>
+  unsigned int
+  Basis<dim>::fewest_modes(const Predicate &suffice) const
+  {
+    unsigned int lower = std::min<Index>(std::max<Index>(constants.cols(), 1),
+                                         rank()),
+                 upper = rank();
+    while (lower < upper)
+      if (const unsigned int middle = (lower + upper) / 2;
+          suffice(projection_errors(middle)))
+        upper = middle;
+      else
+        lower = middle + 1;
+    return lower;
+  }
+
+  template <int dim>
+  unsigned int
+  Basis<dim>::size_for(const double error) const
+  {
+    return fewest_modes(
+      [&](const Column &errors) { return errors.maxCoeff() <= error; });
+  }
+
+  template <int dim>
+  unsigned int
+  Basis<dim>::size_for_mean_square(const double tolerance) const
+  {
+    return fewest_modes([&](const Column &errors) {
+      return errors.cwiseAbs2().mean() <= tolerance;
+    });
+  }
+
+  template <int dim>
+  Matrix
+  Basis<dim>::with_lift(const unsigned int n_modes) const
+  {
+    Matrix columns(all_modes.rows(), n_modes + lifting.basis.cols());
+    columns.leftCols(n_modes)               = modes(n_modes);
+    columns.rightCols(lifting.basis.cols()) = lifting.basis;
+    return columns;
+  }
+
+  template <int dim>
+  Column
+  Basis<dim>::with_lift(const ColumnView &modes, const Parameter &mu) const
+  {
+    Column coefficients(modes.size() + lifting.basis.cols());
+    coefficients.head(modes.size()) = modes;
+    std::vector<dealii::Point<dim>> positions;
+    lift_data->evaluate(mu, positions, coefficients.tail(lifting.basis.cols()));
+    return coefficients;
+  }
+
+  template <int dim>
+  Column
+  Basis<dim>::reconstruct(const ColumnView &coefficients) const
+  {
+    const Index n_modes = coefficients.size() - lifting.basis.cols();
+    return modes(n_modes) * coefficients.head(n_modes) +
+           lifting.basis * coefficients.tail(lifting.basis.cols());
+  }
+
+  template <int dim>
+  FieldValues
+  Basis<dim>::field_errors(const Parameter  &mu,
+                           const ColumnView &coefficients) const
+  {
+    return solution_norm.field_norms(solution(mu) - reconstruct(coefficients))
+             .wholes /
+           coordinates(mu).sizes;
+  }
+
+  template <int dim>
+  double
+  Basis<dim>::lift_error(const Parameter &mu) const
+  {
+    const Column u = solution(mu);
+    const Column missed =
+      u - lifted(u, {mu}) - reconstruct(with_lift(Column(), mu));
+    return (solution_norm.field_norms(missed).wholes / coordinates(mu).sizes)
+      .maxCoeff();
+  }
+
+  template <int dim>
+  Regression
+  Basis<dim>::regression(const unsigned int n_modes) const
+  {
+    Matrix values(n_modes, snapshot_parameters.size());
+    Column sizes(values.cols());
+    for (Index k = 0; k < values.cols(); ++k)
+      {
+        const Coordinates &snapshot = coordinates(snapshot_parameters[k]);
+        values.col(k)               = snapshot.modes.head(n_modes);
+        // Beside an offset, the sizes' own wiggles would be magnified.
+        const double size = snapshot.sizes.maxCoeff();
+        sizes[k]          = std::hypot(size, values.col(k).norm());
+      }
+    return Regression::fit(
+      problem().parameters, snapshot_parameters, values, sizes);
+  }
+
+  template <int dim>
+  Column
+  Basis<dim>::guess(const Regression &regression, const Parameter &mu) const
+  {
+    Column values;
+    regression.evaluate(problem().parameters, mu, values);
+    return with_lift(values, mu);
+  }
+
+  template <int dim>
+  ReducedNorms
+  Basis<dim>::reduced_norms(const unsigned int n_modes) const
+  {
+    const Matrix       columns       = with_lift(n_modes);
+    const Matrix       varying       = solution_norm.without_means(columns);
+    const InnerProduct inner_product = solution_norm.inner_product();
+    const auto         masks         = discretization.field_masks();
+    const Index        n             = columns.cols(),
+                n_components         = problem().element->n_components();
+
+    ReducedNorms norms{Matrix(n, n * masks.size()),
+                       Matrix::Zero(n, n_components * masks.size()),
+                       least_sizes,
+                       lifting.basis.cols()};
+    unsigned int c = 0;
+    for (Index f = 0; f < Index(masks.size()); ++f)
+      {
+        if (n > 0)
+          norms.variations.middleCols(f * n, n) =
+            norm_factor(masks[f].asDiagonal() * varying, inner_product);
+        for (unsigned int i = 0; i < problem().fields[f].n_components; ++i, ++c)
+          {
+            const double of_one =
+              inner_product.norms(discretization.space.indicator(c))[0];
+            for (Index j = 0; j < n; ++j)
+              norms.means(j, f * n_components + i) =
+                of_one * mean_of(discretization.space,
+                                 discretization.scales,
+                                 columns.col(j),
+                                 c);
+          }
+      }
+    return norms;
+  }
+
+  template <int dim>
+  double
+  Basis<dim>::round_off() const
+  {
+    auto sorted = offsets;
+    std::sort(sorted.begin(), sorted.end());
+    return std::max(discretization.scales.round_off,
+                    std::numeric_limits<double>::epsilon() *
+                      sorted[sorted.size() / 2]);
+  }
+
+  template class Basis<1>;
+  template class Basis<2>;
+  template class Basis<3>;
+} // namespace dtm::internal

@@ -1,0 +1,37 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include "offline/basis/basis.h"
+
+namespace dtm::internal
+{
+  /**
+   * LSPG's test functions: the POD of the Riesz representers of J z, for each
+   * mode z and the Jacobian J at snapshots that are spread over the box. They
+   * carry the weights that balance the fields' equations.
+   */
+  template <int dim>
+  class TestSpaces
+  {
+  public:
+    /** It holds until the basis is extended. */
+    TestSpaces(const Basis<dim> &basis, const Log &log);
+
+    /** Does the work for all sizes up to @p n_modes in one pass. */
+    void
+    prepare(unsigned int n_modes);
+
+    Matrix
+    for_modes(unsigned int n_modes);
+
+  private:
+    const Basis<dim> &basis;
+    const Log        &log;
+
+    /** Mode after mode, so that a smaller basis needs only the first ones. */
+    SnapshotSpan representers;
+
+    /** Where each mode's representers begin, and where the last ones end. */
+    std::vector<Index> starts = {0};
+  };
+} // namespace dtm::internal

@@ -1,0 +1,72 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include "offline/basis/basis.h"
+#include "offline/checks/output_sizes.h"
+#include "online/query_engine.h"
+
+namespace dtm::internal
+{
+  /** A reduced answer against the full solve. Without an answer, it is
+   * infinite. */
+  struct Measurement
+  {
+    Parameter mu;
+
+    /** The relative error of the worst field. */
+    double field = std::numeric_limits<double>::infinity();
+
+    /** The largest relative error of a field or an output. */
+    double worst = std::numeric_limits<double>::infinity();
+
+    /** The reduced outputs, and the true ones less those. */
+    std::vector<double> outputs       = {};
+    Column              output_errors = {};
+
+    /** If the answer is a query's. */
+    ErrorSigns signs = {};
+  };
+
+  /** The one with the largest error. There must be one. */
+  inline const Measurement &
+  worst_of(const std::vector<Measurement> &measurements)
+  {
+    return *std::max_element(
+      measurements.begin(),
+      measurements.end(),
+      [](const auto &a, const auto &b) { return a.worst < b.worst; });
+  }
+
+  /** Measures reduced answers where a full solution is known. It is collective.
+   */
+  template <int dim>
+  class Truth
+  {
+  public:
+    explicit Truth(const Basis<dim> &basis);
+
+    /** The full model's. Each call teaches output_sizes(). */
+    const Column &
+    outputs(const Parameter &mu);
+
+    const OutputSizes &
+    output_sizes() const
+    {
+      return sizes;
+    }
+
+    Measurement
+    measure(const Parameter  &mu,
+            const ColumnView &coefficients,
+            const ColumnView &outputs);
+
+    /** The answers of a model in the current basis. */
+    std::vector<Measurement>
+    measure(const ReducedData &data, const std::vector<Parameter> &parameters);
+
+  private:
+    const Basis<dim>           &basis;
+    std::map<Parameter, Column> known_outputs;
+    OutputSizes                 sizes;
+  };
+} // namespace dtm::internal

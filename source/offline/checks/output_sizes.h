@@ -1,0 +1,45 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include "algebra/dense.h"
+
+namespace dtm::internal
+{
+  /** What the errors of the outputs are relative to, from true values of them.
+   */
+  class OutputSizes
+  {
+  public:
+    explicit OutputSizes(Index n_outputs);
+
+    /** @p terms is the sum of the sizes of each output's terms. */
+    void
+    add(const Column &values, const Column &terms);
+
+    /**
+     * For an output that passes through zero, its largest size. For one that
+     * always cancels, that of its terms. For any other, 0.
+     */
+    Column
+    floors() const;
+
+    /** Where the outputs have these @p values. */
+    Column
+    at(const Column &values) const;
+
+    /** How much each changes over the box. */
+    Column
+    spreads() const
+    {
+      return upper - lower;
+    }
+
+  private:
+    Column lower;
+    Column upper;
+    Column largest_terms;
+
+    /** The least that each has been of its terms. */
+    Column least_shares;
+  };
+} // namespace dtm::internal

@@ -1,0 +1,165 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include "offline/checks/problem_checks.h"
+
+#include <dtm/base/sampling.h>
+
+#include "model/assembly/mesh_assembler.h"
+#include "model/kernel_checks/jacobian_check.h"
+#include "model/kernel_checks/kernel_trial.h"
+#include "model/space/foreign_solution.h"
+#include "offline/checks/kernel_comparison.h"
+#include "online/assembly/reduced_assembler.h"
+
+namespace dtm::internal
+{
+  namespace
+  {
+    /** Whether the ends of the range @p d give the very problem that @p mu
+     * gives. */
+    template <int dim>
+    bool
+    is_idle_at(Discretization<dim> &discretization,
+               const unsigned int   d,
+               const Parameter     &mu,
+               const ColumnView    &u)
+    {
+      const ParameterRange &range = discretization.problem.parameters[d];
+      const auto            never_changes = [&](const auto &quantity) {
+        const auto before = quantity(mu);
+        for (const double end : {range.lower, range.upper})
+          {
+            Parameter other = mu;
+            other[d]        = end;
+            if (discretization.space.communicator().sum(
+                  quantity(other) == before ? 0 : 1) > 0)
+              return false;
+          }
+        return true;
+      };
+      const auto nodes = [&](const Parameter &at) {
+        std::vector<dealii::Point<dim>> positions;
+        discretization.space.communicator().agree(
+          [&] { discretization.mesh.moving_nodes().move(at, positions); });
+        return positions;
+      };
+      const auto data = [&](const Parameter &at) {
+        return discretization.dirichlet_values(at);
+      };
+      const auto equations = [&](const Parameter &at) {
+        discretization.move(at);
+        return std::pair(discretization.assembler().assemble(u),
+                         discretization.assembler().outputs(u));
+      };
+
+      try
+        {
+          return never_changes(nodes) && never_changes(data) &&
+                 never_changes(equations);
+        }
+      catch (const std::exception &)
+        {
+          // To be refused at one end is an effect too.
+          return false;
+        }
+    }
+  } // namespace
+
+  template <int dim>
+  void
+  check_before_solving(Discretization<dim> &discretization)
+  {
+    discretization.require_map_on_mesh();
+    const ParameterBox &box = discretization.problem.parameters;
+    for (const Parameter &mu : corners(box, 256))
+      discretization.move(mu);
+
+    // A term that a parameter switches on is on at one end of its range.
+    for (const auto end : {&ParameterRange::lower, &ParameterRange::upper})
+      if (box.size() > 0 && !has_tuned_path(discretization.problem))
+        {
+          Parameter mu(box.size());
+          for (unsigned int d = 0; d < box.size(); ++d)
+            mu[d] = box[d].*end;
+          discretization.move(mu);
+          discretization.space.communicator().agree(
+            [&] { try_kernel(discretization); });
+        }
+
+    // The warning waits for the snapshots. A refusal should not.
+    compare_kernel(discretization,
+                   box.center(),
+                   Column::Ones(discretization.space.n_owned()));
+  }
+
+  template <int dim>
+  void
+  check_at_snapshots(FullModel<dim>               &full,
+                     Snapshots<dim>               &snapshots,
+                     const std::vector<Parameter> &solved,
+                     const bool                    were_given,
+                     Log                          &log)
+  {
+    Discretization<dim> &discretization = full.discretization();
+    const ParameterBox  &box            = full.problem().parameters;
+
+    // One of them may be the reference shape, or switch a term off.
+    std::vector<std::pair<Parameter, Column>> states;
+    for (const std::size_t k : spread_out(box, solved, 2))
+      states.emplace_back(solved[k], snapshots(solved[k]));
+
+    std::string undeformed;
+    for (const auto &[mu, u] : states)
+      if (const std::string found = compare_kernel(discretization, mu, u);
+          !found.empty())
+        undeformed = found;
+    if (!undeformed.empty())
+      log.warn(undeformed);
+
+    if (were_given || full.additional_data().solver)
+      if (const double left = relative_residual(
+            discretization, solved.back(), snapshots(solved.back()));
+          !(left < 1e-2))
+        log.warn("Your solution at ",
+                 box.describe(solved.back()),
+                 " leaves a relative residual of ",
+                 left,
+                 " in the kernel. Check that both solve the same equation on "
+                 "the deformed mapping.");
+
+    if (has_own_jacobian(*full.problem().kernel))
+      {
+        Linearization<dim> jacobian(discretization);
+        if (const std::string misfit = check_jacobian(discretization,
+                                                      jacobian,
+                                                      states.back().first,
+                                                      states.back().second);
+            !misfit.empty())
+          log.warn(misfit,
+                   " Queries converge slowly, and their error bounds and "
+                   "gradients are less accurate.");
+      }
+
+    for (unsigned int d = 0; d < box.size(); ++d)
+      if (box[d].lower < box[d].upper &&
+          std::all_of(states.begin(), states.end(), [&](const auto &state) {
+            return is_idle_at(discretization, d, state.first, state.second);
+          }))
+        log.warn("The parameter ",
+                 box[d].name,
+                 " changes nothing: no node, boundary value, equation or "
+                 "output depends on it. Use it, or remove it.");
+  }
+
+#define DTM_INSTANTIATE(dim)                                                   \
+  template void check_before_solving(Discretization<dim> &);                   \
+  template void check_at_snapshots(FullModel<dim> &,                           \
+                                   Snapshots<dim> &,                           \
+                                   const std::vector<Parameter> &,             \
+                                   bool,                                       \
+                                   Log &)
+  DTM_INSTANTIATE(1);
+  DTM_INSTANTIATE(2);
+  DTM_INSTANTIATE(3);
+#undef DTM_INSTANTIATE
+} // namespace dtm::internal

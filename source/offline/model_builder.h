@@ -1,0 +1,83 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include "offline/basis/test_space.h"
+#include "offline/checks/output_sizes.h"
+#include "offline/rules/solve_rule.h"
+#include "online/field_basis.h"
+#include "online/reduced_data.h"
+
+namespace dtm::internal
+{
+  /** The further modes that the error equation of @p n_modes gets. */
+  template <int dim>
+  unsigned int
+  n_error_modes_for(const Basis<dim> &basis, unsigned int n_modes);
+
+  /**
+   * The reduced equations of one size and projection: with all cells, and with
+   * the rules that imitate those. It holds until the basis is extended.
+   */
+  template <int dim>
+  class ModelBuilder
+  {
+    const Basis<dim> &basis;
+    TestSpaces<dim>  *test_spaces;
+    Log              &log;
+
+  public:
+    /** With @p test_spaces it is LSPG, and if that is null, Galerkin's method.
+     */
+    ModelBuilder(const Basis<dim> &basis,
+                 TestSpaces<dim>  *test_spaces,
+                 unsigned int      n_modes,
+                 Log              &log);
+
+    /** Empty if there is none. */
+    std::optional<ReducedState>
+    solve_with_all_cells(const Parameter &mu);
+
+    /**
+     * A model with all of its rules, but no provenance or error bars. Throws a
+     * ComputationError if it cannot solve.
+     */
+    ReducedData
+    build(const StoppingRule &stopping_rule,
+          const RuleEffort   &effort,
+          const OutputSizes  &output_sizes);
+
+    /** The basis and the tests on this rank's cells. */
+    FieldBasis
+    fields() const;
+
+    const unsigned int  n_modes;
+    const unsigned int  n_error_modes;
+    const Regression    first_guess;
+    const ReducedNorms  norms;
+    FullQuadrature<dim> all_cells;
+
+  private:
+    Matrix
+    tests_for(unsigned int n) const;
+
+    /** Drops the wall segments that are never the nearest to the rule's cells.
+     */
+    CellSample
+    with_near_walls(CellSample rule) const;
+
+    /**
+     * Queries at corners and @p n random parameters, whose number it returns
+     * too, followed by some that are to give no rows. If @p data has its error
+     * rule, some are corrected, and so in the wide basis.
+     */
+    std::pair<std::vector<ReducedState>, std::size_t>
+    training_states(const ReducedData &data, unsigned int n) const;
+
+    /** Its rows serve every stopping rule. */
+    std::optional<SolveRuleTrainer<dim>> solve_rule;
+    RuleEffort                           effort_of_rows;
+
+    /** With the error modes. */
+    std::optional<FullQuadrature<dim>> wide;
+  };
+} // namespace dtm::internal

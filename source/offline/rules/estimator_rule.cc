@@ -1,0 +1,378 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include "offline/rules/estimator_rule.h"
+
+#include "offline/rules/empirical_quadrature.h"
+#include "online/equations/error_equation.h"
+
+namespace dtm::internal
+{
+  namespace
+  {
+    /**
+     * How far the error equation's solution may move, at the worst state, for
+     * the quadrature of its residual and of its matrix. The bounds are
+     * calibrated afterwards, and more accuracy would slow each query.
+     */
+    constexpr double residual_accuracy = 0.3;
+    constexpr double matrix_accuracy   = 0.4;
+
+    template <int dim>
+    class EstimatorTrainer
+    {
+    public:
+      EstimatorTrainer(const Basis<dim>                &basis,
+                       FullQuadrature<dim>             &wide,
+                       const ReducedNorms              &norms,
+                       const unsigned int               n_modes,
+                       const std::vector<ReducedState> &states,
+                       const std::size_t                n_training,
+                       Log                             &log)
+        : basis(basis)
+        , options(basis.options)
+        , wide(wide)
+        , norms(norms)
+        , n_modes(n_modes)
+        , states(states)
+        , n_training(n_training)
+        , log(log)
+        , progress(log, "Estimator", states.size() + n_training)
+        , of_residual(basis.communicator(), wide.n_owned_cells())
+        , of_matrix(basis.communicator(), wide.n_owned_cells())
+      {
+      }
+
+      EstimatorRules
+      train()
+      {
+        make_tests(solve_with_all_cells());
+        for (std::size_t k = 0; k < n_training; ++k, progress.advance())
+          add_rows(k);
+        return {fit_residual_rule(), fit_matrix_rule()};
+      }
+
+    private:
+      /** What all cells give at one state. */
+      struct Exact
+      {
+        Column      coefficients;
+        FieldValues sizes;
+
+        /** The residual's dual norm, its unit, and the share of that in Y. */
+        double dual_norm = 0;
+        double dual_unit = 0;
+        double captured  = 0;
+
+        /** T^T r, the inverse matrix, the solution d, and d's relative unit. */
+        Column tested          = {};
+        Matrix inverse         = {};
+        Column correction      = {};
+        double correction_unit = 0;
+      };
+
+      /** Returns the span of the residuals' Riesz representers. */
+      SnapshotSpan
+      solve_with_all_cells()
+      {
+        // A residual is what is left when the cells' terms cancel. Far below
+        // their size it is round-off, which no rule can or need reproduce.
+        const double resolution = std::max(1e-9, 1e3 * basis.round_off());
+
+        const InnerProduct inner_product = basis.norm().inner_product();
+        SnapshotSpan       span(
+          inner_product, 0, 1e-3 * options.estimator_space_tolerance);
+        constexpr std::size_t block_size = 20;
+        for (std::size_t first = 0; first < states.size(); first += block_size)
+          {
+            Matrix block(basis.discretization.space.n_owned(),
+                         std::min(block_size, states.size() - first));
+            for (Index k = 0; k < block.cols(); ++k, progress.advance())
+              block.col(k) = add_exact(states[first + k], resolution);
+
+            // Scaled, small residuals are estimated as well as large ones.
+            block =
+              basis.norm().riesz(basis.norm().balanced(std::move(block)), 1e-4);
+            const Column dual_norms = inner_product.norms(block);
+            for (Index k = 0; k < block.cols(); ++k)
+              {
+                Exact     &at       = exact[first + k];
+                const bool is_noise = dual_norms[k] <= 1e-3 * at.dual_unit;
+                at.dual_norm        = dual_norms[k];
+                at.dual_unit        = std::max(at.dual_unit, at.dual_norm);
+                block.col(k) *= is_noise ? 0 : 1 / at.dual_unit;
+              }
+            span.add(block);
+          }
+
+        // Where the error happens to be tiny, its estimate need not be sharp.
+        constexpr double    share_of_median = 0.2;
+        std::vector<double> units;
+        for (const Exact &at : exact)
+          units.push_back(at.correction_unit);
+        std::sort(units.begin(), units.end());
+        for (Exact &at : exact)
+          at.correction_unit = std::max(
+            at.correction_unit, share_of_median * units[units.size() / 2]);
+        return span;
+      }
+
+      /** Returns the full-order residual. */
+      Column
+      add_exact(const ReducedState &state, const double resolution)
+      {
+        Exact &at = exact.emplace_back(Exact{Column(wide.sample.basis.cols()),
+                                             norms.sizes(state.coefficients)});
+        widen(state.coefficients, n_modes, at.coefficients);
+        wide.move(state.mu);
+
+        const Matrix matrix    = wide.jacobian(at.coefficients, &at.tested);
+        const double stiffness = ErrorEquation::stiffness_of(matrix);
+        at.inverse             = pseudo_inverse(matrix);
+        at.correction          = correction_for(at, at.tested);
+        at.correction_unit =
+          std::max(norms.relative(at.correction, at.sizes), resolution);
+        condition = std::max(
+          condition, stiffness * ErrorEquation::stiffness_of(at.inverse));
+
+        // Without modes there is no matrix, and the terms stand in for it.
+        const LocalResiduals residuals = wide.local_residuals(at.coefficients);
+        const double         terms =
+          wide.n_modes > 0 ?
+                    stiffness * at.sizes.maxCoeff() :
+                    std::sqrt(basis.communicator().sum(residuals.cells.squaredNorm()));
+        at.dual_unit =
+          std::max(resolution * terms, std::numeric_limits<double>::min());
+        return wide.sum(residuals);
+      }
+
+      Column
+      correction_for(const Exact &at, const ColumnView &tested) const
+      {
+        Column correction             = Column::Zero(at.coefficients.size());
+        correction.head(wide.n_modes) = -at.inverse * tested;
+        return correction;
+      }
+
+      double
+      miss(const Exact &at, const Column &correction) const
+      {
+        return norms.relative(correction - at.correction, at.sizes) /
+               at.correction_unit;
+      }
+
+      void
+      make_tests(const SnapshotSpan &span)
+      {
+        const Pod space = span.pod(
+          Index(n_training), options.estimator_space_tolerance, span.size());
+        bool has_warned = false;
+        for (std::size_t k = 0; k < exact.size(); ++k)
+          {
+            Exact &at   = exact[k];
+            at.captured = space.coefficients.col(Index(k)).norm();
+            if (at.captured < 0.9 && at.dual_norm == at.dual_unit &&
+                !std::exchange(has_warned, true))
+              log.warn(
+                "The estimator sees only ",
+                std::lround(100 * at.captured),
+                "% of the residual at ",
+                basis.problem().parameters.describe(states[k].mu),
+                ". Give it more parameters, or a smaller space tolerance.");
+          }
+
+        n_paper_tests = space.modes.cols();
+        tests.resize(wide.sample.test.rows(),
+                     n_paper_tests + wide.sample.test.cols());
+        tests.leftCols(n_paper_tests) =
+          wide.on_cells(basis.norm().balanced(space.modes));
+        tests.rightCols(wide.sample.test.cols()) = wide.sample.test;
+
+        // Rounded to single precision they are still test functions, and
+        // queries read half the bytes. Constraints would hold only to that
+        // precision, though, and the error equation magnifies it by its
+        // condition number.
+        constexpr double largest_condition = 1e4;
+        const double     size =
+          basis.communicator()
+            .largest(tests.size() > 0 ? tests.cwiseAbs().maxCoeff() : 0)
+            .first;
+        if (!basis.discretization.space.has_ties() &&
+            condition < largest_condition && size > 1e-20 && size < 1e20)
+          tests = tests.cast<float>().cast<double>();
+      }
+
+      void
+      add_rows(const std::size_t k)
+      {
+        const Exact &at = exact[k];
+        wide.move(states[k].mu);
+        const Matrix shares =
+          wide.shares(tests, wide.local_residuals(at.coefficients));
+        const auto of_equation = shares.bottomRows(wide.sample.test.cols());
+
+        // The paper's tolerance refers to rows as they are. The dual norm feels
+        // most errors of its rows only to second order, hence the root.
+        const bool is_plain = options.estimator_quadrature.tolerance > 0;
+        of_residual.add_rows(shares.topRows(n_paper_tests) /
+                             (is_plain ? 1 : at.dual_unit));
+        const double length = std::max(
+          at.correction.norm(), at.correction_unit * at.sizes.minCoeff());
+        const double weight =
+          is_plain ? at.dual_unit :
+                     std::sqrt(options.estimator_quadrature.accuracy) /
+                       residual_accuracy;
+        of_residual.add_rows(weight / length *
+                             product(at.inverse, of_equation));
+
+        // The matrix matters along the solution, where a difference gives it.
+        if (at.correction.norm() == 0)
+          return;
+        constexpr double difference_step = 1e-3;
+        const double     step = difference_step * at.sizes.minCoeff();
+        const Matrix     moved =
+          wide.shares(tests.rightCols(of_equation.rows()),
+                      wide.local_residuals(at.coefficients +
+                                           step * at.correction.normalized()));
+        of_matrix.add_rows(product(at.inverse, moved - of_equation) / step);
+      }
+
+      /** Its basis is the answer's. */
+      CellSample
+      residual_rule(const Column &weights) const
+      {
+        CellSample  rule    = wide.rule(weights, tests);
+        const Index n_terms = rule.basis.cols() - wide.n_modes;
+        rule.basis.middleCols(n_modes, n_terms) =
+          rule.basis.rightCols(n_terms).eval();
+        rule.basis.conservativeResize(Eigen::NoChange, n_modes + n_terms);
+        return rule;
+      }
+
+      CellSample
+      fit_residual_rule()
+      {
+        const StoppingRule &stopping_rule = options.estimator_quadrature;
+        const auto          measure =
+          [&](const Column &weights) -> EmpiricalQuadrature::StateError {
+          const auto rule =
+            std::make_shared<CellSample>(residual_rule(weights));
+          const std::shared_ptr assembler =
+            make_assembler(BoundSample<dim>(basis.problem(), *rule), 0);
+          return [&, rule, assembler](const std::size_t k) {
+            if (assembler->move(states[k].mu))
+              return std::numeric_limits<double>::infinity();
+            const Exact &at = exact[k];
+            Column       tested(tests.cols());
+            assembler->assemble(states[k].coefficients, tested, nullptr);
+            return std::max(
+              std::abs(tested.head(n_paper_tests).norm() / at.dual_unit -
+                       at.captured),
+              stopping_rule.accuracy / residual_accuracy *
+                miss(at, correction_for(at, tested.tail(at.tested.size()))));
+          };
+        };
+
+        const auto [weights, shortfall] =
+          of_residual.fit(stopping_rule,
+                          states.size(),
+                          measure,
+                          options.signed_estimator_weights);
+        if (shortfall)
+          log.warn(
+            "The estimator's quadrature has a relative error of ",
+            *shortfall,
+            ", not ",
+            stopping_rule.accuracy,
+            ". ",
+            advice(stopping_rule, "Give the estimator more parameters."));
+        return residual_rule(weights);
+      }
+
+      CellSample
+      fit_matrix_rule()
+      {
+        if (wide.n_modes == 0)
+          return wide.rule(Column(), wide.sample.test);
+
+        // With no error anywhere, these cells still give the matrix its size.
+        const DomainScales &scales = basis.discretization.scales;
+        of_matrix.add_rows(scales.cell_volumes.transpose() / scales.volume);
+
+        const auto measure =
+          [&](const Column &weights) -> EmpiricalQuadrature::StateError {
+          const auto rule =
+            std::make_shared<CellSample>(wide.rule(weights, wide.sample.test));
+          const auto equation = std::make_shared<ErrorEquation>(
+            BoundSample<dim>(basis.problem(), *rule), wide.n_modes);
+          return [this, rule, equation](const std::size_t k) {
+            const Exact &at = exact[k];
+            return equation->assembler->move(states[k].mu) ||
+                       !equation->solve(at.coefficients, at.tested) ?
+                     std::numeric_limits<double>::infinity() :
+                     miss(at, equation->correction);
+          };
+        };
+
+        const auto [weights, shortfall] =
+          of_matrix.fit({matrix_accuracy}, states.size(), measure);
+        if (shortfall)
+          log.warn(
+            "The quadrature of the error equation has a relative error of ",
+            *shortfall,
+            ", which widens the bounds. Give the estimator more parameters.");
+        return wide.rule(weights, wide.sample.test);
+      }
+
+      const Basis<dim>                &basis;
+      const TrainingOptions           &options;
+      FullQuadrature<dim>             &wide;
+      const ReducedNorms              &norms;
+      const unsigned int               n_modes;
+      const std::vector<ReducedState> &states;
+      const std::size_t                n_training;
+      Log                             &log;
+      Progress                         progress;
+
+      std::vector<Exact> exact;
+
+      /** Of the error equation, at its worst. */
+      double condition = 0;
+
+      /** Y and then T, in cell-wise form. */
+      Matrix tests;
+      Index  n_paper_tests = 0;
+
+      EmpiricalQuadrature of_residual;
+      EmpiricalQuadrature of_matrix;
+    };
+  } // namespace
+
+  template <int dim>
+  EstimatorRules
+  train_estimator_rules(const Basis<dim>                &basis,
+                        FullQuadrature<dim>             &wide,
+                        const ReducedNorms              &norms,
+                        const unsigned int               n_modes,
+                        const std::vector<ReducedState> &states,
+                        const std::size_t                n_training,
+                        Log                             &log)
+  {
+    return EstimatorTrainer<dim>(
+             basis, wide, norms, n_modes, states, n_training, log)
+      .train();
+  }
+
+#define DTM_INSTANTIATE(dim)                                                   \
+  template EstimatorRules train_estimator_rules(                               \
+    const Basis<dim> &,                                                        \
+    FullQuadrature<dim> &,                                                     \
+    const ReducedNorms &,                                                      \
+    unsigned int,                                                              \
+    const std::vector<ReducedState> &,                                         \
+    std::size_t,                                                               \
+    Log &)
+  DTM_INSTANTIATE(1);
+  DTM_INSTANTIATE(2);
+  DTM_INSTANTIATE(3);
+#undef DTM_INSTANTIATE
+} // namespace dtm::internal

@@ -1,0 +1,189 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include "offline/rules/full_quadrature.h"
+
+#include <numeric>
+
+namespace dtm::internal
+{
+  template <int dim>
+  CellSample
+  all_cells(const Discretization<dim> &discretization,
+            const MatrixView          &basis,
+            const MatrixView          &test)
+  {
+    const auto &mesh       = discretization.mesh;
+    const bool with_ghosts = has_interior_faces(*discretization.problem.kernel);
+    std::vector<unsigned int> cells(with_ghosts ? mesh.cells().size() :
+                                                  mesh.n_owned_cells());
+    std::iota(cells.begin(), cells.end(), 0);
+
+    CellSample all{
+      discretization.labels,
+      std::vector<double>(mesh.n_owned_cells(), 1.),
+      mesh.node_set().select(cells, mesh.node_element().n_dofs_per_cell()),
+      discretization.space.to_cells(basis, with_ghosts),
+      discretization.space.to_cells(test, with_ghosts),
+      discretization.walls->node_set(),
+      discretization.faces};
+    all.weights.resize(cells.size(), 0.);
+    while (all.labels.size() < cells.size())
+      all.labels.push_back(CellLabel::of<dim>(mesh.cells()[all.labels.size()]));
+
+    const DofSpace &space = discretization.space;
+    all.dofs.resize(all.basis.rows(),
+                    has_tuned_path(discretization.problem) ? 0 : 1);
+    for (unsigned int k = 0; k < cells.size() && all.dofs.cols() > 0; ++k)
+      {
+        all.marks.push_back(CellMarks::of<dim>(mesh.cells()[k]));
+        for (unsigned int i = 0; i < space.dofs_per_cell(); ++i)
+          all.dofs(Index(k) * space.dofs_per_cell() + i, 0) =
+            double(space.global_index(space.dof(k, i)));
+      }
+    return all;
+  }
+
+  template <int dim>
+  FullQuadrature<dim>::FullQuadrature(Discretization<dim> &discretization,
+                                      const Matrix        &basis,
+                                      const Matrix        &test,
+                                      const unsigned int   n_modes)
+    : sample(all_cells(discretization, basis, test))
+
+    , reactions(discretization.assembler().on_cells(discretization.reactions))
+    , n_modes(n_modes)
+    , discretization(discretization)
+    , assembler(discretization.assembler())
+    , solver(*this, sample, n_modes, discretization.problem.kernel->is_linear())
+  {
+  }
+
+  template <int dim>
+  void
+  FullQuadrature<dim>::move(const Parameter &mu)
+  {
+    parameter = mu;
+    discretization.move(mu);
+  }
+
+  template <int dim>
+  Column
+  FullQuadrature<dim>::prepare(const Column &coefficients)
+  {
+    discretization.move(parameter);
+    return product(sample.basis, coefficients);
+  }
+
+  template <int dim>
+  void
+  FullQuadrature<dim>::assemble(const Column &c,
+                                Column       &residual,
+                                Matrix       *jacobian)
+  {
+    const Matrix projected = assembler.project(
+      prepare(c),
+      sample.test,
+      sample.basis.leftCols(jacobian != nullptr ? n_modes : 0));
+    residual = projected.col(0);
+    if (jacobian != nullptr)
+      *jacobian = projected.rightCols(n_modes);
+  }
+
+  template <int dim>
+  bool
+  FullQuadrature<dim>::solve(Column &coefficients, const ReducedNorms &norms)
+  {
+    return solver.solve(coefficients, norms).converged;
+  }
+
+  template <int dim>
+  Matrix
+  FullQuadrature<dim>::jacobian(const Column &coefficients, Column *tested)
+  {
+    Column residual;
+    Matrix result;
+    assemble(coefficients, tested != nullptr ? *tested : residual, &result);
+    return result;
+  }
+
+  template <int dim>
+  LocalResiduals
+  FullQuadrature<dim>::local_residuals(const Column &coefficients)
+  {
+    return assembler.local_residuals(prepare(coefficients));
+  }
+
+  template <int dim>
+  Matrix
+  FullQuadrature<dim>::on_cells(const MatrixView &vectors) const
+  {
+    return assembler.on_cells(vectors);
+  }
+
+  template <int dim>
+  Matrix
+  FullQuadrature<dim>::shares(const MatrixView     &test,
+                              const LocalResiduals &residuals) const
+  {
+    const Index n = residuals.cells.rows();
+    Matrix      result(test.cols(), sample.n_cells());
+    const auto  on = [&](const Index cell) {
+      return test.middleRows(cell * n, n).transpose();
+    };
+    // A few tests at a time, so that their columns stay in the cache.
+    constexpr Index width = 8;
+    for (Index j = 0; j < test.cols(); j += width)
+      for (Index k = 0, m = std::min(width, test.cols() - j); k < result.cols();
+           ++k)
+        result.col(k).segment(j, m) =
+          on(k).middleRows(j, m).lazyProduct(residuals.cells.col(k));
+
+    for (Index f = 0; f < residuals.faces.cols(); ++f)
+      {
+        const auto [a, b] = sample.faces[f].cells;
+        const Column term = on(a) * residuals.faces.col(f).head(n) +
+                            on(b) * residuals.faces.col(f).tail(n);
+        result.col(a) += term / 2;
+        result.col(b) += term / 2;
+      }
+    result.conservativeResize(Eigen::NoChange, n_owned_cells());
+    return result;
+  }
+
+  template <int dim>
+  Column
+  FullQuadrature<dim>::sum(LocalResiduals residuals) const
+  {
+    return assembler.sum(std::move(residuals));
+  }
+
+  template <int dim>
+  Matrix
+  FullQuadrature<dim>::cell_outputs(const Column &coefficients)
+  {
+    Matrix result = assembler.cell_outputs(prepare(coefficients));
+    result.conservativeResize(result.rows() + reactions.cols(),
+                              n_owned_cells());
+    if (reactions.cols() > 0)
+      result.bottomRows(reactions.cols()) =
+        shares(reactions, local_residuals(coefficients));
+    return result;
+  }
+
+  template <int dim>
+  CellSample
+  FullQuadrature<dim>::rule(const Column &weights, const Matrix &test) const
+  {
+    return sample.select(weights, test)
+      .gather(discretization.space.communicator());
+  }
+
+#define DTM_INSTANTIATE(dim)                                                   \
+  template CellSample all_cells(                                               \
+    const Discretization<dim> &, const MatrixView &, const MatrixView &);      \
+  template class FullQuadrature<dim>
+  DTM_INSTANTIATE(1);
+  DTM_INSTANTIATE(2);
+  DTM_INSTANTIATE(3);
+#undef DTM_INSTANTIATE
+} // namespace dtm::internal

@@ -1,0 +1,99 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include "model/assembly/mesh_assembler.h"
+#include "online/equations/reduced_system.h"
+
+namespace dtm::internal
+{
+  /** The owned cells with weight 1, then any neighbours that they need. */
+  template <int dim>
+  CellSample
+  all_cells(const Discretization<dim> &discretization,
+            const MatrixView          &basis,
+            const MatrixView          &test);
+
+  /**
+   * The reduced model on all cells: what the quadrature rules are trained to
+   * imitate. All members are collective.
+   */
+  template <int dim>
+  class FullQuadrature : private TestedResidual
+  {
+  public:
+    /** @p basis and @p test are full-order vectors. */
+    FullQuadrature(Discretization<dim> &discretization,
+                   const Matrix        &basis,
+                   const Matrix        &test,
+                   unsigned int         n_modes);
+
+    /** Throws an InvertedCellError if a cell inverts. */
+    void
+    move(const Parameter &mu);
+
+    /** As ReducedSolver::solve(). False if it does not converge. */
+    bool
+    solve(Column &coefficients, const ReducedNorms &norms);
+
+    /** Unless it is null, @p tested gets the tested residual. */
+    Matrix
+    jacobian(const Column &coefficients, Column *tested = nullptr);
+
+    LocalResiduals
+    local_residuals(const Column &coefficients);
+
+    /** Full-order vectors on the sample's cells, as its members take tests. */
+    Matrix
+    on_cells(const MatrixView &vectors) const;
+
+    Index
+    n_owned_cells() const
+    {
+      return Index(discretization.labels.size());
+    }
+
+    /** Each owned cell's share of test^T r. */
+    Matrix
+    shares(const MatrixView &test, const LocalResiduals &residuals) const;
+
+    /** The full-order residual. */
+    Column
+    sum(LocalResiduals residuals) const;
+
+    /** Each cell's share of the problem's outputs. */
+    Matrix
+    cell_outputs(const Column &coefficients);
+
+    /** The cells with these weights and cell-wise tests, on every rank. */
+    CellSample
+    rule(const Column &weights, const Matrix &test) const;
+
+    const CellSample sample;
+
+    /** The reactions' test functions, in cell-wise form. */
+    const Matrix reactions;
+
+    const unsigned int n_modes;
+
+  private:
+    void
+    assemble(const Column &c, Column &residual, Matrix *jacobian) override;
+
+    /** The cell-wise solution. Others move the mesh too, so it moves it back.
+     */
+    Column
+    prepare(const Column &coefficients);
+
+    Discretization<dim>      &discretization;
+    const MeshAssembler<dim> &assembler;
+    ReducedSolver             solver;
+    Parameter                 parameter;
+  };
+
+  /** A parameter, and a reduced solution there. */
+  struct ReducedState
+  {
+    Parameter mu;
+    Column    coefficients;
+  };
+} // namespace dtm::internal

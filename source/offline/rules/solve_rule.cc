@@ -1,0 +1,216 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include "offline/rules/solve_rule.h"
+
+#include "online/equations/error_equation.h"
+
+namespace dtm::internal
+{
+  namespace
+  {
+    /**
+     * Each cell's share of trace(A^+ A) = N. Without this row, a cell on which
+     * all test functions vanish could meet every other row alone, and leave A
+     * zero.
+     */
+    template <int dim>
+    Matrix
+    jacobian_row(FullQuadrature<dim> &all,
+                 const ReducedState  &state,
+                 const double         step)
+    {
+      all.move(state.mu);
+      const Matrix inverse = pseudo_inverse(all.jacobian(state.coefficients));
+      const Matrix shares =
+        all.shares(all.sample.test, all.local_residuals(state.coefficients));
+      Matrix row = Matrix::Zero(1, shares.cols());
+      for (Index n = 0; n < inverse.rows(); ++n)
+        {
+          const Column moved =
+            state.coefficients +
+            step * Column::Unit(state.coefficients.size(), n);
+          row +=
+            inverse.row(n) *
+            (all.shares(all.sample.test, all.local_residuals(moved)) - shares) /
+            step;
+        }
+      return row;
+    }
+
+    /** The parameters beyond the snapshots', and how many of them give rows. */
+    template <int dim>
+    std::pair<std::vector<Parameter>, std::size_t>
+    extra_parameters(const Basis<dim>  &basis,
+                     const unsigned int n_modes,
+                     const RuleEffort  &effort)
+    {
+      constexpr unsigned int per_parameter = 12, most_corners = 64;
+
+      // Many snapshots for each mode show the whole box. A basis that holds
+      // nearly all of its snapshots has its errors elsewhere.
+      const unsigned int given = basis.options.n_extra_quadrature_parameters;
+      if (basis.options.n_modes > 0 && effort.error_floor == 0 &&
+          basis.parameters().size() >= 2 * n_modes)
+        return {basis.draw(Purpose::quadrature, given), given};
+
+      const ParameterBox &box = basis.problem().parameters;
+      const unsigned int  n =
+        effort.multiple * std::max(given, per_parameter * box.size());
+      std::vector<Parameter> extra;
+      for (const Parameter &corner : corners(box, most_corners))
+        if (std::count(basis.parameters().begin(),
+                       basis.parameters().end(),
+                       corner) == 0)
+          extra.push_back(corner);
+      for (const Parameter &mu : basis.draw(Purpose::quadrature, n))
+        extra.push_back(mu);
+
+      const std::size_t n_with_rows = extra.size();
+      for (const Parameter &mu :
+           draw_near_faces(box, basis.options.seed, Purpose::quadrature, n / 2))
+        extra.push_back(mu);
+      return {extra, n_with_rows};
+    }
+  } // namespace
+
+  template <int dim>
+  SolveRuleTrainer<dim>::SolveRuleTrainer(const Basis<dim>    &basis,
+                                          FullQuadrature<dim> &full_quadrature,
+                                          const Regression    &first_guess,
+                                          const ReducedNorms  &norms,
+                                          const RuleEffort    &effort,
+                                          Log                 &log)
+    : basis(basis)
+    , full_quadrature(full_quadrature)
+    , first_guess(first_guess)
+    , norms(norms)
+    , log(log)
+    , n_modes(full_quadrature.n_modes)
+    , quadrature(basis.communicator(), full_quadrature.n_owned_cells())
+  {
+    const DomainScales &scales = basis.discretization.scales;
+    quadrature.add_rows(scales.cell_volumes.transpose() / scales.volume);
+
+    // A snapshot that the basis happens to hit must not ask for the impossible.
+    constexpr double finest_error = 1e-8;
+    const auto      &parameters   = basis.parameters();
+    FieldValues least_units = FieldValues::Zero(basis.problem().fields.size());
+    for (const Parameter &mu : parameters)
+      least_units +=
+        basis.field_projection_errors(mu, n_modes) / double(parameters.size());
+
+    // The fields drive each other, so none can be far better than the worst.
+    constexpr double least_share = 0.1;
+    least_units =
+      least_units.max(std::max({least_share * least_units.maxCoeff(),
+                                effort.error_floor,
+                                finest_error,
+                                100 * basis.round_off()}));
+
+    const auto [extra, n_with_rows] = extra_parameters(basis, n_modes, effort);
+    Progress progress(log, "Quadrature rows", parameters.size() + extra.size());
+    std::vector<Parameter> failed;
+    for (std::size_t k = 0; k < parameters.size(); ++k, progress.advance())
+      {
+        const Parameter &mu = parameters[k];
+        const Column     projected =
+          basis.with_lift(basis.coordinates(mu).modes.head(n_modes), mu);
+        if (!add_reference(
+              {mu, projected},
+              least_units.max(basis.field_projection_errors(mu, n_modes))))
+          failed.push_back(mu);
+        else
+          add_rows(basis.problem().kernel->is_linear() ?
+                     references.back().state.coefficients :
+                     projected);
+      }
+    for (std::size_t k = 0; k < extra.size(); ++k, progress.advance())
+      if (!add_reference({extra[k], basis.guess(first_guess, extra[k])},
+                         least_units))
+        failed.push_back(extra[k]);
+      else if (k < n_with_rows)
+        add_rows(references.back().state.coefficients);
+
+    if (fails_too_often(failed.size(), failed.size() + references.size()))
+      throw ComputationError(
+        concat("The reduced model with ",
+               n_modes,
+               " modes and all cells has no solution at ",
+               basis.problem().parameters.describe(failed.front()),
+               ". Try another number of modes."));
+
+    constexpr double difference_step = 1e-5;
+    const Reference &first           = references.front();
+    quadrature.add_rows(jacobian_row(
+      full_quadrature, first.state, difference_step * first.sizes.maxCoeff()));
+  }
+
+  template <int dim>
+  bool
+  SolveRuleTrainer<dim>::add_reference(ReducedState       start,
+                                       const FieldValues &units)
+  {
+    full_quadrature.move(start.mu);
+    if (!full_quadrature.solve(start.coefficients, norms))
+      return false;
+    const FieldValues sizes = norms.sizes(start.coefficients);
+    references.push_back({std::move(start), sizes, units});
+    return true;
+  }
+
+  template <int dim>
+  void
+  SolveRuleTrainer<dim>::add_rows(const Column &coefficients)
+  {
+    if (n_modes == 0)
+      return;
+    const Matrix shares =
+      full_quadrature.shares(full_quadrature.sample.test,
+                             full_quadrature.local_residuals(coefficients)) /
+      references.back().sizes.minCoeff();
+    const Matrix jacobian = full_quadrature.jacobian(coefficients);
+    quadrature.add_rows(
+      jacobian.rows() == jacobian.cols() ?
+        solve_dense(jacobian, shares) :
+        Matrix(shares / ErrorEquation::stiffness_of(jacobian)));
+  }
+
+  template <int dim>
+  CellSample
+  SolveRuleTrainer<dim>::train(const StoppingRule &stopping_rule)
+  {
+    const auto measure =
+      [&](const Column &weights) -> EmpiricalQuadrature::StateError {
+      const auto rule = std::make_shared<CellSample>(
+        full_quadrature.rule(weights, full_quadrature.sample.test));
+      const auto system = std::make_shared<ReducedSystem>(
+        BoundSample<dim>(basis.problem(), *rule), n_modes);
+      return [this, rule, system](const std::size_t k) {
+        const auto &[state, sizes, units] = references[k];
+        Column coefficients               = basis.guess(first_guess, state.mu);
+        if (system->assembler->move(state.mu) ||
+            !system->solver.solve(coefficients, norms).converged)
+          return std::numeric_limits<double>::infinity();
+        return norms.relative(coefficients - state.coefficients, sizes * units);
+      };
+    };
+
+    const auto [weights, shortfall] =
+      quadrature.fit(stopping_rule, references.size(), measure);
+    if (shortfall)
+      log.warn(
+        "With ",
+        n_modes,
+        " modes, the quadrature error is ",
+        *shortfall,
+        " times the projection error, not ",
+        stopping_rule.accuracy,
+        ". ",
+        advice(stopping_rule, "More snapshots or fewer modes may help."));
+    return full_quadrature.rule(weights, full_quadrature.sample.test);
+  }
+
+  template class SolveRuleTrainer<1>;
+  template class SolveRuleTrainer<2>;
+  template class SolveRuleTrainer<3>;
+} // namespace dtm::internal

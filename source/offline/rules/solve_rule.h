@@ -1,0 +1,81 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include "offline/basis/basis.h"
+#include "offline/rules/empirical_quadrature.h"
+#include "offline/rules/full_quadrature.h"
+
+namespace dtm::internal
+{
+  /** How hard a model's quadrature rules are trained. */
+  struct RuleEffort
+  {
+    /**
+     * The relative error that the basis is taken to have between its snapshots,
+     * where their own projection errors say too little.
+     */
+    double error_floor = 0;
+
+    /** Multiplies the numbers of parameters that the options give. */
+    unsigned int multiple = 1;
+  };
+
+  /**
+   * Trains the quadrature rule of the reduced solve. Its rows are the cells'
+   * volumes and their shares of Y^T r, at the projected snapshots and at some
+   * more reduced solutions. Galerkin's rows are multiplied by the inverse
+   * reduced Jacobian, and so give the coefficients' change for a wrong weight.
+   * All rows are relative, and so have no unit.
+   */
+  template <int dim>
+  class SolveRuleTrainer
+  {
+  public:
+    /** The references must outlive this object. */
+    SolveRuleTrainer(const Basis<dim>    &basis,
+                     FullQuadrature<dim> &full_quadrature,
+                     const Regression    &first_guess,
+                     const ReducedNorms  &norms,
+                     const RuleEffort    &effort,
+                     Log                 &log);
+
+    CellSample
+    train(const StoppingRule &stopping_rule);
+
+  private:
+    /** A solution with all cells, and the relative errors that it counts in. */
+    struct Reference
+    {
+      ReducedState state;
+      FieldValues  sizes;
+      FieldValues  units;
+    };
+
+    /** Solves from @p start. False if there is no solution. */
+    bool
+    add_reference(ReducedState start, const FieldValues &units);
+
+    /** At the parameter of the last reference. */
+    void
+    add_rows(const Column &coefficients);
+
+    const Basis<dim>      &basis;
+    FullQuadrature<dim>   &full_quadrature;
+    const Regression      &first_guess;
+    const ReducedNorms    &norms;
+    Log                   &log;
+    unsigned int           n_modes;
+    EmpiricalQuadrature    quadrature;
+    std::vector<Reference> references;
+  };
+
+  /**
+   * A box may have a singular end, where queries fail and say so. A model that
+   * fails at over a quarter of @p n_tried parameters is of no use.
+   */
+  inline bool
+  fails_too_often(const std::size_t n_failed, const std::size_t n_tried)
+  {
+    return 4 * n_failed > n_tried;
+  }
+} // namespace dtm::internal

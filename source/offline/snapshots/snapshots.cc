@@ -1,0 +1,318 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include "offline/snapshots/snapshots.h"
+
+#include "base/box/unit_box.h"
+#include "base/text/text.h"
+#include "model/space/foreign_solution.h"
+
+namespace dtm::internal
+{
+  template <int dim>
+  Snapshots<dim>::Snapshots(FullModel<dim>        &full,
+                            const TrainingOptions &options,
+                            Log                   &log)
+    : full(full)
+    , options(options)
+    , log(log)
+    , communicator(full.discretization().space.communicator())
+  {
+    require(options.solutions.empty() ||
+              options.solutions.size() == options.parameters.size(),
+            "There are ",
+            options.solutions.size(),
+            " snapshots for ",
+            options.parameters.size(),
+            " parameters. Give one for each of TrainingOptions::parameters.");
+    for (std::size_t k = 0; k < options.solutions.size(); ++k)
+      {
+        full.discretization().move(options.parameters[k]);
+        check_solution(full.discretization(),
+                       options.parameters[k],
+                       options.solutions[k],
+                       concat("Snapshot ", k));
+        given[options.parameters[k]] = &options.solutions[k];
+      }
+    if (!options.snapshot_directory.empty())
+      store.emplace(
+        options.snapshot_directory, snapshot_origin(full), communicator);
+  }
+
+  template <int dim>
+  Snapshots<dim>::~Snapshots()
+  {
+    if (std::error_code ignored; is_temporary && communicator.rank() == 0)
+      std::filesystem::remove_all(store->directory, ignored);
+  }
+
+  template <int dim>
+  std::vector<double>
+  Snapshots<dim>::are_known(const std::vector<Parameter> &parameters) const
+  {
+    std::vector<double> known(parameters.size());
+    for (std::size_t k = 0; k < known.size() && communicator.rank() == 0; ++k)
+      known[k] =
+        given.count(parameters[k]) + in_memory.count(parameters[k]) > 0 ||
+            (store && store->contains(parameters[k])) ?
+          1 :
+          0;
+    communicator.broadcast(known.data(), known.size(), 0);
+    return known;
+  }
+
+  template <int dim>
+  std::size_t
+  Snapshots<dim>::n_known(const std::vector<Parameter> &parameters) const
+  {
+    const auto known = are_known(parameters);
+    return std::count(known.begin(), known.end(), 1.);
+  }
+
+  template <int dim>
+  void
+  Snapshots<dim>::keep(const Parameter &mu, Column solution)
+  {
+    if (store)
+      store->save(mu,
+                  full.discretization().labels,
+                  full.discretization().space,
+                  solution);
+    else
+      in_memory[mu] = std::move(solution);
+  }
+
+  template <int dim>
+  unsigned int
+  Snapshots<dim>::n_groups(const std::size_t n_solves) const
+  {
+    if (!full.additional_data().on_communicator)
+      {
+        require(
+          options.ranks_per_snapshot == 0 ||
+            options.ranks_per_snapshot >= communicator.size(),
+          "Groups of ranks need FullModel::AdditionalData::on_communicator. "
+          "Set it, or leave ranks_per_snapshot at 0.");
+        return 1;
+      }
+    // Separate solves scale perfectly, so a group is as small as memory allows.
+    constexpr std::size_t dofs_per_rank = 400000;
+    const std::size_t     group_size =
+      options.ranks_per_snapshot > 0 ?
+            options.ranks_per_snapshot :
+            1 + full.discretization().dof_handler.n_dofs() / dofs_per_rank;
+    return std::clamp<std::size_t>(
+      communicator.size() / group_size, 1, n_solves);
+  }
+
+  template <int dim>
+  std::string
+  Snapshots<dim>::work_through(FullModel<dim>    &model,
+                               SnapshotQueue     &queue,
+                               const std::string &label,
+                               const Guess       &guess)
+  {
+    const auto         &discretization = model.discretization();
+    const DofSpace     &space          = discretization.space;
+    const ParameterBox &box            = model.problem().parameters;
+
+    // Another group, or an earlier run, may have solved nearer than we have.
+    std::optional<Parameter> last;
+    const auto               start_near = [&](const Parameter &mu) {
+      std::multimap<double, Parameter> near;
+      for (const Parameter &other : requested)
+        if (const double gap = unit_distance(box, mu, other);
+            !last || gap < 0.99 * unit_distance(box, mu, *last))
+          near.emplace(gap, other);
+      std::vector<std::pair<Parameter, Column>> starts;
+      for (auto entry = near.begin(); entry != near.end() && starts.size() < 2;
+           ++entry)
+        if (const auto kept = in_memory.find(entry->second);
+            kept != in_memory.end() && &model == &full)
+          starts.emplace_back(*kept);
+        else if (store &&
+                 space.communicator().sum(space.communicator().rank() == 0 &&
+                                              store->contains(entry->second) ?
+                                            1 :
+                                            0) > 0)
+          if (auto u = store->load(entry->second, discretization.labels, space))
+            starts.emplace_back(entry->second, std::move(*u));
+      for (auto start = starts.rbegin(); start != starts.rend(); ++start)
+        model.start_from(
+          start->first,
+          dealii::Vector<double>(start->second.data(),
+                                 start->second.data() + start->second.size()));
+    };
+
+    std::string faults;
+    Progress    progress(log, label, queue.size());
+    while (const auto mu = queue.take(space.communicator()))
+      {
+        if (!model.problem().kernel->is_linear())
+          start_near(*mu);
+        std::optional<Column> solution;
+        try
+          {
+            const Column start = guess ? guess(*mu) : Column();
+            solution           = space.view(
+              guess ?
+                model.solve_from(*mu,
+                                 dealii::Vector<double>(
+                                   start.data(), start.data() + start.size())) :
+                model.solve(*mu));
+            last = *mu;
+          }
+        catch (const ComputationError &error)
+          {
+            // A linear solver knows nothing of the parameter.
+            const bool names_it =
+              std::string_view(error.what()).find(box.describe(*mu)) !=
+              std::string_view::npos;
+            faults += concat(names_it ? "" : "At " + box.describe(*mu) + ": ",
+                             error.what(),
+                             '\n');
+          }
+        if (solution && store)
+          store->save(*mu, discretization.labels, space, *solution);
+        else if (solution)
+          in_memory[*mu] = std::move(*solution);
+        progress.advance_to(queue.n_taken());
+      }
+    progress.advance_to(queue.size());
+    return space.communicator().rank() == 0 ? faults : "";
+  }
+
+  template <int dim>
+  std::string
+  Snapshots<dim>::work_in_groups(const std::vector<Parameter> &parameters,
+                                 const unsigned int            n,
+                                 const std::string            &label)
+  {
+    if (!store)
+      {
+        store.emplace(unique_folder("dtm-snapshots", communicator),
+                      snapshot_origin(full),
+                      communicator);
+        is_temporary = true;
+      }
+    log.info("Solving in ", n, " groups of ranks.");
+    const unsigned int group =
+      std::size_t(communicator.rank()) * n / communicator.size();
+    const auto release = [](MPI_Comm *ranks) { MPI_Comm_free(ranks); };
+    MPI_Comm   ranks{};
+    MPI_Comm_split(communicator.get(), int(group), 0, &ranks);
+    const std::unique_ptr<MPI_Comm, decltype(release)> owner(&ranks, release);
+
+    std::shared_ptr<FullModel<dim>> model;
+    communicator.agree([&] {
+      model = full.additional_data().on_communicator(ranks);
+      require(model &&
+                model->discretization().space.communicator().size() ==
+                  Communicator(ranks).size() &&
+                snapshot_origin(*model) == store->origin,
+              "The model from on_communicator must have the same problem and "
+              "mesh, on the ranks that it is given.");
+    });
+
+    const auto folder = unique_folder(store->directory / "queue", communicator);
+    SnapshotQueue queue(
+      full.problem().parameters, parameters, group, n, folder);
+    std::string        faults;
+    std::exception_ptr failure;
+    try
+      {
+        faults = work_through(*model, queue, label);
+      }
+    catch (const std::bad_alloc &)
+      {
+        // This rank's partners may be waiting for it.
+        throw;
+      }
+    catch (...)
+      {
+        queue.close();
+        failure = std::current_exception();
+      }
+    full.count_solves(unsigned(communicator.sum(
+      Communicator(ranks).rank() == 0 ? model->n_solves() : 0)));
+    communicator.agree([&] {
+      if (std::error_code ignored; communicator.rank() == 0)
+        std::filesystem::remove_all(folder, ignored);
+      if (failure)
+        std::rethrow_exception(failure);
+    });
+    return faults;
+  }
+
+  template <int dim>
+  std::vector<Parameter>
+  Snapshots<dim>::compute(const std::vector<Parameter> &parameters,
+                          const std::string            &label,
+                          const bool                    may_all_fail,
+                          const Guess                  &guess)
+  {
+    auto                   known = are_known(parameters);
+    std::vector<Parameter> missing;
+    std::set<Parameter>    seen;
+    for (std::size_t k = 0; k < parameters.size(); ++k)
+      if (known[k] == 0 && seen.insert(parameters[k]).second)
+        {
+          full.discretization().move(parameters[k]);
+          missing.push_back(parameters[k]);
+        }
+    requested.insert(parameters.begin(), parameters.end());
+    if (missing.empty())
+      return parameters;
+
+    std::string faults;
+    if (const unsigned int n = n_groups(missing.size()); n > 1)
+      faults = work_in_groups(missing, n, label);
+    else
+      {
+        SnapshotQueue queue(full.problem().parameters, missing, 0, 1, {});
+        faults = work_through(full, queue, label, guess);
+      }
+    const auto all_faults =
+      communicator.concatenate(std::vector<char>(faults.begin(), faults.end()));
+    const auto lines =
+      split(std::string(trim({all_faults.data(), all_faults.size()})), '\n');
+    for (const std::string &fault : lines)
+      log.warn("A snapshot is left out. ", fault);
+
+    known = are_known(parameters);
+    std::vector<Parameter> solved;
+    for (std::size_t k = 0; k < parameters.size(); ++k)
+      if (known[k] != 0)
+        solved.push_back(parameters[k]);
+    if (solved.empty() && !may_all_fail)
+      throw ComputationError("No snapshot could be computed. " +
+                             (lines.empty() ?
+                                "All ranks must see the snapshots' directory." :
+                                lines.back()));
+    return solved;
+  }
+
+  template <int dim>
+  Column
+  Snapshots<dim>::operator()(const Parameter &mu)
+  {
+    const auto &discretization = full.discretization();
+    if (given.count(mu) > 0)
+      return discretization.space.view(*given.at(mu));
+    if (in_memory.count(mu) > 0)
+      return in_memory.at(mu);
+    if (auto stored =
+          store->load(mu, discretization.labels, discretization.space))
+      return std::move(*stored);
+
+    log.info("Warning: the snapshot ",
+             store->path_of(mu),
+             " is damaged, and is computed again.");
+    Column solution = discretization.space.view(full.solve(mu));
+    keep(mu, solution);
+    return solution;
+  }
+
+  template class Snapshots<1>;
+  template class Snapshots<2>;
+  template class Snapshots<3>;
+} // namespace dtm::internal

@@ -1,0 +1,12 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include "offline/reductor.h"
+
+namespace dtm::internal
+{
+  /** The model that the reductor's options ask for, by size or by tolerance. */
+  template <int dim>
+  ReducedModel<dim>
+  train_model(Reductor<dim> &reductor);
+} // namespace dtm::internal

@@ -1,0 +1,38 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include "online/assembly/reduced_assembler.h"
+
+#include <dtm/base/errors.h>
+#include <dtm/detail/pointwise_kernel.h>
+
+namespace dtm::internal
+{
+  template <int dim>
+  std::unique_ptr<ReducedAssembler>
+  make_assembler(const BoundSample<dim> &bound,
+                 const unsigned int      n_unknowns,
+                 const QueryOptions     &options)
+  {
+    const bool can_tune = has_tuned_path(bound.problem);
+    require(can_tune || options.path != AssemblyPath::tuned,
+            "The tuned path needs pointwise physics. Make the kernel with "
+            "make_kernel(), or use the FEValues path.");
+    require(options.instruction_set <= best_instruction_set(),
+            "This processor lacks ",
+            to_string(options.instruction_set),
+            ". The widest instruction set here is ",
+            to_string(best_instruction_set()),
+            ".");
+    if (can_tune && options.path != AssemblyPath::fe_values)
+      return make_tuned_assembler(bound, n_unknowns, options.instruction_set);
+    return make_fe_values_assembler(bound);
+  }
+
+#define DTM_INSTANTIATE(dim)                                                   \
+  template std::unique_ptr<ReducedAssembler> make_assembler(                   \
+    const BoundSample<dim> &, unsigned int, const QueryOptions &)
+  DTM_INSTANTIATE(1);
+  DTM_INSTANTIATE(2);
+  DTM_INSTANTIATE(3);
+#undef DTM_INSTANTIATE
+} // namespace dtm::internal

@@ -1,0 +1,47 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include "geometry/nodes/wall_distance.h"
+#include "model/kernels/cell_cursor.h"
+#include "online/assembly/reduced_assembler.h"
+
+#include <deal.II/grid/tria.h>
+
+namespace dtm::internal
+{
+  /**
+   * The cells of a sample, rebuilt in order as a triangulation of their own,
+   * with one thread's cursor on it.
+   *
+   * Each keeps its vertex order, and so its local dof order. No two share a
+   * vertex, which leaves no face orientation or hanging node to reconcile.
+   */
+  template <int dim>
+  class ReducedTriangulation
+  {
+  public:
+    /** The sample must have a cell, and outlive this object. */
+    explicit ReducedTriangulation(const BoundSample<dim> &bound);
+
+    /** @p mu must live until the next call. */
+    [[nodiscard]] std::optional<Inversion>
+    move(const Parameter &mu);
+
+    /** Puts the triangulation's own vertices at the deformed or at the
+     * reference nodes. */
+    void
+    place_vertices(bool deformed);
+
+    /** The cursor, taken there. */
+    const CellCursor<dim> &
+    at(const Place &place);
+
+  private:
+    const CellSample                           &sample;
+    const Parameter                            *mu = nullptr;
+    std::unique_ptr<dealii::Triangulation<dim>> triangulation;
+    DeformedMesh<dim>                           mesh;
+    WallDistance<dim>                           wall_distance;
+    CellCursor<dim>                             cursor;
+  };
+} // namespace dtm::internal

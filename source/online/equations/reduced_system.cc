@@ -1,0 +1,65 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include "online/equations/reduced_system.h"
+
+namespace dtm::internal
+{
+  namespace
+  {
+    double
+    step_tolerance(const Column &coefficients, const ReducedNorms &norms)
+    {
+      constexpr double of_size   = 1e-7;
+      constexpr double round_off = 1e-13;
+      // Models before format 3 keep the very answers that they gave.
+      if (norms.is_empty())
+        return of_size * coefficients.norm() + 1e-14;
+
+      const FieldNorms fields = norms.of(coefficients);
+      return of_size * fields.sizes(norms.least_sizes).minCoeff() +
+             round_off *
+               std::max(
+                 fields.wholes.maxCoeff(),
+                 coefficients.head(coefficients.size() - norms.n_lift_terms)
+                   .norm());
+    }
+  } // namespace
+
+  GaussNewton::Outcome
+  ReducedSolver::solve(Column &coefficients, const ReducedNorms &norms)
+  {
+    trial = coefficients;
+    if (is_linear)
+      unknowns.setZero();
+    else
+      unknowns = coefficients.head(unknowns.size());
+    auto outcome = is_linear ?
+                     gauss_newton.solve_linear(*this, unknowns) :
+                     gauss_newton.solve(
+                       *this, unknowns, step_tolerance(coefficients, norms));
+    if (is_linear && outcome.converged && is_singular())
+      outcome.converged = false;
+    coefficients.head(unknowns.size()) = unknowns;
+    return outcome;
+  }
+
+  bool
+  ReducedSolver::is_singular()
+  {
+    // Round-off hides a zero pivot, and a high contrast has tiny ones by right.
+    // They differ in that solving again moves a solution made of round-off.
+    constexpr double suspect_amplification = 1e9, largest_move = 1e-3;
+    if (gauss_newton.amplification() < suspect_amplification)
+      return false;
+    refined = unknowns;
+    return !gauss_newton.solve_linear(*this, refined).converged ||
+           (refined - unknowns).norm() > largest_move * unknowns.norm();
+  }
+
+  void
+  ReducedSolver::evaluate(const Column &x, Column &residual, Matrix *jacobian)
+  {
+    trial.head(x.size()) = x;
+    equations.assemble(trial, residual, jacobian);
+  }
+} // namespace dtm::internal
