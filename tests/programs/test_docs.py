@@ -16,6 +16,31 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("doc/*.md")),
          *ROOT.glob("applications/*/*.md")]
 
 
+def without_space(code):
+    return "".join(code.split())
+
+
+def sources_of(tutorial):
+    """The files in a tutorial's folder, and the ready physics that they
+    include."""
+    own = [file.read_text("utf-8") for file in tutorial.iterdir()
+           if file.suffix in (".cc", ".h")]
+    return own + [
+        (ROOT / "include" / header).read_text("utf-8") for header in
+        re.findall("#include <(dtm/physics/.*)>", "".join(own))]
+
+
+def is_quoted_from(source, block):
+    """Up to white space. A line // ... stands for an omission."""
+    rest = without_space(source)
+    for piece in re.split(r"^ *// \.\.\.$", block, flags=re.M):
+        start = rest.find(without_space(piece))
+        if start < 0:
+            return False
+        rest = rest[start + len(without_space(piece)):]
+    return True
+
+
 class Docs(ProgramTest):
     def test_the_readme_example_is_the_tutorials_difference(self):
         readme = (ROOT / "README.md").read_text("utf-8")
@@ -29,6 +54,27 @@ class Docs(ProgramTest):
         self.assertLessEqual(len(changes), 22)
         self.assertEqual("".join(line[2:] for line in changes).replace(
             " ", ""), "".join(example.split()))
+
+    def test_the_tutorials_quote_their_sources(self):
+        pages = sorted(ROOT.glob("applications/*/README.md"))
+        self.assertGreaterEqual(len(pages), 6)
+        for page in pages:
+            sources = sources_of(page.parent)
+            blocks = re.findall("```cpp\n(.*?)```", page.read_text("utf-8"),
+                                re.DOTALL)
+            self.assertTrue(blocks, page)
+            for block in blocks:
+                with self.subTest(tutorial=page.parent.name):
+                    self.assertTrue(any(is_quoted_from(source, block)
+                                        for source in sources), block)
+
+    def test_every_status_has_its_troubleshooting(self):
+        page = (ROOT / "doc" / "troubleshooting.md").read_text("utf-8")
+        source = (ROOT / "source" / "online" / "query.cc").read_text("utf-8")
+        names = re.findall(r'"(\w+)"', source.split("to_string")[1])
+        self.assertIn("ok", names)
+        for name in names:
+            self.assertTrue(f"\n| `{name}` |" in page, name)
 
     def test_the_shape_entries_of_the_manual(self):
         page = (ROOT / "doc" / "shapes.md").read_text("utf-8")
