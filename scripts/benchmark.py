@@ -2,8 +2,9 @@
 """Measures the figures of the manual: benchmark.py PROGRAMS [PART...]
 
 The parts are airfoil, ahmed, tutorials, scale, design, refined, package,
-generated and readers; by default, all. Results go to output/benchmark. Run it
-on an idle machine.
+generated and readers; by default, all. The part triangles needs deal.II 9.6,
+and baseline needs another build's programs in DTM_BASELINE. Results go to
+output/benchmark. Run it on an idle machine.
 """
 
 import json
@@ -101,12 +102,55 @@ def study(program: str, name: str, *words: str, sizes: str = "") -> Json:
     return found
 
 
+def training(program: str, name: str, *words: str) -> None:
+    """On one thread, as the full solves that it is compared with."""
+    found = run(program, "train", f"{name}-training", "Threads=1", *words)
+    show(f"{name}, training", seconds=found["training_seconds"],
+         full_solves=found["model"]["full_solves"], MB=found["MB"])
+
+
 def airfoil() -> None:
     paper = str(CASES / "airfoil" / "paper.prm")
+    training("airfoil", "airfoil", paper)
     study("airfoil", "airfoil", paper, sizes="1, 2, 5, 10, 15, 20")
     time_model("airfoil", "airfoil")
     time_model("airfoil", "airfoil", "Queries/Instruction set=avx2")
     subprocess.run([PROGRAMS / "dtm-benchmark-nnls", paper], check=True)
+
+
+def triangles() -> None:
+    study("airfoil", "triangles", str(CASES / "airfoil" / "triangles.prm"),
+          sizes="1, 2, 5, 10, 15, 20")
+    time_model("airfoil", "triangles")
+
+
+def baseline() -> None:
+    """The full model against another build's, with the two taking turns."""
+    if "DTM_BASELINE" not in os.environ:
+        sys.exit("Set DTM_BASELINE to the other build's folder of programs.")
+    other = Path(os.environ["DTM_BASELINE"])
+
+    def results(programs: Path, name: str, parameters: list[str]) -> Json:
+        return run(name, "full", "baseline", str(CASES / name / "paper.prm"),
+                   "Threads=1", "Report/After full solves=false",
+                   "Queries/Parameters=" + ";".join(parameters),
+                   programs=programs)["results"]
+
+    def airfoil_solve(programs: Path) -> float:
+        shapes = [f"{0.09 + 0.002 * k}, 0.12, 0.2, 0.7" for k in range(30)]
+        return float(statistics.median(
+            r["seconds"] for r in results(programs, "airfoil", shapes)))
+
+    def ahmed_jacobian(programs: Path) -> float:
+        result, = results(programs, "ahmed", ["25"])
+        return float(result["assembly_seconds"] / result["iterations"])
+
+    for seconds, n_pairs in [(airfoil_solve, 7), (ahmed_jacobian, 1)]:
+        pairs = [(seconds(other), seconds(PROGRAMS)) for _ in range(n_pairs)]
+        show(seconds.__name__,
+             baseline=statistics.median(pair[0] for pair in pairs),
+             this_build=statistics.median(pair[1] for pair in pairs),
+             ratio=statistics.median(old / new for old, new in pairs))
 
 
 def refined() -> None:
@@ -139,6 +183,7 @@ def package() -> None:
 
 
 def ahmed() -> None:
+    training("ahmed", "ahmed", str(CASES / "ahmed" / "paper.prm"))
     study("ahmed", "ahmed", str(CASES / "ahmed" / "paper.prm"),
           sizes="1, 3, 5, 8, 10")
     time_model("ahmed", "ahmed")
@@ -258,7 +303,7 @@ def readers() -> None:
 PARTS: dict[str, Callable[[], None]] = {part.__name__: part for part in [
     airfoil, ahmed, tutorials, scale, design, refined, package, generated,
     readers, airfoil_on_ranks, elasticity, greedy_airfoil, greedy_ahmed,
-    shaft]}
+    shaft, triangles, baseline]}
 
 if __name__ == "__main__":
     for chosen in sys.argv[2:] or list(PARTS)[:9]:
