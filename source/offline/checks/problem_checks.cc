@@ -129,13 +129,12 @@ namespace dtm::internal
 
     if (has_own_jacobian(*full.problem().kernel))
       {
-        Linearization<dim> jacobian(discretization);
-        if (const std::string misfit = check_jacobian(discretization,
-                                                      jacobian,
-                                                      states.back().first,
-                                                      states.back().second);
-            !misfit.empty())
-          log.warn(misfit,
+        Linearization<dim>  jacobian(discretization);
+        const JacobianFault fault = check_jacobian(
+          discretization, jacobian, states.back().first, states.back().second);
+        require(!fault.is_fatal, fault.description);
+        if (!fault.description.empty())
+          log.warn(fault.description,
                    " Queries converge slowly, and their error bounds and "
                    "gradients are less accurate.");
       }
