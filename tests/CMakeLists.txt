@@ -13,6 +13,12 @@ set(environment OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
   # Open MPI never frees some of its memory.
   ASAN_OPTIONS=detect_leaks=0)
 
+# The work is in the library, and -O1 halves the time to compile a test. From GCC 13
+# on, the precompiled header fits only with the second flag, which -O3 implies.
+include(CheckCXXCompilerFlag)
+check_cxx_compiler_flag(-munroll-only-small-loops DTM_HAS_UNROLL_FLAG)
+set(quick_flags -O1 $<$<BOOL:${DTM_HAS_UNROLL_FLAG}>:-munroll-only-small-loops>)
+
 file(GLOB test_sources CONFIGURE_DEPENDS */*.cc)
 foreach(source ${test_sources})
   cmake_path(GET source STEM name)
@@ -31,8 +37,7 @@ foreach(source ${test_sources})
     target_include_directories(${target} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR}
       ${PROJECT_SOURCE_DIR}/applications ${PROJECT_SOURCE_DIR}/source)
     dtm_use_precompiled_header(${target})
-    # The work is in the library, and this halves the time to compile.
-    target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
+    target_compile_options(${target} PRIVATE "$<$<CONFIG:Release>:${quick_flags}>")
   endif()
 
   file(GLOB outputs CONFIGURE_DEPENDS
