@@ -26,13 +26,7 @@ function(dtm_add_application name)
 endfunction()
 
 dtm_add_application(airfoil airfoil.cc geometry.cc)
-if(DTM_WITH_GMSH)
-  dtm_add_application(ahmed ahmed.cc geometry.cc mesh.cc)
-else()
-  message(WARNING
-    "dtm-ahmed and its tests are left out: this deal.II lacks Gmsh's API. "
-    "Install libgmsh-dev, and configure deal.II with DEAL_II_WITH_GMSH=ON.")
-endif()
+dtm_add_application(ahmed ahmed.cc geometry.cc mesh.cc)
 dtm_add_application(diffusion diffusion.cc)
 dtm_add_application(flow boundaries.cc flow.cc meshes.cc)
 

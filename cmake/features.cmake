@@ -29,6 +29,11 @@ if(FEATURE_MUPARSER_BUNDLED_CONFIGURED IN_LIST deal_ii_defines)
     "and configure deal.II with DEAL_II_FORCE_BUNDLED_MUPARSER=OFF.")
 endif()
 
+if(NOT GMSH_WITH_API IN_LIST deal_ii_defines)
+  dtm_lacks("Gmsh with its API. Install libgmsh-dev, and configure deal.II with "
+    "DEAL_II_WITH_GMSH=ON.")
+endif()
+
 if(WITH_TRILINOS IN_LIST deal_ii_defines)
   foreach(package Epetra AztecOO ML)
     string(REPLACE Epetra Epetra_CrsMatrix header ${package})
@@ -57,10 +62,4 @@ endif()
 if(missing)
   message(FATAL_ERROR
     "deal.II ${DEAL_II_PACKAGE_VERSION} in ${DEAL_II_PATH} lacks:${missing}")
-endif()
-
-# Only dtm-ahmed calls Gmsh. The library reads Gmsh's files by itself.
-set(DTM_WITH_GMSH OFF)
-if(GMSH_WITH_API IN_LIST deal_ii_defines)
-  set(DTM_WITH_GMSH ON)
 endif()

@@ -11,7 +11,8 @@ target_include_directories(dtm
   PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
   PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 target_include_directories(dtm SYSTEM PRIVATE ${DTM_MUMPS_INCLUDE_DIR})
-target_link_options(dtm PRIVATE LINKER:--no-undefined LINKER:-Bsymbolic-functions)
+target_link_options(dtm PRIVATE LINKER:--no-undefined LINKER:-Bsymbolic-functions
+  LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exported.map)
 target_compile_definitions(dtm PRIVATE
   DTM_VERSION="${PROJECT_VERSION}" DTM_PYTHON="${DTM_PYTHON}")
 

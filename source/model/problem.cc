@@ -59,6 +59,16 @@ namespace dtm::internal
     lagrange_element<dim>(element.reference_cell(),
                           std::max(1U, element.degree));
 
+    for (unsigned int b = 0; b < element.n_base_elements(); ++b)
+      require(systems_turn_edges || dim != 2 ||
+                element.reference_cell().is_hyper_cube() ||
+                &element.base_element(b) == &element ||
+                element.base_element(b).n_dofs_per_line() < 2,
+              "An FESystem of cubic triangles takes deal.II 9.7 or "
+              "later: " DEAL_II_PACKAGE_VERSION
+              " joins its dofs wrongly across edges. Use degree 2, or "
+              "quadrilaterals.");
+
     if (problem.mapping_degree == 0)
       problem.mapping_degree = std::max(1U, element.degree);
     require(problem.mapping_degree <= std::max(1U, element.degree),

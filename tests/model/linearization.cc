@@ -139,6 +139,49 @@ namespace
     check_method(turns_skew, laplacian(0, 0), "Cholesky");
     check_method(turns_skew, laplacian(0, 1e-9), "LU");
     check_method(negative, laplacian(9, 0), "LU");
+
+    // A penalty must not pass for the size of its row, which has been cleared.
+    GridMatrix penalised(12);
+    penalised.error_with(
+      [&](const unsigned int k, const unsigned int i, const unsigned int j) {
+        return k == 50 && i == 0 ? (j == 0 ? 1e30 : 0) :
+                                   laplacian(0, 0)(k, i, j);
+      });
+    check("a cleared row is not symmetric", penalised.matrix->method() == "LU");
+  }
+
+  /** Charges of density n make a potential, in SI units. It has no say in n. */
+  void
+  test_one_way_coupling()
+  {
+    constexpr double charge = 1.6e-19, permittivity = 8.85e-12, density = 1e15;
+    Problem<1>       problem;
+    problem.element = std::make_shared<FESystem<1>>(FE_Q<1>(2), 2);
+    problem.kernel  = make_linear_kernel<1>([](const FEValues<1>  &values,
+                                              FullMatrix<double> &matrix,
+                                              Vector<double> &) {
+      const FEValuesExtractors::Scalar n(0), phi(1);
+      for (const unsigned int q : values.quadrature_point_indices())
+        for (const unsigned int i : values.dof_indices())
+          for (const unsigned int j : values.dof_indices())
+            matrix(i, j) +=
+              (1e3 * values[n].gradient(i, q) * values[n].gradient(j, q) +
+               permittivity * values[phi].gradient(i, q) *
+                 values[phi].gradient(j, q) -
+               charge * values[phi].value(i, q) * values[n].value(j, q)) *
+              values.JxW(q);
+    });
+    for (const unsigned int end : {0, 1})
+      problem.dirichlet.push_back(
+        {end, [](const Point<1> &x, const Parameter &, const unsigned int c) {
+           return c == 0 ? 2 * density * x[0] : 0;
+         }});
+    Meshed<1>    meshed(problem, Cells::cubes, 8);
+    const double found =
+      meshed.full->probe({}, meshed.full->solve({}), Point<1>(0.5))[1];
+    check_below("a one-way coupling",
+                std::abs(found / (charge * density / permittivity / 8) - 1),
+                1e-12);
   }
 
   /** The analysis counts on the diagonal, and the factorisation finds none. */
@@ -165,5 +208,6 @@ main()
   test_solves(dtm::LinearSolver::multigrid);
   test_threads();
   test_methods();
+  test_one_way_coupling();
   test_work_space();
 }

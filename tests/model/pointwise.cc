@@ -8,6 +8,8 @@
 #include <deal.II/grid/grid_tools.h>
 #include <deal.II/grid/manifold_lib.h>
 
+#include <Eigen/LU>
+
 #include "problems.h"
 
 using namespace tests;
@@ -57,7 +59,7 @@ namespace
             const State & /*u*/,
             Integrands &integrands) const
     {
-      integrands = {1., 0.};
+      integrands[0] = 1.;
     }
 
     template <typename Point, typename State, typename Integrands>
@@ -225,7 +227,7 @@ namespace
                   1.4);
   }
 
-  /** It has inherited the promise not to read the position. */
+  /** It has inherited the claim not to read the position. */
   struct ForgetfulDiffusion : Diffusion<1, Constant, Constant>
   {
     template <typename Point, typename State, typename Integrands>
@@ -237,6 +239,54 @@ namespace
       integrands[0] = point.position[0];
     }
   };
+
+  struct Radiating : Diffusion<1, Constant, Constant>
+  {
+    template <typename Point, typename State, typename Terms>
+    void
+    boundary_residual(const Point & /*point*/,
+                      const State &u,
+                      Terms       &terms) const
+    {
+      terms.source(0) =
+        radiation * pow(u.value(0), 4) + skew * u.gradient(0, 0);
+    }
+
+    double radiation;
+    double skew;
+  };
+
+  void
+  test_false_claims()
+  {
+    const auto problem = [](const double radiation, const double skew) {
+      return bent_problem(
+        make_kernel(Radiating{diffusion<1>(), radiation, skew}), 2);
+    };
+    check_throws("not what its is_linear", [&] {
+      Meshed<1>(problem(0.1, 0), Cells::cubes, 5).full->solve({0, 1});
+    });
+    check_throws("Set its is_symmetric", [&] {
+      train(*Meshed<1>(problem(0, 0.1), Cells::cubes, 5).full,
+            quick_training(2));
+    });
+  }
+
+  void
+  test_tensors()
+  {
+    const Matrix entries = random_matrix(3, 3);
+    const auto   a       = point_tensor<3>([&](const unsigned int i) {
+      return point_tensor<3>(
+        [&](const unsigned int j) { return entries(i, j); });
+    });
+    check_below(
+      "the inverse, the determinant and the symmetric part",
+      std::sqrt((a * invert(a) - identity_times<3>(1.)).norm_square()) +
+        std::abs(determinant(a) - entries.determinant()) +
+        std::abs(symmetrize(a)[2][0] - (entries(2, 0) + entries(0, 2)) / 2),
+      1e-14);
+  }
 
   void
   test_physics_that_fails_in_lanes()
@@ -281,4 +331,6 @@ main()
   });
   test_cell_keys();
   test_physics_that_fails_in_lanes();
+  test_false_claims();
+  test_tensors();
 }

@@ -312,6 +312,12 @@ main()
        Cells::simplices,
        6,
        0);
+  test("triangles of the highest degree",
+       bent_problem(
+         graded_diffusion<2>(), highest_simplex_degree, Cells::simplices),
+       Cells::simplices,
+       6,
+       0);
   test("faces",
        bent_problem<2>(std::make_shared<RobinKernel>(), 2),
        Cells::hanging,
@@ -320,8 +326,8 @@ main()
 
   const auto kernel    = make_kernel(Everything());
   auto       triangles = bent_problem(kernel, 2, Cells::simplices);
-  triangles.element    = std::make_shared<dealii::FESystem<2>>(
-    dealii::FE_SimplexP<2>(highest_simplex_degree), 2);
+  triangles.element =
+    std::make_shared<dealii::FESystem<2>>(dealii::FE_SimplexP<2>(2), 2);
   test("a nonlinear system on triangles", triangles, Cells::simplices, 7, 14);
   auto mixed    = bent_problem(kernel, 3);
   mixed.element = std::make_shared<dealii::FESystem<2>>(

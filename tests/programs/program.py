@@ -12,11 +12,6 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 
 
-def has_program(name):
-    """dtm-ahmed is left out where deal.II lacks Gmsh."""
-    return Path(os.environ["DTM_PROGRAMS"], name).exists()
-
-
 def has_cubic_triangles():
     text = subprocess.check_output(
         [Path(os.environ["DTM_PROGRAMS"], "dtm-airfoil"), "--version"],

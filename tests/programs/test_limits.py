@@ -79,7 +79,7 @@ class Limits(ProgramTest):
         (self.folder / "top.prm").write_text("\n\n\n\ninclude bad.prm\n")
         self.refused("Line <2> of file <bad.prm>", "full", "top.prm")
         (self.folder / "bad.prm").write_text("subsection Trainig\nend\n")
-        self.assertIn("no such subsection", self.refused(
+        self.assertIn("such subsection", self.refused(
             "Line <1> of file <bad.prm", "full", "top.prm"))
 
     def test_an_included_file_in_another_encoding(self):

@@ -13,7 +13,7 @@ import unittest
 import zlib
 from xml.etree import ElementTree
 
-from program import ROOT, ProgramTest, has_program, settings, square_mesh
+from program import ROOT, ProgramTest, settings, square_mesh
 
 SMALL = settings(Mesh__Profile_cells=8, Mesh__Wake_cells=4, Mesh__Layers=5,
                  Element__Degree=2, Training__Modes=4, Training__Snapshots=40,
@@ -59,10 +59,9 @@ class Parallel(ProgramTest):
         self.compare_ranks(
             "dtm-flow", ROOT / "applications/flow/ellipse.prm", *few,
             "--probe", "0.4,0.3", *settings(Mesh__Refinements=1))
-        if has_program("dtm-ahmed"):
-            self.compare_ranks(
-                "dtm-ahmed", *few, "--probe", "1.1,0.4", *settings(
-                    Mesh__Wall_size=0.03, Parameters__Slant_angle="22, 28"))
+        self.compare_ranks(
+            "dtm-ahmed", *few, "--probe", "1.1,0.4", *settings(
+                Mesh__Wall_size=0.03, Parameters__Slant_angle="22, 28"))
         self.compare_ranks("dtm-elasticity", *few, "--probe", "3,0.5,0.5",
                            *settings(Mesh__Refinements=0,
                                      Training__Ranks_per_snapshot=2))

@@ -25,6 +25,10 @@ namespace dtm
     constexpr unsigned int highest_simplex_degree =
       DEAL_II_VERSION_GTE(9, 6, 0) ? 3 : 2;
 
+    /** Whether a 2D FESystem orders an edge's dofs as the cell sees the edge.
+     */
+    constexpr bool systems_turn_edges = DEAL_II_VERSION_GTE(9, 7, 0);
+
     template <int dim>
     MPI_Comm
     communicator_of(const dealii::Triangulation<dim> &triangulation)

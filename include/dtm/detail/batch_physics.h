@@ -71,6 +71,8 @@ namespace dtm::internal
         for (unsigned int q = 0; q < batch.n_points; ++q)
           {
             std::array<Real, Physics::n_outputs> integrands;
+            for (Real &integrand : integrands)
+              integrand = 0.;
             physics.outputs(
               point_data(batch, q),
               push_forward(batch.points[q], unit_state<Real>(batch, q)),

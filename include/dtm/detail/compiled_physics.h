@@ -30,8 +30,7 @@ namespace dtm::internal
     void
     outputs(const Point &point, const State &u, Integrands &integrands) const
     {
-      for (auto &integrand : integrands)
-        integrand = 0.;
+
       physics.boundary_outputs(point, u, integrands);
     }
 

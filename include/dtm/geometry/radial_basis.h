@@ -3,8 +3,6 @@
 
 #include <dtm/geometry/controlled_map.h>
 
-#include <Eigen/Core>
-
 namespace dtm
 {
   /**
@@ -48,7 +46,7 @@ namespace dtm
             std::vector<double>      &values) const override;
 
     /** The radial functions at @p x, then the affine ones. */
-    Eigen::VectorXd
+    std::vector<double>
     functions(const dealii::Point<dim> &x) const;
 
     double                          radius;
@@ -56,6 +54,6 @@ namespace dtm
     std::vector<dealii::Point<dim>> centers;
 
     /** For each motion, its weight's coefficients in those functions. */
-    Eigen::MatrixXd coefficients;
+    std::vector<std::vector<double>> coefficients;
   };
 } // namespace dtm

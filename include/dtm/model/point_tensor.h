@@ -78,8 +78,9 @@ namespace dtm
 
   /**
    * A vector of pointwise physics or, with vectors as its entries, a matrix. It
-   * has the operations of `dealii::Tensor`, for numbers that hold several cells
-   * and derivatives. Kinds of number mix freely, so declare results `auto`.
+   * has the common operations of `dealii::Tensor`, for numbers that hold
+   * several cells and derivatives. Kinds of number mix freely, so declare
+   * results `auto`.
    * @code
    * const auto gradient = u.vector_gradient(0);
    * const auto strain   = 0.5 * (gradient + transpose(gradient));
@@ -206,6 +207,45 @@ namespace dtm
       return point_tensor<dim>([&](const auto d) {
         return point_tensor<dim>([&](const auto e) { return a[e][d]; });
       });
+    }
+
+    friend auto
+    symmetrize(const PointTensor &a)
+    {
+      return 0.5 * (a + transpose(a));
+    }
+
+    /** The determinant times the inverse's transpose. */
+    friend auto
+    cofactor(const PointTensor &a)
+    {
+      return point_tensor<dim>([&](const auto d) {
+        return point_tensor<dim>([&](const auto e) {
+          // With indices that wrap around, no signs are needed in 3D.
+          const auto at = [&](const auto i, const auto j) -> const auto &
+          {
+            return a[(d + i) % dim][(e + j) % dim];
+          };
+          if constexpr (dim == 1)
+            return std::decay_t<decltype(a[d][e])>(1.);
+          else if constexpr (dim == 2)
+            return d == e ? at(1U, 1U) : -at(1U, 1U);
+          else
+            return at(1U, 1U) * at(2U, 2U) - at(1U, 2U) * at(2U, 1U);
+        });
+      });
+    }
+
+    friend auto
+    determinant(const PointTensor &a)
+    {
+      return a[0] * cofactor(a)[0];
+    }
+
+    friend auto
+    invert(const PointTensor &a)
+    {
+      return transpose(cofactor(a)) / determinant(a);
     }
 
     friend auto

@@ -383,7 +383,7 @@ namespace dtm
       return 1 / (point.cell_size * point.cell_size);
     }
 
-    /** Sets `integrands[i]` for each output. */
+    /** Sets `integrands[i]` for each output. They start as zero. */
     template <typename Point, typename State, typename Integrands>
     void
     outputs(const Point & /*point*/,
@@ -402,7 +402,7 @@ namespace dtm
       return {};
     }
 
-    /** The boundary's part of each output. The integrands start as zero. */
+    /** The same for the boundary's part of each output. */
     template <typename Point, typename State, typename Integrands>
     internal::NotWritten
     boundary_outputs(const Point & /*point*/,

@@ -143,8 +143,7 @@ namespace dtm
 
     /**
      * The degree of the deformed cells: at most the element's, which the
-     * default gives, and at most 2 on simplices. It is 1 for
-     * piecewise constants.
+     * default gives. It is 1 for piecewise constants.
      */
     unsigned int mapping_degree = 0;
 

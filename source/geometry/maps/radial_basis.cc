@@ -5,6 +5,8 @@
 
 #include "algebra/dense.h"
 
+#include <numeric>
+
 namespace dtm
 {
   template <int dim>
@@ -35,11 +37,11 @@ namespace dtm
         extent = std::max(extent, control.point.distance(centers.front()));
       }
 
-    const auto  n      = Index(centers.size());
-    const Index size   = functions(centers.front()).size();
-    Matrix      system = Matrix::Zero(size, size);
+    const auto n      = Index(centers.size());
+    const auto size   = Index(functions(centers.front()).size());
+    Matrix     system = Matrix::Zero(size, size);
     for (Index k = 0; k < n; ++k)
-      system.col(k) = functions(centers[k]);
+      system.col(k) = Column::Map(functions(centers[k]).data(), size);
     system.topRightCorner(n, size - n) =
       system.bottomLeftCorner(size - n, n).transpose();
     require(radius > 0 ||
@@ -48,18 +50,19 @@ namespace dtm
             "The control points of the radial basis lie in one ",
             dim == 3 ? "plane" : "line",
             ". Add fixed ones off it, or give a radius.");
-    coefficients =
+    const Matrix solutions =
       solve_dense(system, Matrix::Identity(size, size)(Eigen::all, moving));
+    for (const auto &solution : solutions.colwise())
+      coefficients.emplace_back(solution.begin(), solution.end());
   }
 
   template <int dim>
-  internal::Column
+  std::vector<double>
   RadialBasisMap<dim>::functions(const dealii::Point<dim> &x) const
   {
-    const auto       n = internal::Index(centers.size());
-    internal::Column values =
-      internal::Column::Ones(radius > 0 ? n : n + dim + 1);
-    for (internal::Index k = 0; k < n; ++k)
+    const std::size_t   n = centers.size();
+    std::vector<double> values(radius > 0 ? n : n + dim + 1, 1.);
+    for (std::size_t k = 0; k < n; ++k)
       {
         const double r =
           x.distance(centers[k]) / (radius > 0 ? radius : extent);
@@ -77,8 +80,10 @@ namespace dtm
   RadialBasisMap<dim>::weights(const dealii::Point<dim> &x,
                                std::vector<double>      &values) const
   {
-    Eigen::Map<internal::Column>(values.data(), coefficients.cols()) =
-      coefficients.transpose() * functions(x);
+    const std::vector<double> at_x = functions(x);
+    for (std::size_t m = 0; m < coefficients.size(); ++m)
+      values[m] = std::inner_product(
+        at_x.begin(), at_x.end(), coefficients[m].begin(), 0.);
   }
 
   template class RadialBasisMap<1>;

@@ -7,6 +7,7 @@
 #include "geometry/cells/cell_locator.h"
 
 #include <deal.II/dofs/dof_tools.h>
+#include <deal.II/fe/fe_simplex_p.h>
 #include <deal.II/fe/fe_system.h>
 
 namespace dtm::internal
@@ -19,14 +20,22 @@ namespace dtm::internal
     const FiniteElement<dim>               &node_element,
     std::shared_ptr<const MovingNodes<dim>> nodes_,
     const Quadrature<dim>                  &quadrature)
-    : nodes(std::move(nodes_))
+    : scalar_element(node_element.clone())
+    , nodes(std::move(nodes_))
     , positions(nodes->at_rest())
     , nodes_per_cell(node_element.n_dofs_per_cell())
     , validity_check(node_element, quadrature)
     , cell_list(relevant_cells(triangulation))
     , dof_handler(triangulation)
   {
-    const FESystem<dim> element(node_element, dim);
+    // Where a system would mix up an edge's nodes, each cell keeps its own.
+    const bool is_apart = !systems_turn_edges && dim == 2 &&
+                          node_element.reference_cell().is_simplex() &&
+                          node_element.degree > 2;
+    const FESystem<dim> element(
+      *(is_apart ? FE_SimplexDGP<dim>(node_element.degree).clone() :
+                   node_element.clone()),
+      dim);
     dof_handler.distribute_dofs(element);
     const IndexSet relevant =
       DoFTools::extract_locally_relevant_dofs(dof_handler);

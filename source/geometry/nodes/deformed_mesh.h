@@ -44,7 +44,7 @@ namespace dtm::internal
     const dealii::FiniteElement<dim> &
     node_element() const
     {
-      return dof_handler.get_fe().base_element(0);
+      return *scalar_element;
     }
 
     /** As relevant_cells() lists them. */
@@ -96,6 +96,8 @@ namespace dtm::internal
 
     std::vector<dealii::Point<dim>>
     nodes_of(unsigned int cell) const;
+
+    std::unique_ptr<const dealii::FiniteElement<dim>> scalar_element;
 
     std::shared_ptr<const MovingNodes<dim>> nodes;
     std::vector<dealii::Point<dim>>         positions;

@@ -9,7 +9,6 @@ namespace dtm::internal
 {
   namespace
   {
-    constexpr unsigned int most_lanes = 8;
 
     template <typename Real, std::size_t dim>
     Real
@@ -49,7 +48,7 @@ namespace dtm::internal
   ValidityCheck<dim>::ValidityCheck(
     const dealii::FiniteElement<dim> &node_element,
     const dealii::Quadrature<dim>    &quadrature)
-    : scratch(most_lanes * dim * node_element.n_dofs_per_cell())
+    : scratch(dim * node_element.n_dofs_per_cell())
   {
     auto        points = quadrature.get_points();
     const auto &nodes  = node_element.get_unit_support_points();

@@ -71,6 +71,13 @@ namespace dtm::internal
     Matrix gradients;
 
     InstructionSet instruction_set = best_instruction_set();
-    Column         scratch;
+
+    /** Room for the widest vector register. */
+    struct alignas(64) Register
+    {
+      std::array<double, 8> lanes;
+    };
+
+    std::vector<Register> scratch;
   };
 } // namespace dtm::internal

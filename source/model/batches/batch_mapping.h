@@ -87,15 +87,18 @@ namespace dtm::internal
                                 const unsigned int s) -> const Real & {
             return derivatives[d * site.stride + s * site.n_points + q];
           };
-          auto      &point       = points[q];
-          const Real determinant = invert(
-            [&](const unsigned int d, const unsigned int e) -> const Real & {
-              return slot(d % dim, 1 + e % dim);
-            },
-            point.inverse);
-          n_inverted += select(determinant > 0., Real(0.), Real(1.));
-          volume += site.weights[q] * determinant;
-          point.weight = site.weights[q] * determinant * weight;
+          const auto jacobian = point_tensor<dim>([&](const unsigned int d) {
+            return point_tensor<dim>(
+              [&](const unsigned int e) { return slot(d, 1 + e); });
+          });
+          const Real stretch  = determinant(jacobian);
+          const auto inverse  = invert(jacobian);
+          auto      &point    = points[q];
+          for (unsigned int e = 0; e < dim; ++e)
+            point.inverse[e] = inverse[e].entries;
+          n_inverted += select(stretch > 0., Real(0.), Real(1.));
+          volume += site.weights[q] * stretch;
+          point.weight = site.weights[q] * stretch * weight;
           if (site.is_face)
             turn_to_face(site.unit_normal, point);
           if (has_walls)
@@ -158,31 +161,6 @@ namespace dtm::internal
       const Real stretch = sqrt(across.norm_square());
       point.normal       = across / stretch;
       point.weight *= stretch;
-    }
-
-    /** Inverts the matrix `a(row, column)`, whose indices wrap around. */
-    template <typename Entries>
-    static Real
-    invert(const Entries &a, std::array<std::array<Real, dim>, dim> &inverse)
-    {
-      const auto cofactor = [&](const unsigned int d,
-                                const unsigned int e) -> Real {
-        if constexpr (dim == 1)
-          return 1.;
-        else if constexpr (dim == 2)
-          return d == e ? a(d + 1, e + 1) : -a(d + 1, e + 1);
-        else
-          return a(d + 1, e + 1) * a(d + 2, e + 2) -
-                 a(d + 1, e + 2) * a(d + 2, e + 1);
-      };
-      Real determinant = a(0, 0) * cofactor(0, 0);
-      for (unsigned int e = 1; e < dim; ++e)
-        determinant += a(0, e) * cofactor(0, e);
-      const Real scale = 1. / determinant;
-      for (unsigned int d = 0; d < dim; ++d)
-        for (unsigned int e = 0; e < dim; ++e)
-          inverse[e][d] = scale * cofactor(d, e);
-      return determinant;
     }
 
     Cells                         cells;

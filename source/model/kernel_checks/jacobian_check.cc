@@ -120,10 +120,12 @@ namespace dtm::internal
 
   template <int dim>
   bool
-  has_own_jacobian(const CellKernel<dim> &kernel)
+  needs_jacobian_check(const CellKernel<dim> &kernel)
   {
-    return physics_of(kernel) == nullptr &&
-           dynamic_cast<const LinearKernel<dim> *>(&kernel) == nullptr;
+    if (const auto *physics = physics_of(kernel))
+      return physics->traits().is_linear ||
+             physics->traits().couples_gradients_only;
+    return dynamic_cast<const LinearKernel<dim> *>(&kernel) == nullptr;
   }
 
   template <int dim>
@@ -141,7 +143,7 @@ namespace dtm::internal
     constexpr double linear_misfit = 1e-5, nonlinear_misfit = 1e-3;
 
     const auto &kernel = *discretization.problem.kernel;
-    if (!has_own_jacobian(kernel))
+    if (!needs_jacobian_check(kernel))
       return {};
 
     const auto     found = responses(discretization, jacobian, mu, u);
@@ -185,6 +187,11 @@ namespace dtm::internal
                           "% off the residual's differences. Look for a "
                           "missing term, or let ResidualKernel derive it.");
       }
+    if (!misfit.empty() && physics_of(kernel) != nullptr)
+      return {"The physics is not what its is_linear or its "
+              "couples_gradients_only claims, which it may have inherited. Set "
+              "the one that does not hold to false.",
+              kernel.is_linear()};
     if (!misfit.empty() && kernel.is_linear())
       return {
         misfit +
@@ -194,7 +201,7 @@ namespace dtm::internal
   }
 
 #define DTM_INSTANTIATE(dim)                                                   \
-  template bool          has_own_jacobian(const CellKernel<dim> &);            \
+  template bool          needs_jacobian_check(const CellKernel<dim> &);        \
   template JacobianFault check_jacobian(Discretization<dim> &,                 \
                                         Linearization<dim> &,                  \
                                         const Parameter &,                     \

@@ -26,8 +26,11 @@ namespace dtm::internal
                  const Parameter     &mu,
                  const ColumnView    &u);
 
-  /** Whether the user wrote the residual and its Jacobian as two things. */
+  /**
+   * Whether the user wrote the residual and its Jacobian as two things, or has
+   * made a claim about them that the library relies on.
+   */
   template <int dim>
   bool
-  has_own_jacobian(const CellKernel<dim> &kernel);
+  needs_jacobian_check(const CellKernel<dim> &kernel);
 } // namespace dtm::internal

@@ -41,6 +41,11 @@ namespace dtm::internal
     std::vector<types::global_dof_index> dofs;
     FullMatrix<double>                   local_matrix;
 
+    /** Of the dofs of two cells, one after the other. */
+    std::vector<Index> components;
+    Index              n_components = 0;
+    Matrix             sizes;
+
     /** For each owned cell and local entry, its place in its row. */
     std::vector<std::uint16_t> places;
     std::vector<bool>          is_located;
@@ -68,6 +73,13 @@ namespace dtm::internal
       DoFTools::extract_locally_relevant_dofs(dof_handler);
     DynamicSparsityPattern entries(relevant);
     const unsigned int     n_components = dof_handler.get_fe().n_components();
+    storage->n_components               = n_components;
+    for (unsigned int i = 0; i < 2 * space.dofs_per_cell(); ++i)
+      storage->components.push_back(
+        dof_handler.get_fe()
+          .system_to_component_index(i % space.dofs_per_cell())
+          .first);
+
     Table<2, DoFTools::Coupling> couplings(n_components, n_components);
     for (unsigned int i = 0; i < n_components; ++i)
       for (unsigned int j = 0; j < n_components; ++j)
@@ -168,19 +180,27 @@ namespace dtm::internal
   void
   SystemMatrix::note_symmetry(const double *entries, const std::size_t n)
   {
-    constexpr double round_off = 1e-12;
-    for (std::size_t i = 0; i < n && has_symmetric_parts; ++i)
-      {
-        const double allowed =
-          round_off * round_off * std::abs(entries[i * n + i]);
-        bool is_close = true;
-        for (std::size_t j = 0; j < i; ++j)
-          {
-            const double gap = entries[i * n + j] - entries[j * n + i];
-            is_close &= gap * gap <= allowed * std::abs(entries[j * n + j]);
-          }
-        has_symmetric_parts = is_close;
-      }
+    if (!has_symmetric_parts)
+      return;
+
+    // An entry's round-off follows its row's other entries for that component.
+    // The diagonal may be a penalty, and other components have other units.
+    constexpr double round_off  = 1e-12;
+    const auto      &components = storage->components;
+    Matrix          &sizes      = storage->sizes;
+    sizes.setZero(storage->n_components, Index(n));
+    for (std::size_t j = 0; j < n; ++j)
+      for (std::size_t i = 0; i < n; ++i)
+        if (double &size = sizes(components[j], Index(i)); i != j)
+          size = std::max(size, std::abs(entries[i * n + j]));
+
+    bool is_close = true;
+    for (std::size_t i = 0; i < n; ++i)
+      for (std::size_t j = 0; j < i; ++j)
+        is_close &= std::abs(entries[i * n + j] - entries[j * n + i]) <=
+                    round_off * std::min(sizes(components[j], Index(i)),
+                                         sizes(components[i], Index(j)));
+    has_symmetric_parts = is_close;
   }
 
   bool

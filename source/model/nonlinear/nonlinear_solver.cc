@@ -315,7 +315,7 @@ namespace dtm::internal
     // of the right sign may be opposite.
     const std::string misfit =
       check_jacobian(discretization, jacobian, mu, u).description;
-    if (has_own_jacobian(*discretization.problem.kernel))
+    if (needs_jacobian_check(*discretization.problem.kernel))
       has_newton_factors = false;
 
     std::vector<std::string> residuals;

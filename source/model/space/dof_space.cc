@@ -18,6 +18,11 @@ namespace dtm::internal
     : ranks(communicator_of(dof_handler.get_triangulation()))
     , n_local(dof_handler.get_fe().n_dofs_per_cell())
   {
+    require(
+      ranks.sum(dof_handler.locally_owned_dofs().is_contiguous() ? 0 : 1) == 0,
+      "With MPI, each rank's dofs must be one range of numbers. Leave out the "
+      "renumbering that spreads them, such as "
+      "DoFRenumbering::component_wise().");
     const IndexSet relevant =
       DoFTools::extract_locally_relevant_dofs(dof_handler);
     partitioner = std::make_shared<Utilities::MPI::Partitioner>(

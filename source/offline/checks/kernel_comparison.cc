@@ -10,6 +10,7 @@
 #include <cstring>
 #include <iomanip>
 #include <numeric>
+#include <random>
 
 namespace dtm::internal
 {
@@ -247,6 +248,33 @@ namespace dtm::internal
       CellCursor<dim>            cursor;
     };
 
+    /** The tuned path computes only half of a Jacobian that claims symmetry. */
+    template <int dim>
+    bool
+    has_symmetric_jacobian(const Discretization<dim> &discretization,
+                           const ColumnView          &u)
+    {
+      constexpr double round_off = 1e-10;
+
+      const DofSpace  &space = discretization.space;
+      std::minstd_rand random(1 + space.communicator().rank());
+      Matrix           directions(u.size(), 2);
+      for (auto direction : directions.colwise())
+        {
+          for (double &entry : direction)
+            entry = double(random()) / std::minstd_rand::max() - 0.5;
+          space.zero_constrained(direction);
+          space.distribute(direction);
+        }
+      const auto  &assembler = discretization.assembler();
+      const Matrix on_cells  = assembler.on_cells(directions);
+      const Matrix products =
+        assembler.project(assembler.on_cells(u).col(0), on_cells, on_cells)
+          .rightCols(2);
+      return !(std::abs(products(0, 1) - products(1, 0)) >
+               round_off * products.norm());
+    }
+
     std::string
     percent_of(const Mismatch &mismatch)
     {
@@ -271,6 +299,10 @@ namespace dtm::internal
                 "as a reduced model needs. If it reads point.position, set its "
                 "uses_position to true. Run code that takes only doubles "
                 "through point.evaluate().");
+        require(!discretization.problem.kernel->is_symmetric() ||
+                  has_symmetric_jacobian(discretization, u),
+                "The physics' Jacobian is not symmetric. Set its is_symmetric, "
+                "which it may have inherited, to false.");
         return "";
       }
     discretization.require_usable_kernel();

@@ -127,7 +127,7 @@ namespace dtm::internal
                  " in the kernel. Check that both solve the same equation on "
                  "the deformed mapping.");
 
-    if (has_own_jacobian(*full.problem().kernel))
+    if (needs_jacobian_check(*full.problem().kernel))
       {
         Linearization<dim>  jacobian(discretization);
         const JacobianFault fault = check_jacobian(
