@@ -14,10 +14,13 @@ set(environment OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
   ASAN_OPTIONS=detect_leaks=0)
 
 # The work is in the library, and -O1 halves the time to compile a test. From GCC 13
-# on, the precompiled header fits only with the second flag, which -O3 implies.
+# on, the precompiled header fits only with the other two flags, which -O3 implies.
 include(CheckCXXCompilerFlag)
 check_cxx_compiler_flag(-munroll-only-small-loops DTM_HAS_UNROLL_FLAG)
-set(quick_flags -O1 $<$<BOOL:${DTM_HAS_UNROLL_FLAG}>:-munroll-only-small-loops>)
+set(quick_flags -O1)
+if(DTM_HAS_UNROLL_FLAG)
+  list(APPEND quick_flags -munroll-only-small-loops -mvzeroupper)
+endif()
 
 file(GLOB test_sources CONFIGURE_DEPENDS */*.cc)
 foreach(source ${test_sources})
