@@ -37,6 +37,10 @@ namespace dtm::internal
           reflect(jacobian.col(j).tail(length));
         reflect(residual.tail(length));
       }
+    last_weakest_pivot = n > 0 ? step.cwiseAbs().minCoeff() / stiffness : 1;
+    last_misfit =
+      load > 0 ? residual.tail(residual.size() - n).norm() / load : 0;
+
     for (Index k = n - 1; k >= 0; --k)
       {
         step[k] = -residual[k] / step[k];

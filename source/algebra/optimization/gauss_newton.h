@@ -51,6 +51,20 @@ namespace dtm::internal
       return last_amplification;
     }
 
+    /** The last Jacobian's smallest pivot, over its longest column. */
+    double
+    weakest_pivot() const
+    {
+      return last_weakest_pivot;
+    }
+
+    /** The share of the last residual that no step could remove. */
+    double
+    misfit() const
+    {
+      return last_misfit;
+    }
+
   private:
     /** Solves for the step, overwriting the Jacobian and the residual. */
     bool
@@ -61,5 +75,7 @@ namespace dtm::internal
     Column step;
     Column trial;
     double last_amplification = 0;
+    double last_weakest_pivot = 1;
+    double last_misfit        = 0;
   };
 } // namespace dtm::internal

@@ -46,6 +46,13 @@ namespace dtm::internal
   bool
   ReducedSolver::is_singular()
   {
+    // With more tests than modes, a load that nothing balances is just left
+    // over.
+    constexpr double suspect_pivot = 1e-9, largest_misfit = 0.5;
+    if (gauss_newton.weakest_pivot() < suspect_pivot &&
+        gauss_newton.misfit() > largest_misfit)
+      return true;
+
     // Round-off hides a zero pivot, and a high contrast has tiny ones by right.
     // They differ in that solving again moves a solution made of round-off.
     constexpr double suspect_amplification = 1e9, largest_move = 1e-3;
