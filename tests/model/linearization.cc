@@ -157,9 +157,9 @@ namespace
     constexpr double charge = 1.6e-19, permittivity = 8.85e-12, density = 1e15;
     Problem<1>       problem;
     problem.element = std::make_shared<FESystem<1>>(FE_Q<1>(2), 2);
-    problem.kernel  = make_linear_kernel<1>([](const FEValues<1>  &values,
-                                              FullMatrix<double> &matrix,
-                                              Vector<double> &) {
+    problem.kernel  = make_linear_kernel<1>([=](const FEValues<1>  &values,
+                                               FullMatrix<double> &matrix,
+                                               Vector<double> &) {
       const FEValuesExtractors::Scalar n(0), phi(1);
       for (const unsigned int q : values.quadrature_point_indices())
         for (const unsigned int i : values.dof_indices())
