@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """Models and snapshots of every released format still open. Each folder
 version_N holds them as their release wrote them, and is never made again. It
-has snapshots only if their format was new then."""
+has snapshots only if their format was new then. They were written on deal.II
+9.4, unless the folder's name says otherwise, and must open on any version."""
 
 import json
 import shutil
@@ -40,7 +41,7 @@ class StoredData(ProgramTest):
             self.assertEqual("no sentinels" in self.messages,
                              folder.name == "version_1")
             self.assertEqual("earlier kind" in self.messages,
-                             folder.name != "version_3")
+                             not folder.name.startswith("version_3"))
             for new, old in self.compare(found, folder, 1e-11):
                 for key in {"estimate", "error_bound"} & old.keys():
                     self.assert_close(new[key], old[key], 1e-9)
