@@ -60,8 +60,14 @@ namespace dtm::internal
       run(const bool moves_vertices)
       {
         rebuilt.place_vertices(moves_vertices);
-        const ChildResult child =
-          run_kernel_in_child([&](const Send &send) { compare_all(send); });
+        const auto compare_in_child = [&] {
+          return run_kernel_in_child(
+            [&](const Send &send) { compare_all(send); });
+        };
+        // A child hangs by chance if another thread held a lock as it was born.
+        ChildResult child = compare_in_child();
+        if (child.end == ChildResult::End::out_of_time)
+          child = compare_in_child();
         if (child.sent.size() >= sizeof(Mismatch))
           {
             const Mismatch last = last_of(child.sent);
