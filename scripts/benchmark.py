@@ -120,7 +120,7 @@ def airfoil() -> None:
 
 def triangles() -> None:
     study("airfoil", "triangles", str(CASES / "airfoil" / "triangles.prm"),
-          sizes="1, 2, 5, 10, 15, 20")
+          sizes="1, 2, 5, 10")
     time_model("airfoil", "triangles")
 
 
@@ -189,6 +189,17 @@ def ahmed() -> None:
     time_model("ahmed", "ahmed")
 
 
+def time_complete_query(name: str) -> None:
+    """For a model without the tuned path, near the centre of its box."""
+    centre = run(name, "solve", "queries", *model_of(name))["results"][0]["mu"]
+    rows = (",".join(str(x * (1 - k / 30000)) for x in centre)
+            for k in range(300))
+    found = run(name, "solve", "queries", *model_of(name), "Threads=1",
+                "Queries/Parameters=" + ";".join(rows))
+    show(name, complete_query=statistics.median(
+        r["seconds"] for r in found["results"]))
+
+
 def tutorials() -> None:
     cases: dict[str, list[str]] = {
         "poisson": [], "supg": [], "stokes": [], "dg": [],
@@ -196,12 +207,16 @@ def tutorials() -> None:
         "flow": [str(CASES / "flow" / "ellipse.prm")]}
     for name, words in cases.items():
         study(name, name, *words)
-        time_model(name, name)
+        training(name, name, *words)
+        if not time_model(name, name)["tuned"]:
+            time_complete_query(name)
     elasticity()
 
 
 def elasticity() -> None:
     study("elasticity", "elasticity")
+    training("elasticity", "elasticity")
+    time_complete_query("elasticity")
     run("elasticity", "train", "elasticity-0", "Mesh/Refinements=0")
     coarse, fine = (time_model("elasticity", name)
                     for name in ("elasticity-0", "elasticity"))

@@ -102,6 +102,26 @@ class Package(ProgramTest):
                        "-DCMAKE_UNITY_BUILD_BATCH_SIZE=40")
         self.build_and_run("fetched")
 
+    def test_a_deal_ii_that_lacks_parts(self):
+        config = self.folder / "lean" / "deal.II" / "base" / "config.h"
+        config.parent.mkdir(parents=True)
+        config.write_text("".join(
+            f"#define DEAL_II_{name}\n" for name in [
+                "WITH_MPI", "WITH_TRILINOS", "WITH_HDF5", "WITH_LAPACK",
+                "WITH_MUPARSER", "WITH_ZLIB", "WITH_GMSH",
+                "FEATURE_MUPARSER_BUNDLED_CONFIGURED"]), "utf-8")
+        project = f"""
+            cmake_minimum_required(VERSION 3.25)
+            project(lacking NONE)
+            set(DEAL_II_INCLUDE_DIRS "{self.folder / 'lean'}")
+            include("{ROOT}/cmake/features.cmake")"""
+        message = self.configure("lacking", project,
+                                 "-DDTM_MUMPS_LIBRARY=none", succeeds=False)
+        for part in ("P4EST", "An outside muParser", "Gmsh with its API",
+                     "Trilinos' package ROL", "MUMPS"):
+            self.assertIn(f"* {part}", message)
+        self.assertNotIn("* HDF5", message)
+
     def test_reference_pages(self):
         self.run_tool("cmake", "--build", BUILD, "--target", "reference")
         page = BUILD / "reference" / "classdtm_1_1ReducedModel.html"
