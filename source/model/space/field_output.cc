@@ -141,15 +141,13 @@ namespace dtm::internal
     {
       // MappingFEField::get_vertices() is not thread-safe.
       const SingleThread single_thread;
-      data_out.build_patches(
-        discretization.mesh.mapping(),
-
-        // deal.II cuts a simplex's edges in two at most.
-        std::clamp(
-          element.degree,
-          1U,
-          element.reference_cell().is_hyper_cube() ? element.degree + 1 : 2),
-        DataOut<dim>::curved_inner_cells);
+      // deal.II cuts a simplex's edges in two at most.
+      const unsigned int degree = std::max(1U, element.degree);
+      data_out.build_patches(discretization.mesh.mapping(),
+                             element.reference_cell().is_hyper_cube() ?
+                               degree :
+                               std::min(degree, 2U),
+                             DataOut<dim>::curved_inner_cells);
     }
     const bool is_reordered =
       writes_old_hexahedra && dim == 3 && flags.write_higher_order_cells;

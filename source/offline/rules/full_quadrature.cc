@@ -22,8 +22,8 @@ namespace dtm::internal
       discretization.labels,
       std::vector<double>(mesh.n_owned_cells(), 1.),
       mesh.node_set().select(cells, mesh.node_element().n_dofs_per_cell()),
-      discretization.space.to_cells(basis, with_ghosts),
-      discretization.space.to_cells(test, with_ghosts),
+      discretization.assembler().on_cells(basis),
+      discretization.assembler().on_cells(test),
       discretization.walls->node_set(),
       discretization.faces};
     all.weights.resize(cells.size(), 0.);
@@ -49,7 +49,6 @@ namespace dtm::internal
                                       const Matrix        &test,
                                       const unsigned int   n_modes)
     : sample(all_cells(discretization, basis, test))
-
     , reactions(discretization.assembler().on_cells(discretization.reactions))
     , n_modes(n_modes)
     , discretization(discretization)
