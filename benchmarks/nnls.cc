@@ -55,8 +55,7 @@ namespace
   {
     const double    unit = seconds_per_product(matrix);
     const Stopwatch stopwatch;
-    RowCompressor   compressor(matrix.cols(),
-                             EmpiricalQuadrature::compression_tolerance);
+    RowCompressor   compressor(matrix.cols(), WeightProblem::resolution);
     compressor.add_rows(matrix);
     const Matrix compressed  = compressor.compressed();
     const double compression = stopwatch.seconds();

@@ -11,6 +11,8 @@ ROOT = Path(__file__).resolve().parent.parent
 INSTALLED, SOURCE = ROOT / "include" / "dtm", ROOT / "source"
 MOST_INSTALLED_HEADERS = 60
 MOST_FILES_IN_A_FOLDER = 14
+TUNED_QUERY = [SOURCE / "online" / part
+               for part in ("query", "equations", "tuned")]
 
 
 def code_in(folder: Path) -> list[Path]:
@@ -67,6 +69,17 @@ def faults_of_the_interface() -> Iterator[str]:
             yield f"{path} names the library's insides"
 
 
+def faults_of_the_tuned_query() -> Iterator[str]:
+    waiting = [path for folder in TUNED_QUERY for path in code_in(folder)]
+    seen = set(waiting)
+    while waiting:
+        path = waiting.pop()
+        if re.search(r"#\s*include <(deal\.II/|mpi)", path.read_text("utf-8")):
+            yield f"{path} brings deal.II or MPI into the tuned query"
+        waiting += set(includes(path)) - seen
+        seen.update(waiting)
+
+
 def faults_of_size() -> Iterator[str]:
     if len(code_in(INSTALLED)) > MOST_INSTALLED_HEADERS:
         yield f"More than {MOST_INSTALLED_HEADERS} headers are installed"
@@ -78,4 +91,4 @@ def faults_of_size() -> Iterator[str]:
 
 if __name__ == "__main__":
     sys.exit("\n".join([*faults_of_layers(), *faults_of_the_interface(),
-                        *faults_of_size()]) or 0)
+                        *faults_of_the_tuned_query(), *faults_of_size()]) or 0)

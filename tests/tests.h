@@ -4,7 +4,7 @@
 #include <dtm/base/errors.h>
 #include <dtm/base/instruction_set.h>
 
-#include "algebra/dense.h"
+#include "algebra/distributed.h"
 
 #include <iostream>
 #include <random>

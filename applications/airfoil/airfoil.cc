@@ -26,8 +26,16 @@ namespace airfoil
       const auto steps = [&](const double s) {
         return std::atan(10 * (s - mu[2])) + std::atan(10 * (s - mu[3]));
       };
-      const double at_bottom = steps(0);
-      return (steps(t) - at_bottom) / (steps(1) - at_bottom);
+      // A query asks for many heights, and the two ends are most of the work.
+      thread_local std::array<double, 2> jets{
+        std::numeric_limits<double>::quiet_NaN()},
+        ends{};
+      if (jets[0] != mu[2] || jets[1] != mu[3])
+        {
+          jets = {mu[2], mu[3]};
+          ends = {steps(0), steps(1)};
+        }
+      return (steps(t) - ends[0]) / (ends[1] - ends[0]);
     }
 
     bool

@@ -102,11 +102,13 @@ namespace steady_diffusion
     Claims                 materials(settings, mesh.materials);
     const Coefficient<dim> conductivity{
       materials.formulas("Diffusion/Conductivity", dim, box, 1),
+      box,
       "Diffusion/Conductivity",
       true};
     materials.require_all(conductivity.path);
     const Coefficient<dim> source{Claims(settings, mesh.materials)
                                     .formulas("Diffusion/Source", dim, box, 1),
+                                  box,
                                   "Diffusion/Source",
                                   false};
 

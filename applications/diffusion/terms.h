@@ -12,53 +12,110 @@ namespace steady_diffusion
 {
   using Formulas = std::map<unsigned int, dtm::Expression>;
 
-  /** An expression for each material, as pointwise physics takes it. */
+  /** An expression for each material, as pointwise physics takes it. It is 0 in
+   * any other. */
   template <int dim>
-  struct Coefficient
+  class Coefficient
   {
-    template <typename Point>
-    auto
-    operator()(const Point &point) const
+  public:
+    Coefficient(Formulas                 formulas,
+                const dtm::ParameterBox &box,
+                const char              *path,
+                const bool               is_positive)
+      : path(path)
+      , by_material(std::move(formulas))
+      , is_positive(is_positive)
     {
-      if (is_uniform)
-        return point.evaluate_by_material([&](const unsigned int material) {
-          return at({}, material, point.mu);
-        });
-      return point.evaluate([&](const auto &x, const unsigned int material) {
-        return at(x, material, point.mu);
-      });
+      // Beyond a few, to try each material is slower than to look one up.
+      constexpr std::size_t most_constants = 8;
+      for (const auto &[material, formula] : by_material)
+        {
+          const double value = formula({});
+          for (unsigned int i = 0; i < dim + box.size(); ++i)
+            is_constant = is_constant && !formula.uses(i);
+          is_constant = is_constant && is_usable(value) &&
+                        by_material.size() <= most_constants;
+          constants.emplace_back(material, value);
+        }
     }
 
-    [[gnu::noinline]] double
-    at(const std::array<double, dim> &x,
-       const unsigned int             material,
-       const dtm::Parameter          &mu) const
+    template <typename Point>
+    typename Point::Real
+    operator()(const Point &point) const
     {
-      const auto formula = by_material.find(material);
-      if (formula == by_material.end())
-        return 0;
-      const double value = *formula->second.finite_values(x.data(), dim, mu);
-      dtm::InputError::unless(value > 0 || !is_positive,
+      if (!is_constant)
+        return point.evaluate_together(
+          [&](const double      *x,
+              const double      *materials,
+              const unsigned int n,
+              double *values) { evaluate(x, materials, n, point.mu, values); });
+      using dtm::select;
+      typename Point::Real value = 0.;
+      for (const auto &[material, constant] : constants)
+        value = select(point.material_id == material, constant, value);
+      return value;
+    }
+
+    const char *path;
+
+  private:
+    bool
+    is_usable(const double value) const
+    {
+      return std::isfinite(value) && (value > 0 || !is_positive);
+    }
+
+    [[gnu::noinline]] void
+    evaluate(const double         *x,
+             const double         *materials,
+             const unsigned int    n,
+             const dtm::Parameter &mu,
+             double               *values) const
+    {
+      std::array<double, 8> found{};
+      auto                  formula = by_material.end();
+      for (unsigned int i = 0; i < n; ++i)
+        {
+          if (i == 0 || materials[i] != materials[i - 1])
+            {
+              formula = by_material.find(unsigned(materials[i]));
+              if (formula != by_material.end())
+                formula->second.values_at(x, dim, n, mu, found.data());
+            }
+          values[i] = formula != by_material.end() ? found[i] : 0;
+          if (formula != by_material.end() && !is_usable(values[i]))
+            refuse(*formula, x + i, n, mu, values[i]);
+        }
+    }
+
+    /** The point's coordinates lie @p stride apart. */
+    [[gnu::cold]] void
+    refuse(const Formulas::value_type &formula,
+           const double               *x,
+           const std::size_t           stride,
+           const dtm::Parameter       &mu,
+           const double                value) const
+    {
+      std::array<double, dim> point{};
+      for (unsigned int d = 0; d < dim; ++d)
+        point[d] = x[d * stride];
+      formula.second.finite_values(point.data(), dim, mu);
+      dtm::InputError::unless(false,
                               path,
                               " is ",
                               value,
                               " in material ",
-                              material,
-                              ". It must be positive.");
-      return value;
+                              formula.first,
+                              ". It must be ",
+                              is_positive ? "positive." : "finite.");
     }
 
-    Formulas    by_material;
-    const char *path;
-    bool        is_positive;
+    Formulas by_material;
+    bool     is_positive;
 
-    bool is_uniform = std::none_of(by_material.begin(),
-                                   by_material.end(),
-                                   [](const auto &entry) {
-                                     return entry.second.uses(0) ||
-                                            entry.second.uses(1) ||
-                                            entry.second.uses(dim - 1);
-                                   });
+    /** Each material's value, if all are constant. */
+    bool                                   is_constant = true;
+    std::vector<std::pair<double, double>> constants;
   };
 
   /**

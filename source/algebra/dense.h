@@ -1,11 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
-#include "base/system/communicator.h"
-
 #include <Eigen/Core>
-
-#include <functional>
 
 // Eigen holds the numbers. Large products and factorisations go to the BLAS,
 // which picks its instructions at run time, as Eigen cannot.
@@ -35,11 +31,6 @@ namespace dtm::internal
   Matrix
   triangular_factor(Matrix a);
 
-  /** The Q of A = Q R, for a well-conditioned A whose rows are spread out. */
-  Matrix
-  orthonormal_factor(const Matrix       &a,
-                     const Communicator &communicator = Communicator());
-
   /** A = left diag(values) right^T, with the values in descending order. */
   struct SingularValueDecomposition
   {
@@ -59,30 +50,4 @@ namespace dtm::internal
   Matrix
   solve_dense(Matrix a, Matrix b);
 
-  /** All ranks' columns side by side, on every rank. */
-  Matrix
-  gather_columns(const Communicator &communicator, const Matrix &mine);
-
-  /** All ranks' rows on top of each other, on every rank. */
-  Matrix
-  gather_rows(const Communicator &communicator, const Matrix &mine);
-
-  /** (u, v) = u^T X v, for vectors whose rows are spread over the ranks. */
-  struct InnerProduct
-  {
-    /** X times each column. */
-    std::function<Matrix(const MatrixView &)> apply = [](const MatrixView &v) {
-      return Matrix(v);
-    };
-
-    Communicator communicator{};
-
-    /** The products of the columns of @p u with those of @p v. */
-    Matrix
-    operator()(const MatrixView &u, const MatrixView &v) const;
-
-    /** The norm of each column. */
-    Column
-    norms(const MatrixView &u) const;
-  };
 } // namespace dtm::internal

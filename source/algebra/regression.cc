@@ -78,24 +78,34 @@ namespace dtm::internal
     const auto coordinate = [&](const unsigned int d) {
       return by_decades ? unit_coordinate(box, mu, d) : box.scaled(mu, d);
     };
-    double     logarithm = 0;
-    const auto add       = [&](const double factor, const Index column) {
-      value += factor * weights.col(column).head(value.size());
-      if (by_decades)
-        logarithm += factor * weights(value.size(), column);
-    };
+    const Index n         = centers.cols();
+    const auto  of_values = weights.topRows(n_values());
+    const auto  of_size   = weights.bottomRows(by_decades ? 1 : 0);
 
-    const Index n = centers.cols();
-    value.setZero(n_values());
-    add(1, n);
+    value            = of_values.col(n);
+    double logarithm = of_size.col(n).sum();
     for (unsigned int d = 0; d < box.size(); ++d)
-      add(coordinate(d), n + 1 + d);
-    for (Index k = 0; k < n; ++k)
       {
-        double square = 0;
+        const double x = coordinate(d);
+        value += x * of_values.col(n + 1 + d);
+        logarithm += x * of_size.col(n + 1 + d).sum();
+      }
+
+    constexpr Index                                     most = 512;
+    Eigen::Array<double, Eigen::Dynamic, 1, 0, most, 1> radial;
+    for (Index first = 0; first < n; first += most)
+      {
+        radial.setZero(std::min(most, n - first));
         for (unsigned int d = 0; d < box.size(); ++d)
-          square += std::pow(coordinate(d) - centers(d, k), 2);
-        add(square * std::sqrt(square), k);
+          radial += (centers.row(d).segment(first, radial.size()).array() -
+                     coordinate(d))
+                      .square();
+        radial *= radial.sqrt();
+        value.noalias() +=
+          of_values.middleCols(first, radial.size()) * radial.matrix();
+        if (by_decades)
+          logarithm +=
+            of_size.row(0).segment(first, radial.size()).dot(radial.matrix());
       }
     value *= std::exp(logarithm);
   }

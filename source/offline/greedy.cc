@@ -220,7 +220,7 @@ namespace dtm::internal
           std::make_shared<OnlineModel<dim>>(basis.problem(), data);
         const Communicator &ranks     = basis.communicator();
         Column              estimates = Column::Zero(Index(candidates.size()));
-        std::vector<std::optional<QueryEngine<dim>>> engines(n_threads());
+        std::vector<std::optional<QueryEngine>> engines(n_threads());
         ranks.agree([&] {
           parallel_for(
             candidates.size(),
@@ -401,7 +401,7 @@ namespace dtm::internal
       std::optional<Parameter>
       find_unconfirmed() const
       {
-        QueryEngine<dim> engine(
+        QueryEngine engine(
           std::make_shared<OnlineModel<dim>>(basis.problem(), best->data), {});
         for (const auto &[mu, is_solved] : reductor.attempts())
           if (!is_solved && engine.solve(mu).status == Status::ok)

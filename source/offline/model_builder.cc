@@ -2,9 +2,10 @@
 
 #include "offline/model_builder.h"
 
+#include "offline/basis/first_guess.h"
 #include "offline/rules/estimator_rule.h"
 #include "offline/rules/output_rule.h"
-#include "online/query_engine.h"
+#include "online/online_model.h"
 
 namespace dtm::internal
 {
@@ -111,9 +112,9 @@ namespace dtm::internal
     options.with_estimate = options.with_outputs = false;
     const auto model =
       std::make_shared<OnlineModel<dim>>(basis.problem(), data);
-    QueryEngine<dim> plain(model, options);
+    QueryEngine plain(model, options);
     options.with_estimate = data.error_rule.n_cells() > 0;
-    QueryEngine<dim> correcting(model, options);
+    QueryEngine correcting(model, options);
 
     std::vector<ReducedState> states;
     std::vector<std::string>  faults;
@@ -185,6 +186,8 @@ namespace dtm::internal
     data.first_guess    = first_guess;
     data.norms          = norms;
     data.solve_rule     = with_near_walls(solve_rule->train(stopping_rule));
+    if (data.solve_rule.is_on_points())
+      shorten_iteration(basis, data);
 
     const unsigned int n_parameters =
       effort.multiple * basis.options.n_estimator_parameters;

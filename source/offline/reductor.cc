@@ -6,7 +6,8 @@
 #include "offline/checks/calibration.h"
 #include "offline/checks/option_checks.h"
 #include "offline/checks/problem_checks.h"
-#include "offline/rules/sentinel_search.h"
+#include "offline/shapes/sentinel_search.h"
+#include "offline/shapes/shape_terms.h"
 
 #include <numeric>
 
@@ -465,6 +466,7 @@ namespace dtm::internal
         log.info("Warning: ", warning);
         data.provenance.warnings.push_back(warning);
       }
+    compress_shapes(full.problem(), options.seed, data);
     if (const auto &map = full.problem().shape_map)
       for (NodeSet *nodes : data.node_sets())
         nodes->table =

@@ -47,9 +47,14 @@ namespace dtm::internal
       row.estimator_modes = data.n_estimator_modes();
       row.estimator_cells = data.estimator_rule.n_weighted();
 
+      const unsigned int per_cell =
+        reductor.basis().problem().quadrature.size();
+      row.sampled_points   = data.solve_rule.n_points(per_cell);
+      row.estimator_points = data.estimator_rule.n_points(per_cell);
+
       const Basis<dim>        &basis = reductor.basis();
       const SolutionNorm<dim> &norm  = basis.norm();
-      QueryEngine<dim>         engine(
+      QueryEngine              engine(
         std::make_shared<OnlineModel<dim>>(basis.problem(), data), {});
       StudyRow    found = row;
       FieldValues field_errors =

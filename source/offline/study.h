@@ -29,10 +29,12 @@ namespace dtm::internal
     /** Whether train() would choose this rule. */
     bool is_default = false;
 
-    unsigned int sampled_cells   = 0;
-    unsigned int output_cells    = 0;
-    unsigned int estimator_modes = 0;
-    unsigned int estimator_cells = 0;
+    unsigned int sampled_cells    = 0;
+    unsigned int output_cells     = 0;
+    unsigned int estimator_modes  = 0;
+    unsigned int estimator_cells  = 0;
+    unsigned int sampled_points   = 0;
+    unsigned int estimator_points = 0;
 
     /** Means of the worst field's relative error: the paper's E_avg. */
     double error_projection      = missing;

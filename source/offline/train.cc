@@ -56,7 +56,7 @@ namespace dtm
         for (const Parameter &corner : corners(box, most_corners))
           points.push_back(corner);
 
-        QueryEngine<dim> engine(
+        QueryEngine engine(
           std::make_shared<OnlineModel<dim>>(basis.problem(), data), {});
         std::pair<double, Parameter> worst;
         for (const Parameter &mu : points)

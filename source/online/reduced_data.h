@@ -1,57 +1,40 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
-#include <dtm/online/training_record.h>
-
-#include "algebra/regression.h"
 #include "online/assembly/cell_sample.h"
-#include "online/equations/error_bars.h"
-#include "online/equations/lift_coefficients.h"
-#include "online/equations/reduced_norms.h"
-#include "online/equations/sentinels.h"
-
-#include <map>
+#include "online/assembly/lift_coefficients.h"
+#include "online/assembly/sentinels.h"
+#include "online/query/query_model.h"
 
 namespace dtm::internal
 {
-  /** Where a model came from. */
-  struct Provenance
+  /**
+   * How a query finds the coefficients of NodeSet::terms. Each is how far a
+   * coordinate of a probe is from where it is at the centre of the box.
+   */
+  struct ShapeTerms
   {
-    /** The problem's signature(). */
-    std::map<std::string, std::string> signature;
+    /** False if the map does not compress, or the rules have no use for it. */
+    bool exist = false;
 
-    /** Whatever else the training program wants kept, such as its input file.
+    /** There are a few more than the terms need, to check them by. */
+    NodeSet probes = {};
+
+    /** For each term, its place among the probes' coordinates. */
+    std::vector<unsigned int> coordinates = {};
+
+    /** The terms hold while they give every coordinate of the probes to this.
      */
-    std::map<std::string, std::string> notes;
+    double tolerance = 0;
 
-    ParameterBox             box;
-    std::uint64_t            mesh_hash     = 0;
-    std::uint64_t            n_cells       = 0;
-    std::uint64_t            n_dofs        = 0;
-    unsigned int             n_snapshots   = 0;
-    unsigned int             n_full_solves = 0;
-    std::vector<std::string> warnings;
-    std::vector<Parameter>   snapshot_parameters = {};
-    GreedyRecord             greedy              = {};
-    Confidence               confidence          = {};
-
-    /** As ModelInfo has it. */
-    double measured_error = std::numeric_limits<double>::quiet_NaN();
-
-    /** The relative noise of a query, from coordinates and offsets. */
-    double round_off = 0;
+    /** False if the physics does not feel that the cells' sizes change. */
+    bool with_sizes = true;
   };
 
   /** All that queries need. None of it grows with the mesh. */
-  struct ReducedData
+  struct ReducedData : QueryData
   {
-    Provenance   provenance;
-    unsigned int n_modes = 0;
-
     LiftTerms lift;
-
-    /** The first guess of a nonlinear solve. */
-    Regression first_guess;
 
     CellSample solve_rule;
 
@@ -62,17 +45,16 @@ namespace dtm::internal
     CellSample output_rule;
 
     /** For the error equation's matrix. Empty before format 3. */
-    CellSample   error_rule    = {};
-    unsigned int n_error_modes = 0;
+    CellSample error_rule;
 
-    ReducedNorms norms      = {};
-    ErrorBars    error_bars = {};
-    Sentinels    sentinels  = {};
+    Sentinels  sentinels;
+    ShapeTerms shape_terms;
 
-    bool
-    has_error_equation() const
+    /** In the order of their Part. */
+    std::array<const CellSample *, 4>
+    rules() const
     {
-      return !norms.is_empty();
+      return {&solve_rule, &estimator_rule, &error_rule, &output_rule};
     }
 
     /** The size of the test space of the paper's estimator. */
@@ -85,7 +67,8 @@ namespace dtm::internal
     std::vector<NodeSet *>
     node_sets()
     {
-      std::vector<NodeSet *> sets{&lift.eim_points.nodes, &sentinels.nodes};
+      std::vector<NodeSet *> sets{
+        &lift.eim_points.nodes, &sentinels.nodes, &shape_terms.probes};
       for (CellSample *rule :
            {&solve_rule, &estimator_rule, &output_rule, &error_rule})
         sets.insert(sets.end(), {&rule->nodes, &rule->walls});

@@ -7,7 +7,7 @@
 #include "model/space/discretization.h"
 #include "online/model_file/model_file.h"
 #include "online/model_file/stored_element.h"
-#include "online/query_engine.h"
+#include "online/online_model.h"
 
 #include <mutex>
 
@@ -18,9 +18,8 @@ namespace dtm
 
   namespace
   {
-    template <int dim>
     bool
-    crashes(internal::QueryEngine<dim> &engine, const Parameter &mu)
+    crashes(internal::QueryEngine &engine, const Parameter &mu)
     {
       return internal::run_kernel_in_child([&](const internal::Send &send) {
                try
@@ -49,8 +48,7 @@ namespace dtm
   template <int dim>
   ReducedModel<dim>::Workspace::Workspace(const ReducedModel &model,
                                           const QueryOptions &options)
-    : engine(
-        std::make_unique<internal::QueryEngine<dim>>(model.online, options))
+    : engine(std::make_unique<internal::QueryEngine>(model.online, options))
   {
     const std::lock_guard lock(model.pool->mutex);
     if (model.pool->is_kernel_untried &&
@@ -276,6 +274,14 @@ namespace dtm
     info.error_modes         = data.n_error_modes;
     info.error_cells         = data.error_rule.n_weighted();
     info.measured_error      = data.provenance.measured_error;
+
+    const unsigned int per_cell = online->problem.quadrature.size();
+    info.sampled_points         = data.solve_rule.n_points(per_cell);
+    info.estimator_points       = data.estimator_rule.n_points(per_cell);
+    info.error_points           = data.error_rule.n_points(per_cell);
+    info.output_points          = data.output_rule.n_points(per_cell);
+    info.geometry_terms         = data.shape_terms.coordinates.size();
+    info.geometry_error         = data.provenance.geometry_error;
     return info;
   }
 

@@ -121,7 +121,7 @@ namespace
     const Column    expected     = as_column(model.solve(mu).coefficients);
     Column          coefficients = as_column(model.solve({0.15}).coefficients);
     check("the start is poor", (coefficients - expected).norm() > 0.1);
-    ReducedSystem system(model.online_model().solve_rule, model.info().modes);
+    ReducedSystem system(model.online_model().make_assembler(Part::solve, {}));
     check("Gauss-Newton converges from it",
           !system.assembler->move(mu) &&
             system.solver.solve(coefficients, model.online_model().data.norms)

@@ -75,7 +75,7 @@ namespace
     auto             &all_cells = reductor.builder_for(fit).all_cells;
     const CellSample &rule      = model.online_model().data.estimator_rule;
     const auto        assembler =
-      make_assembler(model.online_model().estimator_rule, 0);
+      model.online_model().make_assembler(Part::estimator, {});
 
     // The model keeps its test functions on the sampled cells only. They are
     // the POD of the scaled representers, which is formed again here.
@@ -143,10 +143,9 @@ main()
   test("energy criterion, extension norm, signed weights, the paper's rule",
        full,
        options);
-  const auto weights =
-    train(full, options).online_model().data.estimator_rule.weights;
-  check("some weights are negative",
-        *std::min_element(weights.begin(), weights.end()) < 0);
+  const Matrix weights =
+    train(full, options).online_model().data.estimator_rule.point_weights;
+  check("some weights are negative", (weights.array() < 0).any());
 
   test("a kernel on FEValues, triangles",
        *Meshed<2>(bent_problem<2>(

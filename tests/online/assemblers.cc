@@ -3,10 +3,12 @@
 // FEValues is the oracle. With all cells at weight 1, the reduced triangulation
 // gives the projected full-order residual and Jacobian. Cells in the lanes of a
 // register agree with it: on the full mesh, on a sample with any weights, and
-// for every instruction set.
+// for every instruction set. So do points in the lanes, with the plain sum over
+// the same points and weights.
 
 #include "model/assembly/mesh_assembler.h"
 #include "offline/rules/full_quadrature.h"
+#include "online/assembly/tabulation.h"
 
 #include <deal.II/fe/fe_simplex_p.h>
 #include <deal.II/fe/fe_system.h>
@@ -112,7 +114,7 @@ namespace
   {
     Integrals(ReducedAssembler &assembler,
               const CellSample &sample,
-              const Parameter  &mu,
+              const Shape      &shape,
               const Column     &c,
               const Index       n_modes,
               const Index       n_outputs)
@@ -120,7 +122,7 @@ namespace
       , jacobian(residual.size(), n_modes)
       , outputs(n_outputs)
     {
-      require(!assembler.move(mu), "inverted");
+      require(!assembler.move(shape), "inverted");
       assembler.assemble(c, residual, &jacobian);
       assembler.outputs(c, outputs);
     }
@@ -129,6 +131,84 @@ namespace
     Matrix jacobian;
     Column outputs;
   };
+
+  /** NodeSet::terms that give the shape at @p mu for the coefficient 0.5. */
+  template <int dim>
+  Matrix
+  one_term(const MovingNodes<dim> &nodes, const Parameter &mu)
+  {
+    std::vector<Point<dim>> moved;
+    nodes.move(mu, moved);
+    Matrix terms(dim * moved.size(), 2);
+    terms.col(0) =
+      Eigen::Map<const Column>(coordinates_of(nodes.at_rest()), terms.rows());
+    terms.col(1) =
+      2 * (Eigen::Map<const Column>(coordinates_of(moved), terms.rows()) -
+           terms.col(0));
+    return terms;
+  }
+
+  /** For a sample of whole @p cells, whose integrals are @p of_cells. */
+  template <int dim>
+  void
+  test_points(const BoundSample<dim> &cells,
+              const Integrals        &of_cells,
+              const Parameter        &mu,
+              const Column           &c)
+  {
+    const Index n_modes  = of_cells.jacobian.cols();
+    CellSample  points   = cells.sample;
+    points.point_weights = all_points(cells.problem, points) *
+                           as_column(points.weights).asDiagonal();
+    points.nodes.terms = one_term(*cells.nodes, mu);
+    std::fill(points.weights.begin(), points.weights.end(), 1.);
+    const BoundSample<dim> bound(cells.problem, points);
+
+    Worst      error;
+    const auto compare = [&](ReducedAssembler &assembler,
+                             const Shape      &shape,
+                             const Integrals  &expected) {
+      const Integrals found(
+        assembler, points, shape, c, n_modes, expected.outputs.size());
+      error(relative_error(found.residual, expected.residual));
+      error(relative_error(found.jacobian, expected.jacobian));
+      error(relative_error(found.outputs, expected.outputs));
+    };
+    compare(*make_assembler(bound, n_modes), mu, of_cells);
+    check_below(
+      "all points of some cells against those cells", error.value, 1e-11);
+
+    for (double &weight : points.point_weights.reshaped())
+      weight *= std::max(random_number(), 0.);
+    const Integrals plain(*make_fe_values_assembler(bound, n_modes),
+                          points,
+                          mu,
+                          c,
+                          n_modes,
+                          of_cells.outputs.size());
+    const Column    terms = Eigen::Vector2d(1, 0.5),
+                 others   = Eigen::Vector2d(1, -0.1);
+    error                 = {};
+    for (const auto set : instruction_sets())
+      {
+        const auto tuned =
+          make_assembler(bound, n_modes, {AssemblyPath::tuned, set});
+        compare(*tuned, mu, plain);
+        require(!tuned->move({mu, &others}), "inverted");
+        compare(*tuned, {mu, &terms}, plain);
+      }
+    check_below(
+      "points, by nodes and by terms, against a plain sum", error.value, 1e-11);
+
+    const auto shares = make_point_shares(tabulate_points(bound, 0, true));
+    require(!shares->move(mu), "inverted");
+    error = {};
+    error(relative_error(shares->residual_shares(c).rowwise().sum(),
+                         plain.residual));
+    error(
+      relative_error(shares->output_shares(c).rowwise().sum(), plain.outputs));
+    check_below("the points' shares against that sum", error.value, 1e-11);
+  }
 
   /** All that a MeshAssembler gives. */
   template <int dim>
@@ -190,7 +270,7 @@ namespace
 
     const CellSample all = all_cells(full, basis, tests);
     const Integrals  whole(
-      *make_fe_values_assembler(BoundSample<dim>(full.problem, all)),
+      *make_fe_values_assembler(BoundSample<dim>(full.problem, all), n_modes),
       all,
       mu,
       c,
@@ -213,8 +293,12 @@ namespace
     weights(Eigen::seq(0, Eigen::last, 3)).setZero();
     const CellSample       some = all.select(weights, all.test);
     const BoundSample<dim> bound(full.problem, some);
-    const Integrals        sampled(
-      *make_fe_values_assembler(bound), some, mu, c, n_modes, n_outputs);
+    const Integrals        sampled(*make_fe_values_assembler(bound, n_modes),
+                            some,
+                            mu,
+                            c,
+                            n_modes,
+                            n_outputs);
     check_below("sampled against masked cells",
                 relative_error(sampled.residual,
                                all.test.transpose() *
@@ -230,7 +314,7 @@ namespace
     error = {};
     for (const auto set : instruction_sets())
       {
-        const Integrals tuned(*make_tuned_assembler(bound, n_modes, set),
+        const Integrals tuned(*make_cell_assembler(bound, n_modes, set),
                               some,
                               mu,
                               c,
@@ -242,6 +326,7 @@ namespace
         error(relative_error(tuned.outputs, sampled.outputs));
       }
     check_below("tuned against FEValues", error.value, 1e-11);
+    test_points(bound, sampled, mu, c);
 
     error                   = {};
     const auto on_full_mesh = [&](const std::optional<InstructionSet> set) {

@@ -3,7 +3,7 @@
 // Far outside the box, a query is inverted exactly where the full mesh is, even
 // if every sampled cell is valid.
 
-#include "online/query_engine.h"
+#include "online/online_model.h"
 
 #include "problems.h"
 
@@ -38,7 +38,7 @@ namespace
 
     ReducedData blind = model.online_model().data;
     blind.sentinels   = {};
-    QueryEngine<dim> unguarded(
+    QueryEngine unguarded(
       std::make_shared<OnlineModel<dim>>(model.online_model().problem, blind),
       {});
 

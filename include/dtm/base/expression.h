@@ -53,6 +53,18 @@ namespace dtm
     const double *
     finite_values(const double *x, unsigned int dim, const Parameter &mu) const;
 
+    /**
+     * values() at @p n points of up to three dimensions, several times faster
+     * than one by one. `x[d * n + i]` is coordinate d of point i, and formula f
+     * there goes to `results[f * n + i]`.
+     */
+    void
+    values_at(const double    *x,
+              unsigned int     dim,
+              unsigned int     n,
+              const Parameter &mu,
+              double          *results) const;
+
     /** The first @p dim of values() as a vector, for a point and a parameter.
      */
     template <int dim>

@@ -11,7 +11,7 @@
 #endif
 
 /*
- * Numbers that hold one value for each of several cells.
+ * Numbers that hold one value for each of several cells or points.
  *
  * No file is compiled with an instruction-set flag, which would leak into
  * inline functions that other files share. Instead, each operation on a Pack
@@ -65,6 +65,12 @@ namespace dtm
     template <unsigned int lanes>
     struct Pack;
 
+    template <typename Real>
+    inline constexpr unsigned int n_lanes = 1;
+
+    template <unsigned int lanes>
+    inline constexpr unsigned int n_lanes<Pack<lanes>> = lanes;
+
     template <unsigned int lanes>
     struct Mask;
 
@@ -89,7 +95,7 @@ namespace dtm
 // The copy constructors are written out because they make every function pass
 // these types through memory. Callers and callees with different targets
 // would disagree about registers.
-#define DTM_DEFINE_PACK(n, TARGET, square_root, from_floats)                   \
+#define DTM_DEFINE_PACK(n, TARGET, square_root)                                \
   template <>                                                                  \
   struct alignas(8 * n) Mask<n>                                                \
   {                                                                            \
@@ -147,11 +153,6 @@ namespace dtm
       data = other.data;                                                       \
       return *this;                                                            \
     }                                                                          \
-    TARGET static Pack                                                         \
-    widen(const float *x)                                                      \
-    {                                                                          \
-      return Pack(from_floats(x));                                             \
-    }                                                                          \
     /** The pack whose lane l is `value(l)`. */                                \
     template <typename Function>                                               \
     TARGET static Pack                                                         \
@@ -202,24 +203,17 @@ namespace dtm
   }
     // NOLINTEND(bugprone-macro-parentheses)
 
-#define DTM_WIDEN_128(x) (Native{(x)[0], (x)[1]})
-
 #ifdef __x86_64__
-#define DTM_WIDEN_256(x) _mm256_cvtps_pd(_mm_load_ps(x))
-#define DTM_WIDEN_512(x) _mm512_maskz_cvtps_pd(0xff, _mm256_load_ps(x))
 #define DTM_SQRT_512(x) _mm512_maskz_sqrt_pd(0xff, x)
-    DTM_DEFINE_PACK(2, , _mm_sqrt_pd, DTM_WIDEN_128);
-    DTM_DEFINE_PACK(4, DTM_AVX2, _mm256_sqrt_pd, DTM_WIDEN_256);
-    DTM_DEFINE_PACK(8, DTM_AVX512, DTM_SQRT_512, DTM_WIDEN_512);
+    DTM_DEFINE_PACK(2, , _mm_sqrt_pd);
+    DTM_DEFINE_PACK(4, DTM_AVX2, _mm256_sqrt_pd);
+    DTM_DEFINE_PACK(8, DTM_AVX512, DTM_SQRT_512);
 #undef DTM_SQRT_512
-#undef DTM_WIDEN_512
-#undef DTM_WIDEN_256
 #else
 #define DTM_SQRT_128(x) (Native{std::sqrt((x)[0]), std::sqrt((x)[1])})
-    DTM_DEFINE_PACK(2, , DTM_SQRT_128, DTM_WIDEN_128);
+    DTM_DEFINE_PACK(2, , DTM_SQRT_128);
 #undef DTM_SQRT_128
 #endif
-#undef DTM_WIDEN_128
 #undef DTM_DEFINE_PACK
 #undef DTM_PACK_COMPARISON
 #undef DTM_PACK_ARITHMETIC
@@ -256,26 +250,64 @@ namespace dtm
         [&](const unsigned int l) { return function(lane(x, l)); });
     }
 
-#define DTM_LANE_BY_LANE(name)                                                 \
+#if defined(__x86_64__) && defined(__GLIBC__) && __GLIBC_MINOR__ >= 35
+// glibc's libmvec, which its headers declare only under -ffast-math. The
+// names are those of the x86-64 vector function ABI.
+// NOLINTBEGIN(bugprone-macro-parentheses)
+#define DTM_VECTOR_FUNCTION(name, n, TARGET, prefix)                           \
+  [[gnu::const]] TARGET Pack<n>::Native native_##name(                         \
+    Pack<n>::Native) __asm__(prefix "v_" #name);                               \
+  TARGET inline Pack<n> name(const Pack<n> &x)                                 \
+  {                                                                            \
+    return Pack<n>(native_##name(x.data));                                     \
+  }
+#define DTM_VECTOR_POWER(name, n, TARGET, prefix)                              \
+  [[gnu::const]] TARGET Pack<n>::Native native_##name(                         \
+    Pack<n>::Native, Pack<n>::Native) __asm__(prefix "vv_" #name);             \
+  TARGET inline Pack<n> power(const Pack<n> &x, const Pack<n> &exponent)       \
+  {                                                                            \
+    return Pack<n>(native_##name(x.data, exponent.data));                      \
+  }
+// NOLINTEND(bugprone-macro-parentheses)
+#define DTM_FOR_EACH_WIDTH(DEFINE, name)                                       \
+  DEFINE(name, 2, , "_ZGVbN2")                                                 \
+  DEFINE(name, 4, DTM_AVX2, "_ZGVdN4")                                         \
+  DEFINE(name, 8, DTM_AVX512, "_ZGVeN8")
+#define DTM_PACK_FUNCTION(name) DTM_FOR_EACH_WIDTH(DTM_VECTOR_FUNCTION, name)
+    DTM_FOR_EACH_WIDTH(DTM_VECTOR_POWER, pow)
+#else
+#define DTM_PACK_FUNCTION(name)                                                \
   template <unsigned int lanes>                                                \
   Pack<lanes> name(const Pack<lanes> &x)                                       \
   {                                                                            \
     return lane_by_lane(x, [](const double y) { return std::name(y); });       \
   }
-    DTM_LANE_BY_LANE(cbrt)
-    DTM_LANE_BY_LANE(cos)
-    DTM_LANE_BY_LANE(exp)
-    DTM_LANE_BY_LANE(log)
-    DTM_LANE_BY_LANE(sin)
-    DTM_LANE_BY_LANE(tanh)
-#undef DTM_LANE_BY_LANE
+
+    template <unsigned int lanes>
+    Pack<lanes>
+    power(const Pack<lanes> &x, const Pack<lanes> &exponent)
+    {
+      return Pack<lanes>::generate([&](const unsigned int l) {
+        return std::pow(lane(x, l), lane(exponent, l));
+      });
+    }
+#endif
+    DTM_PACK_FUNCTION(cbrt)
+    DTM_PACK_FUNCTION(cos)
+    DTM_PACK_FUNCTION(exp)
+    DTM_PACK_FUNCTION(log)
+    DTM_PACK_FUNCTION(sin)
+    DTM_PACK_FUNCTION(tanh)
+#undef DTM_PACK_FUNCTION
+#undef DTM_FOR_EACH_WIDTH
+#undef DTM_VECTOR_POWER
+#undef DTM_VECTOR_FUNCTION
 
     template <unsigned int lanes>
     Pack<lanes>
     pow(const Pack<lanes> &x, const double exponent)
     {
-      return lane_by_lane(
-        x, [=](const double y) { return std::pow(y, exponent); });
+      return exponent == 2 ? x * x : power(x, Pack<lanes>(exponent));
     }
 
     template <unsigned int lanes>

@@ -5,7 +5,7 @@
 
 namespace dtm::internal
 {
-  /** Runs pointwise physics on several cells at once. */
+  /** Runs pointwise physics on several points at once. */
   template <typename Physics, unsigned int lanes>
   class BatchPhysics final : public BatchOperator<Physics::dim, lanes>
   {
@@ -13,6 +13,13 @@ namespace dtm::internal
     static constexpr PhysicsTraits traits = traits_of<Physics>;
     using Real                            = Pack<lanes>;
     using Batch                           = CellBatch<dim, Real>;
+
+    /** The columns and rows of the Jacobian at a point. */
+    static constexpr std::size_t n_inputs =
+      traits.n_components * traits.n_coupled_inputs();
+    static constexpr std::size_t n_terms =
+      traits.n_components * traits.n_coupled_terms();
+    static constexpr std::size_t width = modes_per_block;
 
   public:
     explicit BatchPhysics(const Physics &physics)
@@ -25,41 +32,30 @@ namespace dtm::internal
     {
       compiled_for(Lanes<lanes>(), [&] {
         for (unsigned int q = 0; q < batch.n_points; ++q)
-          {
-            const auto terms = unit_terms(batch, q, unit_state<Real>(batch, q));
-            for (unsigned int c = 0; c < traits.n_components; ++c)
-              for (unsigned int s = 0; s < traits.n_term_slots(); ++s)
-                result[c * batch.stride + s * batch.n_points + q] =
-                  terms.slots[c][s];
-          }
+          store(
+            batch, q, unit_terms(batch, q, unit_state<Real>(batch, q)), result);
       });
     }
 
     void
-    tangent(const Batch &batch,
-            const Real  *modes,
-            Real        *derivatives) const override
+    tangent(const Batch       &batch,
+            const Real        *modes,
+            const unsigned int n_blocks,
+            Real              *derivatives,
+            Real              *result) const override
     {
       compiled_for(Lanes<lanes>(), [&] {
-        const Real *in  = modes;
-        Real       *out = derivatives;
         for (unsigned int q = 0; q < batch.n_points; ++q)
-          {
-            auto state = unit_state<Dual<Real, modes_per_block>>(batch, q);
-            for (auto &component : state.slots)
-              for (unsigned int s = traits.first_coupled_slot();
-                   s < traits.n_state_slots();
-                   ++s)
-                for (auto &derivative : component[s].derivative)
-                  derivative = *in++;
-            const auto terms = unit_terms(batch, q, state);
-            for (const auto &component : terms.slots)
-              for (unsigned int s = traits.first_coupled_slot();
-                   s < traits.n_term_slots();
-                   ++s)
-                for (const auto &derivative : component[s].derivative)
-                  *out++ = derivative;
-          }
+          if constexpr (n_inputs <= width)
+            apply_slopes(batch, q, modes, n_blocks, derivatives, result);
+          else
+            for (std::size_t b = 0; b < n_blocks; ++b)
+              follow_modes(batch,
+                           q,
+                           modes + (b * batch.n_points + q) * n_inputs * width,
+                           derivatives +
+                             (b * batch.n_points + q) * n_terms * width,
+                           b == 0 ? result : nullptr);
       });
     }
 
@@ -84,6 +80,91 @@ namespace dtm::internal
     }
 
   private:
+    /** With few inputs, the physics runs once for any number of modes. */
+    void
+    apply_slopes(const Batch       &batch,
+                 const unsigned int q,
+                 const Real        *modes,
+                 const unsigned int n_blocks,
+                 Real              *derivatives,
+                 Real              *result) const
+    {
+      auto state = unit_state<Dual<Real, n_inputs>>(batch, q);
+      for_each_coupled(state, [](auto &input, const unsigned int i) {
+        input.derivative[i] = 1.;
+      });
+      const auto terms = unit_terms(batch, q, state);
+      if (result != nullptr)
+        store(batch, q, terms, result);
+      for (std::size_t b = 0; b < n_blocks; ++b)
+        for (std::size_t m = 0; m < width; ++m)
+          {
+            const std::size_t          place = b * batch.n_points + q;
+            std::array<Real, n_inputs> mode;
+            for (std::size_t i = 0; i < n_inputs; ++i)
+              mode[i] = modes[(place * n_inputs + i) * width + m];
+            for_each_coupled(terms,
+                             [&](const auto &term, const unsigned int t) {
+                               derivatives[(place * n_terms + t) * width + m] =
+                                 sum_over<n_inputs>([&](const auto i) {
+                                   return term.derivative[i] * mode[i];
+                                 });
+                             });
+          }
+    }
+
+    /** With many, it is differentiated along one block of them at a time. */
+    void
+    follow_modes(const Batch       &batch,
+                 const unsigned int q,
+                 const Real        *modes,
+                 Real              *derivatives,
+                 Real              *result) const
+    {
+      auto state = unit_state<Dual<Real, width>>(batch, q);
+      for_each_coupled(state, [&](auto &input, unsigned int) {
+        for (auto &derivative : input.derivative)
+          derivative = *modes++;
+      });
+      const auto terms = unit_terms(batch, q, state);
+      if (result != nullptr)
+        store(batch, q, terms, result);
+      for_each_coupled(terms, [&](const auto &term, unsigned int) {
+        for (const auto &derivative : term.derivative)
+          *derivatives++ = derivative;
+      });
+    }
+
+    /** Calls `visit(slot, its number)` for those of a state or of terms. */
+    template <typename Slots, typename Visitor>
+    static void
+    for_each_coupled(Slots &numbers, const Visitor &visit)
+    {
+      unsigned int i = 0;
+      for (auto &component : numbers.slots)
+        for (unsigned int s = traits.first_coupled_slot(); s < component.size();
+             ++s)
+          visit(component[s], i++);
+    }
+
+    template <typename Number>
+    static void
+    store(const Batch                    &batch,
+          const unsigned int              q,
+          const TermsOf<Physics, Number> &terms,
+          Real                           *result)
+    {
+      for (unsigned int c = 0; c < traits.n_components; ++c)
+        for (unsigned int s = 0; s < traits.n_term_slots(); ++s)
+          {
+            Real &entry = result[c * batch.stride + s * batch.n_points + q];
+            if constexpr (std::is_same_v<Number, Real>)
+              entry = terms.slots[c][s];
+            else
+              entry = terms.slots[c][s].value;
+          }
+    }
+
     static PointData<dim, Real>
     point_data(const Batch &batch, const unsigned int q)
     {
@@ -91,8 +172,8 @@ namespace dtm::internal
       return {point.position,
               point.inverse,
               point.wall_distance,
-              batch.size,
-              batch.material_id,
+              point.cell_size,
+              point.material_id,
               batch.is_simplex,
               *batch.mu,
               point.normal,

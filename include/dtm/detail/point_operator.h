@@ -61,14 +61,17 @@ namespace dtm::internal
   template <int dim, typename Real>
   struct MappedPoint
   {
-    /** JxW, times the cell's weight. */
+    /** JxW, times the rule's weight. */
     Real weight;
 
     /** Entry [e][d] is d xi_e / d x_d. */
     std::array<std::array<Real, dim>, dim> inverse;
 
+    Real material_id;
+
     std::array<Real, dim> position;
 
+    Real cell_size;
     Real wall_distance;
 
     /** The second derivatives of each x_d by xi. */
@@ -78,12 +81,10 @@ namespace dtm::internal
     PointTensor<dim, Real> normal;
   };
 
-  /** One cell in each lane. */
+  /** A row of points in each lane: those of one cell, or any of a rule. */
   template <int dim, typename Real>
   struct CellBatch
   {
-    Real                          size;
-    Real                          material_id;
     bool                          is_simplex;
     unsigned int                  boundary_id;
     const MappedPoint<dim, Real> *points;
@@ -112,13 +113,16 @@ namespace dtm::internal
     residual(const CellBatch<dim, Real> &batch, Real *terms) const = 0;
 
     /**
-     * The terms' derivatives along a block of modes. Both arrays are indexed by
-     * [point][component][coupled slot][mode].
+     * The terms' derivatives along some blocks of modes. Both arrays are
+     * indexed by [block][point][component][coupled slot][mode]. Unless it is
+     * null, @p terms gets what residual() gives.
      */
     virtual void
     tangent(const CellBatch<dim, Real> &batch,
             const Real                 *modes,
-            Real                       *derivatives) const = 0;
+            unsigned int                n_blocks,
+            Real                       *derivatives,
+            Real                       *terms) const = 0;
 
     /** The integral of each output. */
     virtual void

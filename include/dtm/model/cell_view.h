@@ -20,6 +20,9 @@ namespace dtm
 
     template <int dim>
     class DeformedMesh;
+
+    template <int dim>
+    class PointwiseKernel;
   } // namespace internal
 
   /**
@@ -156,6 +159,7 @@ namespace dtm
 
   private:
     friend class internal::CellCursor<dim>;
+    friend class internal::PointwiseKernel<dim>;
 
     CellView(const internal::DeformedMesh<dim> &mesh,
              const dealii::DoFHandler<dim>     *dof_handler,
@@ -180,5 +184,9 @@ namespace dtm
     const internal::CellLabel *label          = nullptr;
     const Parameter           *mu             = nullptr;
     const double              *wall_distances = nullptr;
+
+    /** Under a rule on points: the factors on JxW, in the cell and then on each
+     * face. */
+    const double *point_weights = nullptr;
   };
 } // namespace dtm

@@ -14,7 +14,7 @@ namespace dtm
 {
   /**
    * A quadrature point of the deformed cell, or of one of its boundary faces. A
-   * `Real` is a `double`, or holds one for each of several cells.
+   * `Real` is a `double`, or holds one for each of several points.
    */
   template <int dim, typename RealType>
   struct PointData
@@ -85,6 +85,24 @@ namespace dtm
         }
     }
 
+    /**
+     * The same for code that takes all the points at hand in one call, as
+     * Expression::values_at() does: `function(x, material_ids, n, values)`. The
+     * three arrays are of `double`s, n is at most 8, and `x[d * n + i]` is
+     * coordinate d of point i.
+     */
+    template <typename Function>
+    Real
+    evaluate_together(const Function &function) const
+    {
+      Real values = 0.;
+      function(reinterpret_cast<const double *>(position.data()),
+               reinterpret_cast<const double *>(&material_id),
+               internal::n_lanes<Real>,
+               reinterpret_cast<double *>(&values));
+      return values;
+    }
+
     const std::array<Real, dim> &position;
 
     /** Entry [e][d] is d xi_e / d x_d. */
@@ -105,7 +123,7 @@ namespace dtm
     /** On a boundary face: the outward unit normal of the deformed shape. */
     PointTensor<dim, Real> normal = {};
 
-    /** On a boundary face: its id, which is the same for all cells at hand. */
+    /** On a boundary face: its id, which is the same for all points at hand. */
     unsigned int boundary_id = std::numeric_limits<unsigned int>::max();
   };
 
@@ -342,7 +360,7 @@ namespace dtm
    * The arguments are a PointData, a PointState and a PointTerms. Several
    * threads call these members at once.
    *
-   * A number may hold several cells and derivatives. So branch with `select`,
+   * A number may hold several points and derivatives. So branch with `select`,
    * and call `min`, `max`, `abs`, `sqrt`, `cbrt`, `pow`, `exp`, `log`, `sin`,
    * `cos` and `tanh` without `std::`. Hide the members below to change them.
    */

@@ -22,9 +22,9 @@ namespace dtm
   };
 
   /**
-   * When an empirical quadrature rule has enough cells.
+   * When an empirical quadrature rule has enough cells or points.
    *
-   * By default, cells are added until the rule is measured to be as accurate as
+   * By default, they are added until the rule is measured to be as accurate as
    * `accuracy` asks. A positive `tolerance` selects the paper's rule instead,
    * that of MATLAB's `lsqnonneg`: stop when no entry of G^T (b - G rho) exceeds
    * it. Its meaning depends on the scale of G. One of the two must be positive.
@@ -213,5 +213,13 @@ namespace dtm
 
     /** What the error bars promise. */
     Confidence confidence = {};
+
+    /**
+     * Whether the rules of pointwise physics weight single quadrature points,
+     * which makes queries several times faster. If not, they weight whole
+     * cells, as the paper does. So does any other kernel, and a rule with a
+     * StoppingRule::tolerance.
+     */
+    bool weights_on_points = true;
   };
 } // namespace dtm

@@ -9,14 +9,16 @@
 
 namespace dtm
 {
-  /** How the sampled cells are integrated. Both ways agree to round-off. */
+  /** How the sampled cells or points are integrated. Both ways agree to
+   * round-off. */
   enum class AssemblyPath
   {
     /** Tuned for pointwise physics, and `FEValues` for any other kernel. */
     automatic,
     /** The cell kernel, on a reduced triangulation. */
     fe_values,
-    /** Pointwise physics, with a cell in each lane of a vector register. */
+    /** Pointwise physics, with a point or a cell in each lane of a vector
+       register. */
     tuned
   };
 

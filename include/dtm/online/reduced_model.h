@@ -12,7 +12,6 @@ namespace dtm
     struct FieldBasis;
     template <int dim>
     struct OnlineModel;
-    template <int dim>
     class QueryEngine;
   } // namespace internal
 
@@ -75,13 +74,30 @@ namespace dtm
      * against full solves. NaN for a model before format 3.
      */
     double measured_error = std::numeric_limits<double>::quiet_NaN();
+
+    /**
+     * The quadrature points of the solve, the estimate, the error equation's
+     * matrix and the outputs. A rule on cells counts all that lie inside them.
+     */
+    unsigned int sampled_points   = 0;
+    unsigned int estimator_points = 0;
+    unsigned int error_points     = 0;
+    unsigned int output_points    = 0;
+
+    /**
+     * The terms that stand in for the shape map inside the box, and the largest
+     * relative change of a field that training found them to cause. That is NaN
+     * if queries ask the map for every node.
+     */
+    unsigned int geometry_terms = 0;
+    double       geometry_error = std::numeric_limits<double>::quiet_NaN();
   };
 
   /**
-   * Answers new parameters from a few sampled cells. It comes from train() or
-   * load(). It is immutable, cheap to copy, and usable from several threads at
-   * once. Only reconstruct() needs the full mesh, and queries
-   * never communicate.
+   * Answers new parameters from a few sampled cells or points. It comes from
+   * train() or load(). It is immutable, cheap to copy, and usable from several
+   * threads at once. Only reconstruct() needs the full mesh, and queries never
+   * communicate.
    * @code
    * const auto model = dtm::ReducedModel<2>::load("model.h5", problem);
    * const dtm::QueryResult result = model.solve({0.1, 3});
@@ -130,7 +146,7 @@ namespace dtm
       solve(const Parameter &mu);
 
     private:
-      std::unique_ptr<internal::QueryEngine<dim>> engine;
+      std::unique_ptr<internal::QueryEngine> engine;
     };
 
     /**

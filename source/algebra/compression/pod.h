@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
-#include "algebra/dense.h"
+#include "algebra/distributed.h"
 
 namespace dtm::internal
 {

@@ -7,7 +7,9 @@ namespace dtm::internal
   GaussNewton::GaussNewton(const Index n_residuals, const Index n_unknowns)
     : residual(n_residuals)
     , jacobian(n_residuals, n_unknowns)
+    , factors(n_unknowns)
     , step(n_unknowns)
+    , chord(n_unknowns)
     , trial(n_unknowns)
   {
   }
@@ -15,39 +17,35 @@ namespace dtm::internal
   bool
   GaussNewton::compute_step()
   {
-    // Householder's QR, written out because Eigen's allocates. The diagonal of
-    // R waits in `step`.
-    const Index  n         = jacobian.cols();
-    const double load      = residual.norm();
-    double       stiffness = 0;
-    for (Index k = 0; k < n; ++k)
-      stiffness = std::max(stiffness, jacobian.col(k).norm());
+    const bool   has_columns = jacobian.cols() > 0;
+    const double load        = residual.norm();
+    const double stiffness =
+      has_columns ? std::sqrt(jacobian.colwise().squaredNorm().maxCoeff()) : 0;
 
-    for (Index k = 0; k < n; ++k)
-      {
-        const Index length = jacobian.rows() - k;
-        auto        normal = jacobian.col(k).tail(length);
-        step[k]            = -std::copysign(normal.norm(), normal[0]);
-        normal[0] -= step[k];
-        const double scale   = 1 / (step[k] * normal[0]);
-        const auto   reflect = [&](auto &&column) {
-          column += (scale * normal.dot(column)) * normal;
-        };
-        for (Index j = k + 1; j < n; ++j)
-          reflect(jacobian.col(j).tail(length));
-        reflect(residual.tail(length));
-      }
-    last_weakest_pivot = n > 0 ? step.cwiseAbs().minCoeff() / stiffness : 1;
-    last_misfit =
-      load > 0 ? residual.tail(residual.size() - n).norm() / load : 0;
-
-    for (Index k = n - 1; k >= 0; --k)
-      {
-        step[k] = -residual[k] / step[k];
-        residual.head(k) += step[k] * jacobian.col(k).head(k);
-      }
+    factors.factorize(jacobian);
+    const double rest  = factors.minimize(jacobian, residual, step);
+    last_weakest_pivot = has_columns ? factors.smallest_pivot() / stiffness : 1;
+    last_misfit        = load > 0 ? rest / load : 0;
     last_amplification = load > 0 ? step.norm() * stiffness / load : 0;
     return step.allFinite();
+  }
+
+  void
+  GaussNewton::follow_chord(ResidualFunction &function, const double tolerance)
+  {
+    // The old Jacobian's own error limits the gain, for a least-squares
+    // problem.
+    constexpr double least_contraction = 0.25, most_gain = 1e-2;
+
+    const double enough = std::max(30 * tolerance, most_gain * step.norm());
+    for (double last = step.norm(); last > enough; last = chord.norm())
+      {
+        function.evaluate(trial, residual, nullptr);
+        factors.minimize(jacobian, residual, chord);
+        if (!(chord.norm() < least_contraction * last))
+          return;
+        trial += chord;
+      }
   }
 
   GaussNewton::Outcome
@@ -62,7 +60,8 @@ namespace dtm::internal
   GaussNewton::Outcome
   GaussNewton::solve(ResidualFunction &function,
                      Column           &x,
-                     const double      tolerance)
+                     const double      tolerance,
+                     const bool        reuses_jacobian)
   {
     constexpr unsigned int max_iterations = 100;
     function.evaluate(x, residual, &jacobian);
@@ -86,6 +85,8 @@ namespace dtm::internal
               return {residual.allFinite() && step.norm() <= 1e3 * tolerance,
                       iteration};
             trial = x + length * step;
+            if (reuses_jacobian && length == 1)
+              follow_chord(function, tolerance);
             function.evaluate(trial, residual, &jacobian);
             if (residual.norm() <= (1 + 1e-9) * norm)
               break;

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
-#include "algebra/dense.h"
+#include "algebra/optimization/small_factors.h"
 
 namespace dtm::internal
 {
@@ -37,9 +37,16 @@ namespace dtm::internal
     Outcome
     solve_linear(ResidualFunction &function, Column &x);
 
-    /** Iterates from @p x until a step is shorter than @p tolerance. */
+    /**
+     * Iterates from @p x until a step is shorter than @p tolerance. With @p
+     * reuses_jacobian, a long step is followed by some that cost a residual
+     * alone. The last has a fresh Jacobian either way.
+     */
     Outcome
-    solve(ResidualFunction &function, Column &x, double tolerance);
+    solve(ResidualFunction &function,
+          Column           &x,
+          double            tolerance,
+          bool              reuses_jacobian = false);
 
     /**
      * The last step's length over the shortest that its residual could cause.
@@ -70,12 +77,19 @@ namespace dtm::internal
     bool
     compute_step();
 
-    Column residual;
-    Matrix jacobian;
-    Column step;
-    Column trial;
-    double last_amplification = 0;
-    double last_weakest_pivot = 1;
-    double last_misfit        = 0;
+    /** Goes on from `trial` with the factors at hand, while the steps shrink
+     * fast. */
+    void
+    follow_chord(ResidualFunction &function, double tolerance);
+
+    Column       residual;
+    Matrix       jacobian;
+    SmallFactors factors;
+    Column       step;
+    Column       chord;
+    Column       trial;
+    double       last_amplification = 0;
+    double       last_weakest_pivot = 1;
+    double       last_misfit        = 0;
   };
 } // namespace dtm::internal

@@ -4,6 +4,7 @@
 #include <dtm/base/expression.h>
 
 #include "base/text/text.h"
+#include "base/text/vector_formulas.h"
 
 #include <muParser.h>
 
@@ -19,6 +20,8 @@ namespace dtm
     std::vector<unsigned int> used;
     unsigned int              n_values;
     std::string               what;
+
+    std::optional<internal::VectorFormulas> vectorized = {};
   };
 
   // deal.II's FunctionParser finds a fault only when evaluated, and prints it.
@@ -90,6 +93,8 @@ namespace dtm
                 " values. Give ",
                 n_values,
                 ", between commas, and write numbers with a decimal point.");
+        made->vectorized =
+          VectorFormulas::of(parser.formulas, parser.arguments.data());
         for (const auto &entry : parser.formulas.GetUsedVar())
           made->used.push_back(entry.second - parser.arguments.data());
       }
@@ -126,6 +131,26 @@ namespace dtm
     if (is_new)
       parser.results = parser.formulas.Eval(parser.n_results);
     return parser.results;
+  }
+
+  void
+  Expression::values_at(const double      *x,
+                        const unsigned int dim,
+                        const unsigned int n,
+                        const Parameter   &mu,
+                        double            *results) const
+  {
+    if (definition->vectorized)
+      return definition->vectorized->evaluate(x, dim, n, mu, results);
+    std::array<double, 3> point{};
+    for (std::size_t i = 0; i < n; ++i)
+      {
+        for (std::size_t d = 0; d < dim; ++d)
+          point.at(d) = x[d * n + i];
+        const double *const found = values(point.data(), dim, mu);
+        for (std::size_t f = 0; f < definition->n_values; ++f)
+          results[f * n + i] = found[f];
+      }
   }
 
   const double *

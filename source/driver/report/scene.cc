@@ -6,7 +6,7 @@
 #include <dtm/base/sampling.h>
 
 #include "model/space/field_output.h"
-#include "online/query_engine.h"
+#include "online/online_model.h"
 
 #include <nlohmann/json.hpp>
 

@@ -3,6 +3,7 @@
 #include "driver/results/results.h"
 
 #include "base/system/atomic_file.h"
+#include "driver/results/answer_json.h"
 
 namespace dtm::internal
 {
@@ -56,6 +57,8 @@ namespace dtm::internal
   void
   Results::add(std::vector<Answer> answers)
   {
+    const AnswerJson json(summary);
+    std::string      line;
     for (Answer &answer : answers)
       {
         const std::size_t k = summary.n_answers++;
@@ -67,8 +70,10 @@ namespace dtm::internal
                        "The probe (" + listed(summary.probes[i]) +
                          ") lies outside the deformed domain. Move it inside.");
         if (!path.empty())
-          waiting << (k > 0 ? ",\n    " : "\n    ")
-                  << json_line(answer, summary);
+          {
+            json.append(answer, line = k > 0 ? ",\n    " : "\n    ");
+            waiting << line;
+          }
         if (summary.answers.size() < Summary::most_lines)
           summary.answers.push_back(std::move(answer));
       }

@@ -44,10 +44,6 @@ namespace dtm::internal
   void
   write_json_head(const Summary &summary, std::ostream &out);
 
-  /** An entry of `results`. */
-  std::string
-  json_line(const Answer &answer, const Summary &summary);
-
   /** The sweep, with a row for each parameter. */
   void
   write_csv(const Summary &summary, std::ostream &out);

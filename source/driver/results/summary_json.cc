@@ -26,52 +26,6 @@ namespace dtm::internal
     }
 
     Json
-    describe(const Answer &answer, const Summary &summary)
-    {
-      const QueryResult &result = answer.result;
-      Json               json;
-      json["mu"]     = answer.mu;
-      json["status"] = to_string(result.status);
-      if (!result.message.empty())
-        json["message"] = result.message;
-      json["outputs"] = by_name(summary.output_names, result.outputs);
-      json["probes"]  = Json::array();
-      for (const auto &values : answer.probes)
-        json["probes"].push_back(values.empty() ? Json() : Json(values));
-      json["estimate"]    = result.estimate;
-      json["error_bound"] = result.error_bound;
-      if (!std::isnan(result.error_bound))
-        {
-          json["error_lower_bound"] = result.error_lower_bound;
-          json["output_bounds"] =
-            by_name(summary.output_names, result.output_bounds);
-        }
-      if (!result.coefficient_gradients.empty() && result.has_solution())
-        {
-          json["gradients"] = by_name(summary.output_names, result.gradients);
-          json["coefficient_gradients"] = decltype(result.gradients)(
-            result.coefficient_gradients.begin(),
-            result.coefficient_gradients.begin() + summary.model->modes);
-        }
-      json["seconds"]    = result.seconds;
-      json["iterations"] = result.iterations;
-      if (summary.model && result.has_solution())
-        json["coefficients"] = std::vector<double>(result.coefficients.begin(),
-                                                   result.coefficients.begin() +
-                                                     summary.model->modes);
-      if (const SolveStatistics &statistics = answer.statistics;
-          !statistics.residuals.empty())
-        json.update(
-          {{"chord_steps", statistics.chord_steps},
-           {"assembly_seconds", statistics.assembly_seconds},
-           {"factorization_seconds", statistics.factorization_seconds},
-           {"residuals", statistics.residuals}});
-      if (!answer.field_file.empty())
-        json["field"] = answer.field_file;
-      return json;
-    }
-
-    Json
     describe(const GreedyRecord &greedy)
     {
       Json json{{"tolerance", greedy.tolerance},
@@ -131,6 +85,7 @@ namespace dtm::internal
                 {"eim_terms", info.eim_terms},
                 {"test_functions", info.test_functions},
                 {"sampled_cells", info.sampled_cells},
+                {"sampled_points", info.sampled_points},
                 {"neighbor_cells", info.neighbor_cells},
                 {"sentinel_cells", info.sentinel_cells},
                 {"output_cells", info.output_cells},
@@ -138,6 +93,11 @@ namespace dtm::internal
                 {"estimator_cells", info.estimator_cells},
                 {"error_modes", info.error_modes},
                 {"error_cells", info.error_cells},
+                {"estimator_points", info.estimator_points},
+                {"error_points", info.error_points},
+                {"output_points", info.output_points},
+                {"geometry_terms", info.geometry_terms},
+                {"geometry_error", info.geometry_error},
                 {"measured_error", info.measured_error},
                 {"snapshots", info.snapshots},
                 {"full_solves", info.full_solves},
@@ -167,6 +127,7 @@ namespace dtm::internal
         {"tolerance", row.tolerance},
         {"default", row.is_default},
         {"sampled_cells", row.sampled_cells},
+        {"sampled_points", row.sampled_points},
         {"error_projection", row.error_projection},
         {"error_full_quadrature", row.error_full_quadrature},
         {"error", row.error},
@@ -176,6 +137,7 @@ namespace dtm::internal
         {"estimate_ratio_max", most},
         {"estimator_modes", row.estimator_modes},
         {"estimator_cells", row.estimator_cells},
+        {"estimator_points", row.estimator_points},
         {"output_cells", row.output_cells},
         {"output_errors", by_name(summary.output_names, row.output_errors)},
         {"errors", row.errors},
@@ -252,12 +214,6 @@ namespace dtm::internal
       out << (n > 0 ? "\n  ]" : "]");
     }
   } // namespace
-
-  std::string
-  json_line(const Answer &answer, const Summary &summary)
-  {
-    return dump(describe(answer, summary));
-  }
 
   void
   write_json_head(const Summary &summary, std::ostream &out)

@@ -98,6 +98,7 @@ namespace dtm::internal
       std::vector<Row> rows{{"N",
                              "rule",
                              "cells",
+                             "points",
                              "projection",
                              "regression",
                              "all cells",
@@ -108,6 +109,7 @@ namespace dtm::internal
         rows.push_back({concat(row.modes),
                         row.is_default ? "default" : concat(row.tolerance),
                         concat(row.sampled_cells),
+                        concat(row.sampled_points),
                         scientific(row.error_projection),
                         scientific(row.error_regression),
                         scientific(row.error_full_quadrature),
@@ -179,9 +181,10 @@ namespace dtm::internal
         << " unknowns\n";
     if (const auto &model = summary.model)
       out << "Model: " << model->modes << " modes, " << model->eim_terms
-          << " boundary terms, " << model->sampled_cells << " sampled cells ("
-          << model->estimator_cells << " for the estimate, "
-          << model->output_cells << " for the outputs)\n";
+          << " boundary terms, " << model->sampled_points << " points in "
+          << model->sampled_cells << " sampled cells ("
+          << model->estimator_points << " points for the estimate, "
+          << model->output_points << " for the outputs)\n";
     if (summary.model && !std::isnan(summary.model->measured_error))
       out << "Measured error: up to "
           << scientific(summary.model->measured_error)

@@ -125,6 +125,12 @@ namespace dtm::internal
                        "The size of the groups of MPI ranks that solve side by "
                        "side. With 0, one rank for each 400,000 unknowns.");
 
+      settings.declare("Quadrature/Weights",
+                       "points",
+                       Selection("points|cells"),
+                       "What the rules of pointwise physics weight: single "
+                       "quadrature points or, as in the paper, whole cells. A "
+                       "rule with a Tolerance weights cells.");
       settings.declare("Quadrature/Extra parameters",
                        concat(defaults.n_extra_quadrature_parameters),
                        Integer(0, 100000),
@@ -355,7 +361,8 @@ namespace dtm::internal
     options.ranks_per_snapshot = settings.count("Training/Ranks per snapshot");
     options.n_extra_quadrature_parameters =
       settings.count("Quadrature/Extra parameters");
-    options.quadrature             = stopping_rule(settings, "Quadrature");
+    options.quadrature        = stopping_rule(settings, "Quadrature");
+    options.weights_on_points = settings.text("Quadrature/Weights") == "points";
     options.n_estimator_parameters = settings.count("Estimator/Parameters");
     options.estimator_space_tolerance =
       settings.number("Estimator/Space tolerance");

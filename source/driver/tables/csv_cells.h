@@ -18,13 +18,25 @@ namespace dtm::internal
   inline Cells
   cells_of(const std::string &line, const char separator)
   {
-    Cells                                     cells;
-    const boost::escaped_list_separator<char> format(
-      "", std::string(1, separator), "\"");
-    for (const auto &cell :
-         boost::tokenizer<boost::escaped_list_separator<char>>(line, format))
+    Cells cells;
+
+    const auto add = [&](const std::string_view cell) {
       if (separator != ' ' || !cell.empty())
         cells.emplace_back(trim(cell));
+    };
+    // Most lines have no quotes, and the tokenizer takes a good part of a
+    // query's time.
+    if (line.find('"') == std::string::npos)
+      for (std::size_t begin = 0, end = 0; begin < line.size(); begin = end + 1)
+        {
+          end = std::min(line.find(separator, begin), line.size());
+          add(std::string_view(line).substr(begin, end - begin));
+        }
+    else
+      for (const auto &cell :
+           boost::tokenizer<boost::escaped_list_separator<char>>(
+             line, {"", std::string(1, separator), "\""}))
+        add(cell);
     while (!cells.empty() && cells.back().empty())
       cells.pop_back();
     return cells;

@@ -8,7 +8,7 @@
 #include "base/system/threads.h"
 #include "offline/rules/full_quadrature.h"
 #include "online/field_basis.h"
-#include "online/query_engine.h"
+#include "online/online_model.h"
 
 #include <deal.II/base/multithread_info.h>
 
@@ -86,11 +86,9 @@ namespace dtm::internal
                   const InstructionSet     instruction_set,
                   Timings                 &timings)
     {
-      const auto &online = model.online_model();
-      const auto  assembler =
-        make_assembler(online.solve_rule,
-                       online.data.n_modes,
-                       {AssemblyPath::tuned, instruction_set});
+      const auto &online    = model.online_model();
+      const auto  assembler = online.make_assembler(
+        Part::solve, {AssemblyPath::tuned, instruction_set});
       const Parameter mu     = model.parameters().center();
       const auto      solved = model.solve(mu).coefficients;
       Column c = Eigen::Map<const Column>(solved.data(), Index(solved.size()));

@@ -24,7 +24,7 @@ namespace dtm::internal
     , nodes(std::move(nodes_))
     , positions(nodes->at_rest())
     , nodes_per_cell(node_element.n_dofs_per_cell())
-    , validity_check(node_element, quadrature)
+    , validity_check(check_points(node_element, quadrature))
     , cell_list(relevant_cells(triangulation))
     , dof_handler(triangulation)
   {
@@ -85,7 +85,7 @@ namespace dtm::internal
     for (const unsigned int node : node_set().slots)
       for (unsigned int d = 0; d < dim; ++d)
         position_field.begin()[*entry++] = positions[node][d];
-    return validity_check(positions, node_set().slots, n_owned);
+    return validity_check(coordinates_of(positions), node_set().slots, n_owned);
   }
 
   template <int dim>

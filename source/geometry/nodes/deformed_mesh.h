@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+#include "geometry/nodes/check_points.h"
 #include "geometry/nodes/mesh_nodes.h"
 #include "geometry/nodes/node_mapping.h"
-#include "geometry/nodes/validity.h"
 
 #include <deal.II/dofs/dof_handler.h>
 

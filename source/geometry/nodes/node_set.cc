@@ -106,11 +106,18 @@ namespace dtm::internal
 
   template <int dim>
   void
-  MovingNodes<dim>::move(const Parameter &mu, Positions &positions) const
+  MovingNodes<dim>::move(const Shape &shape, Positions &positions) const
   {
+    if (shape.terms != nullptr && nodes.terms.size() > 0)
+      {
+        positions.resize(reference.size());
+        Eigen::Map<Column>(&positions[0][0], nodes.terms.rows()).noalias() =
+          nodes.terms * *shape.terms;
+        return;
+      }
     positions = reference;
     if (displacement)
-      displacement(mu, positions);
+      displacement(shape.mu, positions);
     place_dependent_nodes(positions);
   }
 

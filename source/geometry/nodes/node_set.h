@@ -3,7 +3,8 @@
 
 #include <dtm/geometry/shape_map.h>
 
-#include "algebra/dense.h"
+#include "algebra/distributed.h"
+#include "geometry/nodes/shape.h"
 
 #include <memory>
 
@@ -36,9 +37,14 @@ namespace dtm::internal
 
     std::vector<unsigned int> slots;
 
-    /** From ShapeMap::tabulate(), in a model. Derived sets do not inherit it.
-     */
+    // A model's sets may have these two. Derived sets do not inherit them.
+
+    /** From ShapeMap::tabulate(). */
     std::vector<double> table = {};
+
+    /** Times Shape::terms, it gives the coordinates of one node after the
+     * other. */
+    Matrix terms = {};
 
     /** A set with one slot for each combination, and only the nodes needed. */
     NodeSet
@@ -53,6 +59,15 @@ namespace dtm::internal
     NodeSet
     gather(const Communicator &communicator) const;
   };
+
+  /** Those of one point after the other. */
+  template <int dim>
+  const double *
+  coordinates_of(const std::vector<dealii::Point<dim>> &points)
+  {
+    static_assert(sizeof(points[0]) == dim * sizeof(double));
+    return points.empty() ? nullptr : &points[0][0];
+  }
 
   /** A NodeSet with a shape map bound to it. Threads can share one. */
   template <int dim>
@@ -78,7 +93,7 @@ namespace dtm::internal
 
     /** Allocates nothing once @p positions has the size of at_rest(). */
     void
-    move(const Parameter &mu, Positions &positions) const;
+    move(const Shape &shape, Positions &positions) const;
 
   private:
     void

@@ -45,40 +45,26 @@ namespace dtm::internal
   }
 
   template <int dim>
-  ValidityCheck<dim>::ValidityCheck(
-    const dealii::FiniteElement<dim> &node_element,
-    const dealii::Quadrature<dim>    &quadrature)
-    : scratch(dim * node_element.n_dofs_per_cell())
+  ValidityCheck<dim>::ValidityCheck(CheckPoints points_)
+    : points(std::move(points_))
+    , scratch(dim * points.values.rows())
   {
-    auto        points = quadrature.get_points();
-    const auto &nodes  = node_element.get_unit_support_points();
-    points.insert(points.end(), nodes.begin(), nodes.end());
-    // They are taken in pairs.
-    points.resize((points.size() + 1) / 2 * 2, nodes.back());
-
-    values.resize(nodes.size(), points.size());
-    gradients.resize(nodes.size(), dim * points.size());
-    for (unsigned int q = 0; q < points.size(); ++q)
-      for (unsigned int i = 0; i < nodes.size(); ++i)
-        {
-          values(i, q)        = node_element.shape_value(i, points[q]);
-          const auto gradient = node_element.shape_grad(i, points[q]);
-          for (unsigned int d = 0; d < dim; ++d)
-            gradients(i, dim * q + d) = gradient[d];
-        }
   }
 
   template <int dim>
   void
-  ValidityCheck<dim>::smallest_of_batch(const Positions    &positions,
+  ValidityCheck<dim>::smallest_of_batch(const double       *coordinates,
                                         const unsigned int *slots,
                                         const unsigned int  n_cells,
-                                        double             *result)
+                                        double             *result,
+                                        double             *volumes)
   {
+    const Index n_points =
+      volumes != nullptr ? Index(points.weights.size()) : points.values.cols();
     with_instruction_set(instruction_set, [&](const auto width) {
       constexpr unsigned int lanes = decltype(width)::value;
       using Real                   = Pack<lanes>;
-      const Index n_nodes          = values.rows();
+      const Index n_nodes          = points.values.rows();
       Real *const x                = reinterpret_cast<Real *>(scratch.data());
 
       for (unsigned int first = 0; first < n_cells; first += lanes)
@@ -86,14 +72,16 @@ namespace dtm::internal
           for (Index i = 0; i < n_nodes; ++i)
             for (unsigned int d = 0; d < dim; ++d)
               x[dim * i + d] = Real::generate([&](const unsigned int l) {
-                return positions
-                  [slots[std::min(first + l, n_cells - 1) * n_nodes + i]][d];
+                return coordinates
+                  [dim * slots[std::min(first + l, n_cells - 1) * n_nodes + i] +
+                   d];
               });
 
-          Real least = std::numeric_limits<double>::infinity();
-          for (Index q = 0; q < values.cols(); q += 2)
+          Real least  = std::numeric_limits<double>::infinity();
+          Real volume = 0.;
+          for (Index q = 0; q < n_points; q += 2)
             {
-              const double *const slopes = &gradients(0, dim * q);
+              const double *const slopes = &points.gradients(0, dim * q);
               std::array<std::array<std::array<Real, dim>, dim>, 2> jacobians;
               const auto for_each_entry = [&](const auto &visit) {
 #pragma GCC unroll 18
@@ -108,28 +96,36 @@ namespace dtm::internal
                   [&](Real &entry, const auto d, const auto column) {
                     entry += x[dim * i + d] * slopes[column * n_nodes + i];
                   });
-              for (const auto &jacobian : jacobians)
+              for (unsigned int k = 0; k < 2; ++k)
                 {
-                  const Real value = determinant_of(jacobian);
-                  least            = min(
+                  const Real value = determinant_of(jacobians[k]);
+                  if (volumes != nullptr)
+                    volume += points.weights[q + k] * value;
+                  least = min(
                     least, select(value > 0. || value < 0., value, Real(0.)));
                 }
             }
           for (unsigned int l = 0; l < lanes && first + l < n_cells; ++l)
-            result[first + l] = lane(least, l);
+            {
+              result[first + l] = lane(least, l);
+              if (volumes != nullptr)
+                volumes[first + l] = lane(volume, l);
+            }
         }
     });
   }
 
   template <int dim>
   Inversion
-  ValidityCheck<dim>::locate(const Positions    &positions,
+  ValidityCheck<dim>::locate(const double       *coordinates,
                              const unsigned int *slots,
                              const unsigned int  cell) const
   {
+    const auto &[values, gradients, weights] = points;
     Matrix nodes(dim, values.rows());
     for (Index i = 0; i < nodes.cols(); ++i)
-      std::copy_n(&positions[slots[i]][0], dim, nodes.col(i).data());
+      std::copy_n(
+        coordinates + std::size_t(dim) * slots[i], dim, nodes.col(i).data());
 
     Inversion worst{cell, std::numeric_limits<double>::infinity(), {}};
     for (Index q = 0; q < values.cols() && !std::isnan(worst.determinant); ++q)
@@ -151,31 +147,46 @@ namespace dtm::internal
 
   template <int dim>
   Column
-  ValidityCheck<dim>::smallest(const Positions                 &positions,
+  ValidityCheck<dim>::smallest(const double                    *coordinates,
                                const std::vector<unsigned int> &slots,
                                const unsigned int               n_cells)
   {
     Column result(n_cells);
-    smallest_of_batch(positions, slots.data(), n_cells, result.data());
+    smallest_of_batch(
+      coordinates, slots.data(), n_cells, result.data(), nullptr);
     return result;
   }
 
   template <int dim>
   std::optional<Inversion>
-  ValidityCheck<dim>::operator()(const Positions                 &positions,
+  ValidityCheck<dim>::operator()(const double                    *coordinates,
                                  const std::vector<unsigned int> &slots,
                                  const unsigned int               n_cells)
   {
+    return measure(coordinates, slots, n_cells, nullptr);
+  }
+
+  template <int dim>
+  std::optional<Inversion>
+  ValidityCheck<dim>::measure(const double                    *coordinates,
+                              const std::vector<unsigned int> &slots,
+                              const unsigned int               n_cells,
+                              double                          *volumes)
+  {
+    const Index            n_nodes = points.values.rows();
     std::array<double, 64> least{};
     for (unsigned int first = 0, n = 0; first < n_cells; first += n)
       {
         n = std::min<unsigned int>(least.size(), n_cells - first);
-        smallest_of_batch(
-          positions, &slots[first * values.rows()], n, least.data());
+        smallest_of_batch(coordinates,
+                          &slots[first * n_nodes],
+                          n,
+                          least.data(),
+                          volumes != nullptr ? volumes + first : nullptr);
         for (unsigned int k = 0; k < n; ++k)
           if (least[k] <= 0)
             return locate(
-              positions, &slots[(first + k) * values.rows()], first + k);
+              coordinates, &slots[(first + k) * n_nodes], first + k);
       }
     return std::nullopt;
   }

@@ -5,10 +5,9 @@
 
 #include "algebra/dense.h"
 
-#include <deal.II/base/quadrature.h>
-#include <deal.II/fe/fe.h>
-
+#include <array>
 #include <optional>
+#include <vector>
 
 namespace dtm::internal
 {
@@ -27,6 +26,18 @@ namespace dtm::internal
              const std::string &parameter) const;
   };
 
+  /** The nodes' shape functions at a cell's quadrature points, then at its
+   * nodes. */
+  struct CheckPoints
+  {
+    /** A row for each node. The number of points is even. */
+    Matrix values;
+    Matrix gradients;
+
+    /** Of the quadrature points, made even in number by a zero. */
+    std::vector<double> weights;
+  };
+
   /**
    * Looks for inverted cells at their quadrature points and nodes. deal.II
    * would abort on one in Debug, and integrate with a negative weight in
@@ -36,39 +47,47 @@ namespace dtm::internal
   class ValidityCheck
   {
   public:
-    using Positions = std::vector<dealii::Point<dim>>;
+    explicit ValidityCheck(CheckPoints points);
 
-    ValidityCheck(const dealii::FiniteElement<dim> &node_element,
-                  const dealii::Quadrature<dim>    &quadrature);
-
-    /** The first inversion in @p n_cells cells, whose nodes @p slots lists. */
+    /**
+     * The first inversion in @p n_cells cells, whose nodes @p slots lists. The
+     * @p coordinates are those of one node after the other.
+     */
     std::optional<Inversion>
-    operator()(const Positions                 &positions,
+    operator()(const double                    *coordinates,
                const std::vector<unsigned int> &slots,
                unsigned int                     n_cells);
 
+    /** The same at the quadrature points alone. It gives the cells' @p volumes
+     * too. */
+    std::optional<Inversion>
+    measure(const double                    *coordinates,
+            const std::vector<unsigned int> &slots,
+            unsigned int                     n_cells,
+            double                          *volumes);
+
     /** Each cell's smallest determinant. One that is NaN counts as 0. */
     Column
-    smallest(const Positions                 &positions,
+    smallest(const double                    *coordinates,
              const std::vector<unsigned int> &slots,
              unsigned int                     n_cells);
 
   private:
-    /** The same for a few cells, one in each lane of a vector register. */
+    /** The same with a cell in each lane of a vector register. With @p volumes,
+     * as measure(). */
     void
-    smallest_of_batch(const Positions    &positions,
+    smallest_of_batch(const double       *coordinates,
                       const unsigned int *slots,
                       unsigned int        n_cells,
-                      double             *result);
+                      double             *result,
+                      double             *volumes);
 
     Inversion
-    locate(const Positions    &positions,
+    locate(const double       *coordinates,
            const unsigned int *slots,
            unsigned int        cell) const;
 
-    /** Shape functions (rows) at the points, and their derivatives. */
-    Matrix values;
-    Matrix gradients;
+    CheckPoints points;
 
     InstructionSet instruction_set = best_instruction_set();
 

@@ -141,7 +141,7 @@ namespace dtm::internal
 
   template <int dim>
   void
-  WallDistance<dim>::update(const Parameter                       &mu,
+  WallDistance<dim>::update(const Shape                           &shape,
                             const std::vector<dealii::Point<dim>> &positions,
                             const std::vector<unsigned int>       &slots)
   {
@@ -150,7 +150,7 @@ namespace dtm::internal
     const auto planar = [](const dealii::Point<dim> &x) {
       return Eigen::Array2d(x[0], x[dim - 1]);
     };
-    segments->move(mu, ends);
+    segments->move(shape, ends);
     for (Index s = 0; s < starts.rows(); ++s)
       {
         starts.row(s) = planar(ends[segments->node_set().slots[2 * s]]);

@@ -33,7 +33,7 @@ namespace dtm::internal
 
     /** For cells whose nodes @p slots lists. Allocates nothing. */
     void
-    update(const Parameter                       &mu,
+    update(const Shape                           &shape,
            const std::vector<dealii::Point<dim>> &positions,
            const std::vector<unsigned int>       &slots);
 

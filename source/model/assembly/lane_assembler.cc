@@ -46,7 +46,7 @@ namespace dtm::internal
                                            width))
       {
         for (const Site<dim> &site : sites)
-          points.emplace_back(site.n_points, mapping.blank_point());
+          points.emplace_back(site.n_points, blank_point<dim, Real>());
       }
 
       void
@@ -146,7 +146,7 @@ namespace dtm::internal
           view       = mapping.view(batch, points[batch.site].data());
           view.mu    = &discretization.current_parameter();
           view.state = state.data();
-          mapping.map(batch, 1., points[batch.site].data(), view.size);
+          mapping.map(batch, 1., points[batch.site].data());
           for (std::size_t i = 0; i < n; ++i)
             local[i] = batch.gather(
               [&](const std::size_t k) { return u[k * n + dofs[i]]; });
@@ -178,8 +178,11 @@ namespace dtm::internal
               for (std::size_t q = 0; q < site->n_points; ++q)
                 for (std::size_t m = 0; m < width && first + m < at_point; ++m)
                   inputs[(q * at_point + first + m) * width + m] = 1.;
-              physics->tangent(
-                view, inputs.data(), &slopes[first * site->n_terms()]);
+              physics->tangent(view,
+                               inputs.data(),
+                               1,
+                               &slopes[first * site->n_terms()],
+                               nullptr);
             }
         });
       }
@@ -235,7 +238,7 @@ namespace dtm::internal
           for (const auto &component : site->components)
             component.to_inputs.apply(panel.data(), inputs.data());
         });
-        physics->tangent(view, inputs.data(), tangent.data());
+        physics->tangent(view, inputs.data(), 1, tangent.data(), nullptr);
       }
 
       void

@@ -17,20 +17,6 @@ namespace dtm::internal
     return (n + block_size - 1) / block_size;
   }
 
-  /** A Pack in half the bytes, for a table whose entries are exact as floats.
-   */
-  template <unsigned int lanes>
-  struct alignas(4 * lanes) NarrowPack
-  {
-    Pack<lanes>
-    operator*(const Pack<lanes> &x) const
-    {
-      return Pack<lanes>::widen(values.data()) * x;
-    }
-
-    std::array<float, lanes> values;
-  };
-
   /**
    * out = A in, for a matrix A stored as [block of rows][column][row], padded
    * with zeros. It may write up to the end of a block. An entry of A or of @p
@@ -182,7 +168,8 @@ namespace dtm::internal
     constexpr unsigned int width = modes_per_block;
     // AVX-512 has 32 registers, and the others 16.
     constexpr unsigned int end_row =
-      Real::lanes == 8 ? width : std::min(first_row + 2, width);
+      Real::lanes == 8 ? width :
+                         std::min(first_row + (lower_only ? 4 : 2), width);
     std::array<Real, width * width> held;
     const auto                      for_each_entry = [](const auto &visit) {
 #pragma GCC unroll 5

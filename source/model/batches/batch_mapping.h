@@ -3,6 +3,7 @@
 
 #include "geometry/nodes/wall_distance.h"
 #include "model/batches/batch.h"
+#include "model/batches/mapped_point.h"
 #include "model/batches/site.h"
 
 namespace dtm::internal
@@ -38,24 +39,13 @@ namespace dtm::internal
     {
     }
 
-    /** What map() leaves of a point when the physics has no use for it. */
-    static MappedPoint<dim, Real>
-    blank_point()
-    {
-      MappedPoint<dim, Real> blank{};
-      blank.wall_distance = std::numeric_limits<double>::quiet_NaN();
-      blank.position.fill(blank.wall_distance);
-      return blank;
-    }
-
     /** What the physics sees of a batch, whatever its shape. */
     CellBatch<dim, Real>
     view(const Batch<lanes> &batch, const MappedPoint<dim, Real> *points) const
     {
       const Site<dim>     &site = sites[batch.site];
       CellBatch<dim, Real> result{};
-      result.material_id = batch.gather(
-        [&](const unsigned int k) { return cells.labels[k].material_id; });
+
       result.is_simplex  = site.is_simplex;
       result.boundary_id = batch.boundary_id;
       result.points      = points;
@@ -65,14 +55,13 @@ namespace dtm::internal
     }
 
     /**
-     * Fills the @p points, with JxW times @p weight, and the cells' @p size.
+     * Fills the @p points, with JxW times @p weight.
      * Returns the number of points whose determinant is not positive.
      */
     Real
     map(const Batch<lanes>     &batch,
         const Real             &weight,
-        MappedPoint<dim, Real> *points,
-        Real                   &size)
+        MappedPoint<dim, Real> *points)
     {
       const Site<dim> &site = sites[batch.site];
       interpolate_nodes(batch, site);
@@ -87,42 +76,34 @@ namespace dtm::internal
                                 const unsigned int s) -> const Real & {
             return derivatives[d * site.stride + s * site.n_points + q];
           };
-          const auto jacobian = point_tensor<dim>([&](const unsigned int d) {
-            return point_tensor<dim>(
-              [&](const unsigned int e) { return slot(d, 1 + e); });
-          });
-          const Real stretch  = determinant(jacobian);
-          const auto inverse  = invert(jacobian);
-          auto      &point    = points[q];
-          for (unsigned int e = 0; e < dim; ++e)
-            point.inverse[e] = inverse[e].entries;
+          auto      &point   = points[q];
+          const Real stretch = map_point(slot,
+                                         site.weights[q] * weight,
+                                         site.traits.uses_position,
+                                         site.traits.uses_hessians,
+                                         point);
           n_inverted += select(stretch > 0., Real(0.), Real(1.));
           volume += site.weights[q] * stretch;
-          point.weight = site.weights[q] * stretch * weight;
           if (site.is_face)
             turn_to_face(site.unit_normal, point);
           if (has_walls)
             point.wall_distance = batch.gather([&](const unsigned int k) {
               return cells.wall_distance.of_cell(k)[q];
             });
-          for (unsigned int d = 0; d < dim; ++d)
-            {
-              if (site.traits.uses_position)
-                point.position[d] = slot(d, 0);
-              for (unsigned int s = 1 + dim; s < site.traits.n_state_slots();
-                   ++s)
-                point.curvature[d][s - 1 - dim] = slot(d, s);
-            }
         }
 
-      if (site.is_face)
-        size = batch.gather(
-          [&](const unsigned int k) { return sizes[k % sizes.size()]; });
-      else
+      const Real size = site.is_face ? batch.gather([&](const unsigned int k) {
+        return sizes[k % sizes.size()];
+      }) :
+                                       size_of_volume<dim>(volume);
+      for (unsigned int l = 0; l < batch.n_cells && !sizes.empty(); ++l)
+        sizes[batch.cells[l] % sizes.size()] = lane(size, l);
+      const Real material_id = batch.gather(
+        [&](const unsigned int k) { return cells.labels[k].material_id; });
+      for (unsigned int q = 0; q < site.n_points; ++q)
         {
-          size = dim == 1 ? volume : (dim == 2 ? sqrt(volume) : cbrt(volume));
-          for (unsigned int l = 0; l < batch.n_cells && !sizes.empty(); ++l)
-            sizes[batch.cells[l] % sizes.size()] = lane(size, l);
+          points[q].cell_size   = size;
+          points[q].material_id = material_id;
         }
       return n_inverted;
     }
@@ -147,20 +128,6 @@ namespace dtm::internal
           &coordinates[d * n_nodes],
           &derivatives[d * site.stride +
                        site.first_coordinate_slot * site.n_points]);
-    }
-
-    /** Nanson's formula. */
-    static void
-    turn_to_face(const dealii::Tensor<1, dim> &unit_normal,
-                 MappedPoint<dim, Real>       &point)
-    {
-      const auto across = point_tensor<dim>([&](const unsigned int e) {
-                            return unit_normal[e];
-                          }) *
-                          point_tensor(point.inverse);
-      const Real stretch = sqrt(across.norm_square());
-      point.normal       = across / stretch;
-      point.weight *= stretch;
     }
 
     Cells                         cells;

@@ -23,6 +23,11 @@ namespace dtm::internal
     , unit_normal(unit_normal)
     , is_face(unit_normal.norm() > 0)
     , is_simplex(!problem.element->reference_cell().is_hyper_cube())
+    , node_shapes(*lagrange_element<dim>(problem.element->reference_cell(),
+                                         problem.mapping_degree),
+                  0,
+                  quadrature,
+                  traits.uses_hessians)
     , first_coordinate_slot(traits.uses_position ? 0 : 1)
   {
     const unsigned int first = traits.first_coupled_slot();
@@ -57,15 +62,9 @@ namespace dtm::internal
         dofs.insert(dofs.end(), shapes.dofs.begin(), shapes.dofs.end());
       }
 
-    const UnitShapes of_nodes(
-      *lagrange_element<dim>(problem.element->reference_cell(),
-                             problem.mapping_degree),
-      0,
-      quadrature,
-      traits.uses_hessians);
     from_nodes = SharedMatrix(
-      of_nodes.slots(first_coordinate_slot, traits.n_state_slots()));
-    n_nodes = of_nodes.dofs.size();
+      node_shapes.slots(first_coordinate_slot, traits.n_state_slots()));
+    n_nodes = node_shapes.dofs.size();
   }
 
   template <int dim>

@@ -93,6 +93,8 @@ namespace dtm::internal
     std::vector<unsigned int> dofs;
     std::vector<Component>    components;
 
+    UnitShapes node_shapes;
+
     /** From a coordinate at the nodes to its slots, from the first one used. */
     SharedMatrix from_nodes;
     unsigned int n_nodes = 0;

@@ -33,16 +33,16 @@ namespace dtm::internal
 
   template <int dim>
   void
-  DirichletData<dim>::evaluate(const Parameter                 &mu,
+  DirichletData<dim>::evaluate(const Shape                     &shape,
                                std::vector<dealii::Point<dim>> &positions,
                                Eigen::Ref<Column>               values) const
   {
-    nodes.move(mu, positions);
+    nodes.move(shape, positions);
     for (std::size_t i = 0; i < sources.size(); ++i)
       {
         const auto &value = conditions[sources[i].condition].value;
         values[i]         = value ? value(positions[nodes.node_set().slots[i]],
-                                  mu,
+                                  shape.mu,
                                   sources[i].component) :
                                     0.;
       }

@@ -38,7 +38,7 @@ namespace dtm::internal
 
     /** Uses @p positions as scratch space. */
     void
-    evaluate(const Parameter                 &mu,
+    evaluate(const Shape                     &shape,
              std::vector<dealii::Point<dim>> &positions,
              Eigen::Ref<Column>               values) const;
 

@@ -85,13 +85,15 @@ namespace dtm::internal
           const CellLabel   &label,
           const Parameter   &mu,
           const double      *wall_distances,
-          const double      *stored_dofs = nullptr)
+          const double      *stored_dofs   = nullptr,
+          const double      *point_weights = nullptr)
     {
       view.position       = k;
       view.label          = &label;
       view.mu             = &mu;
       view.wall_distances = wall_distances;
       view.stored_dofs    = stored_dofs;
+      view.point_weights  = point_weights;
       reinit_on(view.cell_values, view.mesh.cells()[k], view.dof_handler);
     }
 

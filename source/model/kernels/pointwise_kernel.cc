@@ -94,7 +94,13 @@ namespace dtm::internal
   template <int dim>
   struct Integral
   {
-    /** Calls `visit(q, point)` for each. */
+    double
+    JxW(const unsigned int q) const
+    {
+      return weights != nullptr ? weights[q] * values.JxW(q) : values.JxW(q);
+    }
+
+    /** Calls `visit(q, point)` for each that has a weight. */
     template <typename Visitor>
     void
     for_each_point(const Visitor &visit) const
@@ -109,6 +115,8 @@ namespace dtm::internal
       PointTensor<dim, double>                 normal{};
       for (const unsigned int q : values.quadrature_point_indices())
         {
+          if (weights != nullptr && weights[q] == 0)
+            continue;
           for (unsigned int d = 0; d < dim; ++d)
             {
               position[d] = values.quadrature_point(q)[d];
@@ -134,6 +142,7 @@ namespace dtm::internal
     const PointOperator<dim>        &physics;
     const CellView<dim>             &cell;
     const dealii::FEValuesBase<dim> &values;
+    const double                    *weights = nullptr;
     unsigned int boundary_id = dealii::numbers::internal_face_boundary_id;
   };
 
@@ -142,15 +151,22 @@ namespace dtm::internal
   void
   for_each_integral(const PointOperator<dim> &physics,
                     const CellView<dim>      &cell,
+                    const double             *weights,
                     const Visitor            &visit)
   {
-    visit(Integral<dim>{physics, cell, cell.fe_values()});
+    visit(Integral<dim>{physics, cell, cell.fe_values(), weights});
     for (unsigned int f = 0; f < cell.n_faces(); ++f)
       if (cell.at_boundary(f) && physics.acts_on_boundary(cell.boundary_id(f)))
-        visit(Integral<dim>{*physics.on_boundary(),
-                            cell,
-                            cell.face_values(f),
-                            cell.boundary_id(f)});
+        {
+          const auto        &face = cell.face_values(f);
+          const unsigned int first =
+            cell.fe_values().n_quadrature_points + f * face.n_quadrature_points;
+          visit(Integral<dim>{*physics.on_boundary(),
+                              cell,
+                              face,
+                              weights != nullptr ? weights + first : nullptr,
+                              cell.boundary_id(f)});
+        }
   }
 
   /** A thread's arrays, kept from cell to cell. */
@@ -199,8 +215,8 @@ namespace dtm::internal
     scratch.tangents.resize(n_components);
     for (unsigned int c = 0; c < n_components && jacobian != nullptr; ++c)
       {
-        scratch.tests[c].resize(table.starts[c + 1] - table.starts[c],
-                                n_terms * values.n_quadrature_points);
+        scratch.tests[c].setZero(table.starts[c + 1] - table.starts[c],
+                                 n_terms * values.n_quadrature_points);
         scratch.tangents[c].setZero(u.size(), scratch.tests[c].cols());
       }
 
@@ -214,13 +230,13 @@ namespace dtm::internal
         {
           for (unsigned int s = 0; s < traits.n_term_slots(); ++s)
             table.of(c, scratch.residual) +=
-              (values.JxW(q) * scratch.terms[c * traits.n_term_slots() + s]) *
+              (integral.JxW(q) * scratch.terms[c * traits.n_term_slots() + s]) *
               table.slot(c, q, s);
 
           for (unsigned int s = 0; s < n_terms && jacobian != nullptr; ++s)
             {
               scratch.tests[c].col(q * n_terms + s) =
-                values.JxW(q) * table.slot(c, q, first + s);
+                integral.JxW(q) * table.slot(c, q, first + s);
               for (unsigned int other = 0; other < n_components; ++other)
                 for (unsigned int t = 0; t < n_inputs; ++t)
                   if (const double slope = scratch.point_jacobian(
@@ -260,9 +276,10 @@ namespace dtm::internal
                                  dealii::Vector<double>       &residual,
                                  dealii::FullMatrix<double>   *jacobian) const
   {
-    for_each_integral(*physics, cell, [&](const Integral<dim> &integral) {
-      add_residual(integral, u, residual, jacobian);
-    });
+    for_each_integral(
+      *physics, cell, cell.point_weights, [&](const Integral<dim> &integral) {
+        add_residual(integral, u, residual, jacobian);
+      });
   }
 
   template <int dim>
@@ -273,15 +290,16 @@ namespace dtm::internal
   {
     auto &scratch = KernelScratch<dim>::of_this_thread();
     scratch.terms.resize(shares.size());
-    for_each_integral(*physics, cell, [&](const Integral<dim> &integral) {
-      scratch.table.fill(integral.values, traits, u);
-      integral.for_each_point([&](const unsigned int q, const auto &point) {
-        integral.physics.outputs(
-          point, scratch.table.state_at(q), scratch.terms.data());
-        for (std::size_t i = 0; i < shares.size(); ++i)
-          shares[i] += integral.values.JxW(q) * scratch.terms[i];
+    for_each_integral(
+      *physics, cell, cell.point_weights, [&](const Integral<dim> &integral) {
+        scratch.table.fill(integral.values, traits, u);
+        integral.for_each_point([&](const unsigned int q, const auto &point) {
+          integral.physics.outputs(
+            point, scratch.table.state_at(q), scratch.terms.data());
+          for (std::size_t i = 0; i < shares.size(); ++i)
+            shares[i] += integral.JxW(q) * scratch.terms[i];
+        });
       });
-    });
   }
 
   template <int dim>

@@ -4,7 +4,7 @@
 #include <dtm/offline/training_options.h>
 
 #include "model/scales/solution_norm.h"
-#include "online/equations/lift_coefficients.h"
+#include "online/assembly/lift_coefficients.h"
 
 namespace dtm::internal
 {

@@ -76,7 +76,7 @@ namespace dtm::internal
     for (const Parameter &mu : parameters)
       outputs(mu);
 
-    QueryEngine<dim> engine(
+    QueryEngine engine(
       std::make_shared<OnlineModel<dim>>(basis.problem(), data), {});
     const auto view = [](const std::vector<double> &values) {
       return Eigen::Map<const Column>(values.data(), Index(values.size()));

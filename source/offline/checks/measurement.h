@@ -3,7 +3,7 @@
 
 #include "offline/basis/basis.h"
 #include "offline/checks/output_sizes.h"
-#include "online/query_engine.h"
+#include "online/online_model.h"
 
 namespace dtm::internal
 {

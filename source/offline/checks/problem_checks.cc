@@ -9,7 +9,7 @@
 #include "model/kernel_checks/kernel_trial.h"
 #include "model/space/foreign_solution.h"
 #include "offline/checks/kernel_comparison.h"
-#include "online/assembly/reduced_assembler.h"
+#include "online/assembly/bound_sample.h"
 
 namespace dtm::internal
 {

@@ -2,153 +2,200 @@
 
 #include "offline/rules/empirical_quadrature.h"
 
-#include "algebra/optimization/nnls.h"
+#include "algebra/compression/row_mixer.h"
+#include "base/text/progress.h"
 
-#include <numeric>
+#include <iostream>
 
 namespace dtm::internal
 {
   namespace
   {
-    /** Finds the largest error among states, from the last time's worst on. */
-    class WorstState
+    /** Beyond this share, all of them cost little more, and are exact
+     * everywhere. */
+    constexpr double largest_share = 0.85;
+
+    /** An error that keeps alive the @p rule that it refers to. */
+    StateError
+    holding(std::shared_ptr<const CellSample> rule, StateError error)
     {
-    public:
-      WorstState(const std::size_t n_states, const Communicator &communicator)
-        : communicator(communicator)
-      {
-        for (std::size_t k = communicator.rank(); k < n_states;
-             k += communicator.size())
-          states.emplace_back(std::numeric_limits<double>::infinity(), k);
-      }
-
-      /** Measuring is costly, so it ends soon after an error passes @p enough.
-       */
-      double
-      operator()(const EmpiricalQuadrature::StateError &error,
-                 const double enough = std::numeric_limits<double>::max())
-      {
-        constexpr std::size_t least_states = 6;
-        double                worst        = 0;
-        communicator.agree([&] {
-          std::stable_sort(
-            states.begin(), states.end(), [](const auto &a, const auto &b) {
-              return a.first > b.first;
-            });
-          for (std::size_t i = 0; i < states.size() && std::isfinite(worst) &&
-                                  (worst <= enough || i < least_states);
-               ++i)
-            {
-              const double value = error(states[i].second);
-              states[i].first    = std::isnan(value) ?
-                                     std::numeric_limits<double>::infinity() :
-                                     value;
-              worst              = std::max(worst, states[i].first);
-            }
-        });
-        return communicator.largest(worst).first;
-      }
-
-    private:
-      Communicator                                communicator;
-      std::vector<std::pair<double, std::size_t>> states;
-    };
+      return [rule = std::move(rule), error = std::move(error)](
+               const std::size_t state) { return error(state); };
+    }
   } // namespace
 
-  EmpiricalQuadrature::EmpiricalQuadrature(const Communicator &communicator,
-                                           const Index         n_owned_cells)
-    : communicator(communicator)
-    , compressor(n_owned_cells, compression_tolerance, communicator)
+  template <int dim>
+  EmpiricalQuadrature<dim>::EmpiricalQuadrature(FullQuadrature<dim> &all,
+                                                const MatrixView    &tests,
+                                                const bool           on_points)
+    : cells(all, tests)
+    , all(all)
+    , tests(tests)
+    , communicator(all.discretization.space.communicator())
+    , on_points(on_points)
+    , compressor(all.n_owned_cells(), WeightProblem::resolution, communicator)
   {
   }
 
+  template <int dim>
   void
-  EmpiricalQuadrature::add_rows(const Matrix &rows)
+  EmpiricalQuadrature<dim>::add_rows(const Rows &rows, const Matrix &of_cells)
   {
-    compressor.add_rows(rows);
+    compressor.add_rows(of_cells);
+    if (!on_points)
+      return;
+    Column &sums =
+      integrals.emplace_back(rows, of_cells.rowwise().sum()).second;
+    communicator.sum(sums.data(), sums.size());
   }
 
-  EmpiricalQuadrature::Rule
-  EmpiricalQuadrature::fit(const StoppingRule &stopping_rule,
-                           const std::size_t   n_states,
-                           const ErrorMeasure &measure,
-                           const bool          signed_weights)
+  template <int dim>
+  typename EmpiricalQuadrature<dim>::Rule
+  EmpiricalQuadrature<dim>::fit(const StoppingRule &stopping_rule,
+                                const Checks       &checks,
+                                const bool          signed_weights)
   {
-    const bool by_gradient = stopping_rule.tolerance > 0;
-    Matrix     matrix      = compressor.compressed();
-    Column     integrals   = matrix.rowwise().sum();
-    communicator.sum(integrals.data(), integrals.size());
+    const auto measure = [&](const Column &weights) {
+      const auto rule = std::make_shared<CellSample>(all.rule(weights, tests));
+      return holding(rule, checks.measure({all.discretization.problem, *rule}));
+    };
+    const double most =
+      largest_share * communicator.sum(double(all.n_owned_cells()));
+    const Stopwatch watch;
+    Matrix          rows = compressor.compressed();
+    Column          sums = rows.rowwise().sum();
+    communicator.sum(sums.data(), sums.size());
+    auto [weights, shortfall, n_tried] = fit_weights({std::move(rows),
+                                                      std::move(sums),
+                                                      communicator,
+                                                      signed_weights,
+                                                      most,
+                                                      checks.n_states,
+                                                      measure},
+                                                     stopping_rule);
+    if (std::getenv("DTM_TRACE"))
+      std::cerr << "TRACE cells " << n_tried << " short "
+                << shortfall.value_or(0) << " t " << watch.seconds() << '\n';
 
-    // A column below the compression's error is noise, which a huge weight
-    // would make fit the rows and nothing else.
-    const Column norms = matrix.colwise().norm();
-    const double noise =
-      1e-3 * compression_tolerance *
-      communicator.largest(norms.size() > 0 ? norms.maxCoeff() : 0).first;
-    for (Index k = 0; k < norms.size(); ++k)
-      if (norms[k] < noise)
-        matrix.col(k).setZero();
-
-    Nnls       nnls(std::move(matrix),
-              std::move(integrals),
-              by_gradient ? Nnls::Selection::steepest :
-                                  Nnls::Selection::best_gain,
-              signed_weights,
-              communicator);
-    WorstState worst(n_states, communicator);
-
-    if (by_gradient)
+    // Rows that are spent without success would not do for points either.
+    const bool is_by_accuracy = stopping_rule.tolerance == 0;
+    const bool takes_all = is_by_accuracy && shortfall && n_tried > 0.4 * most;
+    if (takes_all)
       {
-        while (nnls.largest_gradient() > stopping_rule.tolerance && nnls.step())
-          ;
-        const double reached =
-          stopping_rule.accuracy > 0 ? worst(measure(nnls.solution())) : 0;
-        return {nnls.solution(),
-                reached <= 10 * stopping_rule.accuracy ?
-                  std::nullopt :
-                  std::optional(reached)};
+        weights.setOnes();
+        shortfall.reset();
       }
-
-    // Beyond this share, all cells cost little more, and are exact everywhere.
-    constexpr double largest_share = 0.85;
-    const double     most_cells =
-      largest_share * communicator.sum(double(norms.size()));
-
-    // Measuring costs reduced solves. The error follows the residual roughly,
-    // so each measurement says how far the residual may fall before the next.
-    double least = std::numeric_limits<double>::infinity();
-    Column best;
-    for (double next_residual = nnls.residual_norm();;)
-      {
-        bool can_go_on = nnls.step();
-        while (can_go_on && nnls.residual_norm() > next_residual &&
-               nnls.size() <= most_cells)
-          can_go_on = nnls.step();
-        if (nnls.size() > most_cells)
-          return {Column::Ones(norms.size()), std::nullopt};
-
-        const double reached =
-          worst(measure(nnls.solution()), stopping_rule.accuracy);
-        if (reached <= stopping_rule.accuracy)
-          return {nnls.solution(), std::nullopt};
-        if (reached <= least)
-          {
-            least = reached;
-            best  = nnls.solution();
-          }
-        if (!can_go_on)
-          break;
-        next_residual =
-          nnls.residual_norm() /
-          std::clamp(std::sqrt(reached / stopping_rule.accuracy), 1.1, 5.);
-      }
-
-    // A rule that has fitted its rows to the end may be worse elsewhere.
-    const double at_best = worst(measure(best)),
-                 at_end  = worst(measure(nnls.solution()));
-    if (nnls.size() > 0.4 * most_cells)
-      return {Column::Ones(norms.size()), std::nullopt};
-    return at_best < at_end ? Rule{best, at_best} :
-                              Rule{nnls.solution(), at_end};
+    if (on_points && is_by_accuracy && (!takes_all || n_tried > most))
+      if (auto points = fit_points(weights,
+                                   shortfall.value_or(stopping_rule.accuracy),
+                                   checks,
+                                   signed_weights))
+        return {std::move(*points), shortfall};
+    return {all.rule(weights, tests), shortfall};
   }
+
+  template <int dim>
+  std::optional<CellSample>
+  EmpiricalQuadrature<dim>::fit_points(const Column &weights,
+                                       const double  accuracy,
+                                       const Checks &checks,
+                                       const bool    signed_weights)
+  {
+    // A rule has somewhat more points than it would have cells. So many
+    // candidates and rows leave it a choice, but do not let it fit the mixing.
+    constexpr double candidates_per_cell = 8, least_candidates = 1500;
+    constexpr double rows_per_cell = 3, least_rows = 600, points_per_row = 0.6;
+
+    // A miss this small is within the luck of the states that are measured.
+    constexpr double slack = 1.5;
+
+    const Stopwatch  watch;
+    const CellSample on_cells = all.rule(weights, tests);
+    const double     n_cells  = on_cells.n_cells();
+    if (n_cells == 0 || !std::isfinite(accuracy))
+      return std::nullopt;
+    std::vector<double> volumes;
+    const Matrix        all_volumes = cells.volume();
+    for (Index k = 0; k < weights.size(); ++k)
+      if (weights[k] != 0)
+        volumes.push_back(all_volumes(0, k));
+    PointSummands<dim> points(
+      all.discretization.problem,
+      on_cells,
+      communicator.concatenate(volumes),
+      std::max(least_candidates, candidates_per_cell * n_cells));
+
+    // Each rank takes some of the columns. The integrals are mixed along, in a
+    // last one.
+    const Index first =
+      points.size() * communicator.rank() / communicator.size();
+    const Index n_own =
+      points.size() * (communicator.rank() + 1) / communicator.size() - first;
+    Index n_rows = 0;
+    for (const auto &[rows, sums] : integrals)
+      n_rows += sums.size();
+    const double enough_rows = std::max(least_rows, rows_per_cell * n_cells);
+    const bool   is_worth_mixing = double(n_rows) > 2 * enough_rows;
+    RowMixer     mixer(
+      n_rows, n_own + 1, is_worth_mixing ? Index(enough_rows) : n_rows);
+    communicator.agree([&] {
+      for (const auto &[rows, sums] : integrals)
+        {
+          Matrix own(sums.size(), n_own + 1);
+          own.leftCols(n_own) = rows(points).middleCols(first, n_own);
+          own.col(n_own)      = sums;
+          mixer.add_rows(own);
+        }
+    });
+    Matrix mixed = mixer.mixed();
+    Column sums  = mixed.col(n_own);
+    mixed.conservativeResize(Eigen::NoChange, n_own);
+    const double t_rows = watch.seconds();
+
+    const std::size_t n_all = checks.n_states + checks.n_further;
+    const double      leeway =
+      checks.n_further == 0 ?
+             1 :
+             std::max(1.,
+                 WorstState(checks.n_states, n_all, communicator)(
+                   checks.measure({points.bound, on_cells})) /
+                   accuracy);
+    const auto rule_for = [&](const Column &own) {
+      return points.rule(
+        communicator.concatenate(std::vector<double>(own.begin(), own.end())));
+    };
+    const auto measure = [&](const Column &own) {
+      const auto rule = std::make_shared<CellSample>(rule_for(own));
+      return holding(rule,
+                     [&, error = checks.measure({points.bound, *rule})](
+                       const std::size_t k) {
+                       return k < checks.n_states ?
+                                error(k) :
+                                (std::isfinite(leeway) ? error(k) / leeway : 0);
+                     });
+    };
+    const double most_points =
+      std::min(largest_share * double(points.size()),
+               is_worth_mixing ? points_per_row * enough_rows : double(n_rows));
+    const WeightFit fit = fit_weights({std::move(mixed),
+                                       std::move(sums),
+                                       communicator,
+                                       signed_weights,
+                                       most_points,
+                                       n_all,
+                                       measure},
+                                      {accuracy});
+    if (std::getenv("DTM_TRACE"))
+      std::cerr << "TRACE   points " << fit.n_tried << " of " << points.size()
+                << " rows " << n_rows << " leeway " << leeway << " short "
+                << fit.shortfall.value_or(0) / accuracy << " t " << t_rows
+                << ' ' << watch.seconds() << '\n';
+    if (fit.shortfall && !(*fit.shortfall <= slack * accuracy))
+      return std::nullopt;
+    return rule_for(fit.weights).without_empty_cells();
+  }
+
+  template class EmpiricalQuadrature<1>;
+  template class EmpiricalQuadrature<2>;
+  template class EmpiricalQuadrature<3>;
 } // namespace dtm::internal

@@ -1,57 +1,99 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
-#include <dtm/offline/training_options.h>
-
 #include "algebra/compression/row_compressor.h"
+#include "offline/rules/summands.h"
+#include "offline/rules/weight_fit.h"
 
 namespace dtm::internal
 {
   /**
-   * Finds few cells whose weighted sum reproduces the sum over all cells:
-   * G rho = G 1, where a row of G holds the cells' shares of one integral.
+   * Finds few cells or points whose weighted sum reproduces some integrals over
+   * the whole mesh.
    *
-   * Rows and weights cover the locally owned cells. All members are collective.
+   * A rule on points is fitted in two passes, to the same integrals: first on
+   * all cells, and then on the points of the cells that those chose. So no
+   * matrix has a column for each point of the mesh, and the second pass has a
+   * solution to fall back on. All members are collective.
    */
+  template <int dim>
   class EmpiricalQuadrature
   {
   public:
-    /**
-     * For some weights, gives their error at each state, in the units of
-     * StoppingRule::accuracy. The ranks share the states.
-     */
-    using StateError   = std::function<double(std::size_t state)>;
-    using ErrorMeasure = std::function<StateError(const Column &weights)>;
+    /** Some integrals, each in a row. It is called again during fit(). */
+    using Rows = std::function<Matrix(Summands &)>;
+
+    /** What a rule is judged by. */
+    struct Checks
+    {
+      /** The result may refer to the rule. */
+      std::function<StateError(const BoundSample<dim> &rule)> measure;
+
+      std::size_t n_states;
+
+      /** More states, at which points need only be as good as the cells are. */
+      std::size_t n_further = 0;
+    };
 
     struct Rule
     {
-      Column weights;
+      CellSample sample;
 
-      /** The error, if it misses the accuracy: by far, under the paper's rule.
-       */
+      /** As in WeightFit. */
       std::optional<double> shortfall;
     };
 
-    /** The relative accuracy to which each row is kept. */
-    static constexpr double compression_tolerance = 1e-9;
-
-    EmpiricalQuadrature(const Communicator &communicator, Index n_owned_cells);
+    /** Both must outlive it. The @p tests are cell-wise. */
+    EmpiricalQuadrature(FullQuadrature<dim> &all,
+                        const MatrixView    &tests,
+                        bool                 on_points);
 
     void
-    add_rows(const Matrix &rows);
+    add_rows(const Rows &rows)
+    {
+      add_rows(rows, rows(cells));
+    }
 
-    /** Under an accuracy, a rule that needs most of the cells gets them all. */
+    /** The same, if what they give for the `cells` is at hand. */
+    void
+    add_rows(const Rows &rows, const Matrix &of_cells);
+
+    /** Under an accuracy, a rule that needs most of the cells gets them all.
+     * The paper's tolerance gives cells. */
     Rule
     fit(const StoppingRule &stopping_rule,
-        std::size_t         n_states,
-        const ErrorMeasure &measure,
+        const Checks       &checks,
         bool                signed_weights = false);
 
+    CellSummands<dim> cells;
+
   private:
-    Communicator communicator;
+    /** Empty if the points of the cells with these @p weights do not do as
+     * well. */
+    std::optional<CellSample>
+    fit_points(const Column &weights,
+               double        accuracy,
+               const Checks &checks,
+               bool          signed_weights);
+
+    FullQuadrature<dim> &all;
+    MatrixView           tests;
+    const Communicator  &communicator;
+    bool                 on_points;
 
     RowCompressor compressor;
+
+    /** For the second pass, with their sums over the whole mesh. */
+    std::vector<std::pair<Rows, Column>> integrals;
   };
+
+  /** Whether the rules of this problem are on points, where they can be. */
+  template <int dim>
+  bool
+  weights_points(const Problem<dim> &problem, const TrainingOptions &options)
+  {
+    return options.weights_on_points && has_tuned_path(problem);
+  }
 
   /** What to do about a shortfall. */
   inline std::string

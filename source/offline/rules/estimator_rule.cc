@@ -37,8 +37,8 @@ namespace dtm::internal
         , n_training(n_training)
         , log(log)
         , progress(log, "Estimator", states.size() + n_training)
-        , of_residual(basis.communicator(), wide.n_owned_cells())
-        , of_matrix(basis.communicator(), wide.n_owned_cells())
+        , on_points(weights_points(basis.problem(), options))
+        , of_matrix(wide, wide.sample.test, on_points)
       {
       }
 
@@ -46,6 +46,7 @@ namespace dtm::internal
       train()
       {
         make_tests(solve_with_all_cells());
+        of_residual.emplace(wide, tests, on_points);
         for (std::size_t k = 0; k < n_training; ++k, progress.advance())
           add_rows(k);
         return {fit_residual_rule(), fit_matrix_rule()};
@@ -131,15 +132,13 @@ namespace dtm::internal
         at.correction          = correction_for(at, at.tested);
         at.correction_unit =
           std::max(norms.relative(at.correction, at.sizes), resolution);
-        condition = std::max(
-          condition, stiffness * ErrorEquation::stiffness_of(at.inverse));
 
         // Without modes there is no matrix, and the terms stand in for it.
-        const LocalResiduals residuals = wide.local_residuals(at.coefficients);
-        const double         terms =
+        const LocalResiduals &residuals = wide.local_residuals(at.coefficients);
+        const double          terms =
           wide.n_modes > 0 ?
-                    stiffness * at.sizes.maxCoeff() :
-                    std::sqrt(basis.communicator().sum(residuals.cells.squaredNorm()));
+                     stiffness * at.sizes.maxCoeff() :
+                     std::sqrt(basis.communicator().sum(residuals.cells.squaredNorm()));
         at.dual_unit =
           std::max(resolution * terms, std::numeric_limits<double>::min());
         return wide.sum(residuals);
@@ -186,61 +185,58 @@ namespace dtm::internal
         tests.leftCols(n_paper_tests) =
           wide.on_cells(basis.norm().balanced(space.modes));
         tests.rightCols(wide.sample.test.cols()) = wide.sample.test;
-
-        // Rounded to single precision they are still test functions, and
-        // queries read half the bytes. Constraints would hold only to that
-        // precision, though, and the error equation magnifies it by its
-        // condition number.
-        constexpr double largest_condition = 1e4;
-        const double     size =
-          basis.communicator()
-            .largest(tests.size() > 0 ? tests.cwiseAbs().maxCoeff() : 0)
-            .first;
-        if (!basis.discretization.space.has_ties() &&
-            condition < largest_condition && size > 1e-20 && size < 1e20)
-          tests = tests.cast<float>().cast<double>();
       }
 
       void
       add_rows(const std::size_t k)
       {
-        const Exact &at = exact[k];
-        wide.move(states[k].mu);
-        const Matrix shares =
-          wide.shares(tests, wide.local_residuals(at.coefficients));
-        const auto of_equation = shares.bottomRows(wide.sample.test.cols());
+        const Exact     &at = exact[k];
+        const Parameter &mu = states[k].mu;
 
         // The paper's tolerance refers to rows as they are. The dual norm feels
         // most errors of its rows only to second order, hence the root.
-        const bool is_plain = options.estimator_quadrature.tolerance > 0;
-        of_residual.add_rows(shares.topRows(n_paper_tests) /
-                             (is_plain ? 1 : at.dual_unit));
-        const double length = std::max(
+        const bool   is_plain = options.estimator_quadrature.tolerance > 0;
+        const double length   = std::max(
           at.correction.norm(), at.correction_unit * at.sizes.minCoeff());
         const double weight =
           is_plain ? at.dual_unit :
                      std::sqrt(options.estimator_quadrature.accuracy) /
                        residual_accuracy;
-        of_residual.add_rows(weight / length *
-                             product(at.inverse, of_equation));
+        of_residual->add_rows([&at,
+                               &mu,
+                               n      = n_paper_tests,
+                               unit   = is_plain ? 1 : at.dual_unit,
+                               factor = weight / length](Summands &summands) {
+          summands.move(mu);
+          const Matrix shares = summands.residual(at.coefficients);
+          Matrix       rows(n + at.inverse.rows(), shares.cols());
+          rows.topRows(n) = shares.topRows(n) / unit;
+          rows.bottomRows(at.inverse.rows()) =
+            factor * product(at.inverse, shares.bottomRows(at.inverse.cols()));
+          return rows;
+        });
 
         // The matrix matters along the solution, where a difference gives it.
-        if (at.correction.norm() == 0)
-          return;
         constexpr double difference_step = 1e-3;
-        const double     step = difference_step * at.sizes.minCoeff();
-        const Matrix     moved =
-          wide.shares(tests.rightCols(of_equation.rows()),
-                      wide.local_residuals(at.coefficients +
-                                           step * at.correction.normalized()));
-        of_matrix.add_rows(product(at.inverse, moved - of_equation) / step);
+        if (at.correction.norm() > 0)
+          of_matrix.add_rows(
+            [&at, &mu, step = difference_step * at.sizes.minCoeff()](
+              Summands &summands) -> Matrix {
+              summands.move(mu);
+              const Matrix shares = summands.residual(at.coefficients);
+              return product(
+                       at.inverse,
+                       summands.residual(at.coefficients +
+                                         step * at.correction.normalized()) -
+                         shares) /
+                     step;
+            });
       }
 
-      /** Its basis is the answer's. */
+      /** The @p rule with the answer's basis. */
       CellSample
-      residual_rule(const Column &weights) const
+      without_error_modes(CellSample rule) const
       {
-        CellSample  rule    = wide.rule(weights, tests);
         const Index n_terms = rule.basis.cols() - wide.n_modes;
         rule.basis.middleCols(n_modes, n_terms) =
           rule.basis.rightCols(n_terms).eval();
@@ -252,18 +248,14 @@ namespace dtm::internal
       fit_residual_rule()
       {
         const StoppingRule &stopping_rule = options.estimator_quadrature;
-        const auto          measure =
-          [&](const Column &weights) -> EmpiricalQuadrature::StateError {
-          const auto rule =
-            std::make_shared<CellSample>(residual_rule(weights));
-          const std::shared_ptr assembler =
-            make_assembler(BoundSample<dim>(basis.problem(), *rule), 0);
-          return [&, rule, assembler](const std::size_t k) {
+        const auto measure = [&](const BoundSample<dim> &rule) -> StateError {
+          const std::shared_ptr assembler = make_assembler(rule, 0);
+          return [&, assembler](const std::size_t k) {
             if (assembler->move(states[k].mu))
               return std::numeric_limits<double>::infinity();
             const Exact &at = exact[k];
             Column       tested(tests.cols());
-            assembler->assemble(states[k].coefficients, tested, nullptr);
+            assembler->assemble(at.coefficients, tested, nullptr);
             return std::max(
               std::abs(tested.head(n_paper_tests).norm() / at.dual_unit -
                        at.captured),
@@ -272,11 +264,10 @@ namespace dtm::internal
           };
         };
 
-        const auto [weights, shortfall] =
-          of_residual.fit(stopping_rule,
-                          states.size(),
-                          measure,
-                          options.signed_estimator_weights);
+        const auto [rule, shortfall] =
+          of_residual->fit(stopping_rule,
+                           {measure, states.size()},
+                           options.signed_estimator_weights);
         if (shortfall)
           log.warn(
             "The estimator's quadrature has a relative error of ",
@@ -285,7 +276,7 @@ namespace dtm::internal
             stopping_rule.accuracy,
             ". ",
             advice(stopping_rule, "Give the estimator more parameters."));
-        return residual_rule(weights);
+        return without_error_modes(rule);
       }
 
       CellSample
@@ -295,16 +286,12 @@ namespace dtm::internal
           return wide.rule(Column(), wide.sample.test);
 
         // With no error anywhere, these cells still give the matrix its size.
-        const DomainScales &scales = basis.discretization.scales;
-        of_matrix.add_rows(scales.cell_volumes.transpose() / scales.volume);
+        of_matrix.add_rows(&Summands::volume);
 
-        const auto measure =
-          [&](const Column &weights) -> EmpiricalQuadrature::StateError {
-          const auto rule =
-            std::make_shared<CellSample>(wide.rule(weights, wide.sample.test));
-          const auto equation = std::make_shared<ErrorEquation>(
-            BoundSample<dim>(basis.problem(), *rule), wide.n_modes);
-          return [this, rule, equation](const std::size_t k) {
+        const auto measure = [&](const BoundSample<dim> &rule) -> StateError {
+          const auto equation =
+            std::make_shared<ErrorEquation>(make_assembler(rule, wide.n_modes));
+          return [this, equation](const std::size_t k) {
             const Exact &at = exact[k];
             return equation->assembler->move(states[k].mu) ||
                        !equation->solve(at.coefficients, at.tested) ?
@@ -313,14 +300,14 @@ namespace dtm::internal
           };
         };
 
-        const auto [weights, shortfall] =
-          of_matrix.fit({matrix_accuracy}, states.size(), measure);
+        auto [rule, shortfall] =
+          of_matrix.fit({matrix_accuracy}, {measure, states.size()});
         if (shortfall)
           log.warn(
             "The quadrature of the error equation has a relative error of ",
             *shortfall,
             ", which widens the bounds. Give the estimator more parameters.");
-        return wide.rule(weights, wide.sample.test);
+        return std::move(rule);
       }
 
       const Basis<dim>                &basis;
@@ -335,15 +322,13 @@ namespace dtm::internal
 
       std::vector<Exact> exact;
 
-      /** Of the error equation, at its worst. */
-      double condition = 0;
-
       /** Y and then T, in cell-wise form. */
       Matrix tests;
       Index  n_paper_tests = 0;
 
-      EmpiricalQuadrature of_residual;
-      EmpiricalQuadrature of_matrix;
+      bool                                    on_points;
+      std::optional<EmpiricalQuadrature<dim>> of_residual;
+      EmpiricalQuadrature<dim>                of_matrix;
     };
   } // namespace
 

@@ -48,12 +48,18 @@ namespace dtm::internal
                                       const Matrix        &basis,
                                       const Matrix        &test,
                                       const unsigned int   n_modes)
-    : sample(all_cells(discretization, basis, test))
+    : TestedResidual(
+        {basis.cols(),
+         n_modes,
+         test.cols(),
+         Index(discretization.problem.kernel->output_names().size()),
+         discretization.problem.kernel->is_linear()})
+    , sample(all_cells(discretization, basis, test))
     , reactions(discretization.assembler().on_cells(discretization.reactions))
     , n_modes(n_modes)
     , discretization(discretization)
     , assembler(discretization.assembler())
-    , solver(*this, sample, n_modes, discretization.problem.kernel->is_linear())
+    , solver(*this)
   {
   }
 
@@ -85,7 +91,7 @@ namespace dtm::internal
       sample.basis.leftCols(jacobian != nullptr ? n_modes : 0));
     residual = projected.col(0);
     if (jacobian != nullptr)
-      *jacobian = projected.rightCols(n_modes);
+      *jacobian = kept_jacobian = projected.rightCols(n_modes);
   }
 
   template <int dim>
@@ -106,10 +112,16 @@ namespace dtm::internal
   }
 
   template <int dim>
-  LocalResiduals
+  const LocalResiduals &
   FullQuadrature<dim>::local_residuals(const Column &coefficients)
   {
-    return assembler.local_residuals(prepare(coefficients));
+    if (!state_of_residuals || state_of_residuals->mu != parameter ||
+        state_of_residuals->coefficients != coefficients)
+      {
+        last_residuals     = assembler.local_residuals(prepare(coefficients));
+        state_of_residuals = {parameter, coefficients};
+      }
+    return last_residuals;
   }
 
   template <int dim>
@@ -171,7 +183,7 @@ namespace dtm::internal
 
   template <int dim>
   CellSample
-  FullQuadrature<dim>::rule(const Column &weights, const Matrix &test) const
+  FullQuadrature<dim>::rule(const Column &weights, const MatrixView &test) const
   {
     return sample.select(weights, test)
       .gather(discretization.space.communicator());

@@ -2,10 +2,18 @@
 #pragma once
 
 #include "model/assembly/mesh_assembler.h"
+#include "online/assembly/bound_sample.h"
 #include "online/equations/reduced_system.h"
 
 namespace dtm::internal
 {
+  /** A parameter, and a reduced solution there. */
+  struct ReducedState
+  {
+    Parameter mu;
+    Column    coefficients;
+  };
+
   /** The owned cells with weight 1, then any neighbours that they need. */
   template <int dim>
   CellSample
@@ -39,7 +47,16 @@ namespace dtm::internal
     Matrix
     jacobian(const Column &coefficients, Column *tested = nullptr);
 
-    LocalResiduals
+    /** The last that solve() or jacobian() has assembled. */
+    const Matrix &
+    last_jacobian() const
+    {
+      return kept_jacobian;
+    }
+
+    /** They hold until the next call, which costs nothing if it asks the same.
+     */
+    const LocalResiduals &
     local_residuals(const Column &coefficients);
 
     /** Full-order vectors on the sample's cells, as its members take tests. */
@@ -66,7 +83,7 @@ namespace dtm::internal
 
     /** The cells with these weights and cell-wise tests, on every rank. */
     CellSample
-    rule(const Column &weights, const Matrix &test) const;
+    rule(const Column &weights, const MatrixView &test) const;
 
     const CellSample sample;
 
@@ -74,6 +91,8 @@ namespace dtm::internal
     const Matrix reactions;
 
     const unsigned int n_modes;
+
+    Discretization<dim> &discretization;
 
   private:
     void
@@ -84,16 +103,15 @@ namespace dtm::internal
     Column
     prepare(const Column &coefficients);
 
-    Discretization<dim>      &discretization;
     const MeshAssembler<dim> &assembler;
     ReducedSolver             solver;
     Parameter                 parameter;
+
+    Matrix kept_jacobian;
+
+    /** The last local_residuals(), and where they were taken. */
+    LocalResiduals              last_residuals;
+    std::optional<ReducedState> state_of_residuals;
   };
 
-  /** A parameter, and a reduced solution there. */
-  struct ReducedState
-  {
-    Parameter mu;
-    Column    coefficients;
-  };
 } // namespace dtm::internal

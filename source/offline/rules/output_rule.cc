@@ -55,7 +55,8 @@ namespace dtm::internal
       return coefficients;
     };
 
-    EmpiricalQuadrature quadrature(communicator, wide.n_owned_cells());
+    EmpiricalQuadrature<dim> quadrature(
+      wide, wide.reactions, weights_points(basis.problem(), basis.options));
     Matrix   exact(n_outputs, states.size()), units(n_outputs, states.size());
     Progress progress(log, "Outputs", states.size());
     for (std::size_t k = 0; k < states.size(); ++k, progress.advance())
@@ -65,18 +66,24 @@ namespace dtm::internal
         Matrix       sums(n_outputs, 2);
         sums << shares.rowwise().sum(), shares.cwiseAbs().rowwise().sum();
         communicator.sum(sums.data(), sums.size());
-        exact.col(k) = sums.col(0);
-        units.col(k) = accuracy_units(sizes, sums.col(0), sums.col(1));
+        exact.col(k)        = sums.col(0);
+        units.col(k)        = accuracy_units(sizes, sums.col(0), sums.col(1));
+        const auto relative = [&units, k](const Matrix &rows) -> Matrix {
+          return rows.array().colwise() / units.col(k).array();
+        };
         if (k < n_training)
-          quadrature.add_rows(shares.array().colwise() / units.col(k).array());
+          quadrature.add_rows(
+            [&, k, relative](Summands &summands) {
+              summands.move(states[k].mu);
+              return relative(summands.outputs(coefficients_of(k)));
+            },
+            relative(shares));
       }
 
-    const auto misses = [&](const Column &weights) {
-      const auto rule =
-        std::make_shared<CellSample>(wide.rule(weights, wide.reactions));
+    const auto misses = [&](const BoundSample<dim> &rule) {
       const auto outputs =
-        std::make_shared<OutputSums>(BoundSample<dim>(basis.problem(), *rule));
-      return [&, rule, outputs](const std::size_t k) -> Column {
+        std::make_shared<OutputSums>(make_assembler(rule, 0));
+      return [&, outputs](const std::size_t k) -> Column {
         Column values =
           Column::Constant(n_outputs, std::numeric_limits<double>::infinity());
         if (!outputs->assembler->move(states[k].mu))
@@ -84,9 +91,8 @@ namespace dtm::internal
         return (values - exact.col(k)).cwiseAbs();
       };
     };
-    const auto measure =
-      [&](const Column &weights) -> EmpiricalQuadrature::StateError {
-      return [&, miss = misses(weights)](const std::size_t k) {
+    const auto measure = [&](const BoundSample<dim> &rule) -> StateError {
+      return [&, miss = misses(rule)](const std::size_t k) {
         return miss(k)
           .cwiseQuotient(units.col(k))
           .template maxCoeff<Eigen::PropagateNaN>();
@@ -94,8 +100,8 @@ namespace dtm::internal
     };
 
     const StoppingRule &stopping_rule = basis.options.output_quadrature;
-    const auto [weights, shortfall] =
-      quadrature.fit(stopping_rule, states.size(), measure);
+    const auto [rule, shortfall] =
+      quadrature.fit(stopping_rule, {measure, states.size()});
     if (shortfall)
       log.warn(
         "With ",
@@ -107,14 +113,14 @@ namespace dtm::internal
         ". ",
         advice(stopping_rule, "More estimator parameters train it better."));
 
-    const auto miss    = misses(weights);
+    const auto miss    = misses({basis.problem(), rule});
     Column     squares = Column::Zero(n_outputs);
     communicator.agree([&] {
       for (std::size_t k = n_training; k < states.size(); ++k)
         squares += miss(k).cwiseQuotient(sizes.at(exact.col(k))).cwiseAbs2();
     });
     constexpr double round_off = 1e-13;
-    return {wide.rule(weights, wide.reactions),
+    return {rule,
             (squares / std::max<double>(1, states.size() - n_training))
                 .cwiseSqrt()
                 .array() +

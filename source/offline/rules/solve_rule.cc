@@ -2,39 +2,51 @@
 
 #include "offline/rules/solve_rule.h"
 
-#include "online/equations/error_equation.h"
-
 namespace dtm::internal
 {
   namespace
   {
     /**
-     * Each cell's share of trace(A^+ A) = N. Without this row, a cell on which
-     * all test functions vanish could meet every other row alone, and leave A
-     * zero.
+     * The shares of trace(A^+ A) = N. Without this row, a cell on which all
+     * test functions vanish could meet every other row alone, and leave A zero.
      */
-    template <int dim>
     Matrix
-    jacobian_row(FullQuadrature<dim> &all,
-                 const ReducedState  &state,
-                 const double         step)
+    jacobian_row(Summands           &summands,
+                 const ReducedState &state,
+                 const Matrix       &inverse,
+                 const double        step)
     {
-      all.move(state.mu);
-      const Matrix inverse = pseudo_inverse(all.jacobian(state.coefficients));
-      const Matrix shares =
-        all.shares(all.sample.test, all.local_residuals(state.coefficients));
-      Matrix row = Matrix::Zero(1, shares.cols());
+      summands.move(state.mu);
+      const Matrix shares = summands.residual(state.coefficients);
+      Matrix       row    = Matrix::Zero(1, shares.cols());
       for (Index n = 0; n < inverse.rows(); ++n)
-        {
-          const Column moved =
-            state.coefficients +
-            step * Column::Unit(state.coefficients.size(), n);
-          row +=
-            inverse.row(n) *
-            (all.shares(all.sample.test, all.local_residuals(moved)) - shares) /
-            step;
-        }
+        row += inverse.row(n) *
+               (summands.residual(
+                  state.coefficients +
+                  step * Column::Unit(state.coefficients.size(), n)) -
+                shares) /
+               step;
       return row;
+    }
+
+    /** A matrix whose product with an error of the tested residual is as long
+     * as the solution's change. */
+    Matrix
+    effect_of_residual(const Matrix &jacobian)
+    {
+      // What no step can reach moves the solution only through the Jacobian,
+      // which these rows must hold too.
+      constexpr double share_of_the_rest = 0.5;
+
+      const Matrix identity =
+        Matrix::Identity(jacobian.rows(), jacobian.rows());
+      if (jacobian.rows() == jacobian.cols())
+        return solve_dense(jacobian, identity);
+      const auto [left, values, right] = svd(jacobian);
+      const Column gains = values.cwiseMax(1e-14 * values[0]).cwiseInverse();
+      return left * gains.asDiagonal() * left.transpose() +
+             share_of_the_rest * gains[0] *
+               (identity - left * left.transpose());
     }
 
     /** The parameters beyond the snapshots', and how many of them give rows. */
@@ -86,10 +98,11 @@ namespace dtm::internal
     , norms(norms)
     , log(log)
     , n_modes(full_quadrature.n_modes)
-    , quadrature(basis.communicator(), full_quadrature.n_owned_cells())
+    , quadrature(full_quadrature,
+                 full_quadrature.sample.test,
+                 weights_points(basis.problem(), basis.options))
   {
-    const DomainScales &scales = basis.discretization.scales;
-    quadrature.add_rows(scales.cell_volumes.transpose() / scales.volume);
+    quadrature.add_rows(&Summands::volume);
 
     // A snapshot that the basis happens to hit must not ask for the impossible.
     constexpr double finest_error = 1e-8;
@@ -106,6 +119,8 @@ namespace dtm::internal
                                 effort.error_floor,
                                 finest_error,
                                 100 * basis.round_off()}));
+
+    typical_unit = least_units.maxCoeff();
 
     const auto [extra, n_with_rows] = extra_parameters(basis, n_modes, effort);
     Progress progress(log, "Quadrature rows", parameters.size() + extra.size());
@@ -141,8 +156,24 @@ namespace dtm::internal
 
     constexpr double difference_step = 1e-5;
     const Reference &first           = references.front();
-    quadrature.add_rows(jacobian_row(
-      full_quadrature, first.state, difference_step * first.sizes.maxCoeff()));
+    full_quadrature.move(first.state.mu);
+    quadrature.add_rows(
+      [state = first.state,
+       inverse =
+         pseudo_inverse(full_quadrature.jacobian(first.state.coefficients)),
+       step = difference_step * first.sizes.maxCoeff()](Summands &summands) {
+        return jacobian_row(summands, state, inverse, step);
+      });
+
+    // A point's integrand is rougher than a cell's, so one that only fits its
+    // rows is worse between them.
+    constexpr unsigned int n_between = 5;
+    if (weights_points(basis.problem(), basis.options) &&
+        n_with_rows == extra.size())
+      for (const Parameter &mu : basis.draw(Purpose::between_rows, n_between))
+        n_further +=
+          add_reference({mu, basis.guess(first_guess, mu)}, least_units) ? 1 :
+                                                                           0;
   }
 
   template <int dim>
@@ -164,28 +195,25 @@ namespace dtm::internal
   {
     if (n_modes == 0)
       return;
-    const Matrix shares =
-      full_quadrature.shares(full_quadrature.sample.test,
-                             full_quadrature.local_residuals(coefficients)) /
-      references.back().sizes.minCoeff();
-    const Matrix jacobian = full_quadrature.jacobian(coefficients);
+    const Reference &at = references.back();
+    const Matrix     factor =
+      effect_of_residual(full_quadrature.last_jacobian()) *
+      (typical_unit / at.units.maxCoeff() / at.sizes.minCoeff());
     quadrature.add_rows(
-      jacobian.rows() == jacobian.cols() ?
-        solve_dense(jacobian, shares) :
-        Matrix(shares / ErrorEquation::stiffness_of(jacobian)));
+      [mu = at.state.mu, coefficients, factor](Summands &summands) {
+        summands.move(mu);
+        return product(factor, summands.residual(coefficients));
+      });
   }
 
   template <int dim>
   CellSample
   SolveRuleTrainer<dim>::train(const StoppingRule &stopping_rule)
   {
-    const auto measure =
-      [&](const Column &weights) -> EmpiricalQuadrature::StateError {
-      const auto rule = std::make_shared<CellSample>(
-        full_quadrature.rule(weights, full_quadrature.sample.test));
-      const auto system = std::make_shared<ReducedSystem>(
-        BoundSample<dim>(basis.problem(), *rule), n_modes);
-      return [this, rule, system](const std::size_t k) {
+    const auto measure = [&](const BoundSample<dim> &rule) -> StateError {
+      const auto system =
+        std::make_shared<ReducedSystem>(make_assembler(rule, n_modes));
+      return [this, system](const std::size_t k) {
         const auto &[state, sizes, units] = references[k];
         Column coefficients               = basis.guess(first_guess, state.mu);
         if (system->assembler->move(state.mu) ||
@@ -195,8 +223,8 @@ namespace dtm::internal
       };
     };
 
-    const auto [weights, shortfall] =
-      quadrature.fit(stopping_rule, references.size(), measure);
+    auto [rule, shortfall] = quadrature.fit(
+      stopping_rule, {measure, references.size() - n_further, n_further});
     if (shortfall)
       log.warn(
         "With ",
@@ -207,7 +235,7 @@ namespace dtm::internal
         stopping_rule.accuracy,
         ". ",
         advice(stopping_rule, "More snapshots or fewer modes may help."));
-    return full_quadrature.rule(weights, full_quadrature.sample.test);
+    return std::move(rule);
   }
 
   template class SolveRuleTrainer<1>;

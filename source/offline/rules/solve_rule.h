@@ -21,11 +21,11 @@ namespace dtm::internal
   };
 
   /**
-   * Trains the quadrature rule of the reduced solve. Its rows are the cells'
-   * volumes and their shares of Y^T r, at the projected snapshots and at some
-   * more reduced solutions. Galerkin's rows are multiplied by the inverse
-   * reduced Jacobian, and so give the coefficients' change for a wrong weight.
-   * All rows are relative, and so have no unit.
+   * Trains the quadrature rule of the reduced solve. Its rows are the cells' or
+   * points' volumes and their shares of Y^T r, at the projected snapshots and
+   * at some more reduced solutions. They are multiplied by the
+   * inverse reduced Jacobian, and so give the coefficients' change for a wrong
+   * weight. All rows are relative, and so have no unit.
    */
   template <int dim>
   class SolveRuleTrainer
@@ -59,14 +59,21 @@ namespace dtm::internal
     void
     add_rows(const Column &coefficients);
 
-    const Basis<dim>      &basis;
-    FullQuadrature<dim>   &full_quadrature;
-    const Regression      &first_guess;
-    const ReducedNorms    &norms;
-    Log                   &log;
-    unsigned int           n_modes;
-    EmpiricalQuadrature    quadrature;
-    std::vector<Reference> references;
+    const Basis<dim>        &basis;
+    FullQuadrature<dim>     &full_quadrature;
+    const Regression        &first_guess;
+    const ReducedNorms      &norms;
+    Log                     &log;
+    unsigned int             n_modes;
+    EmpiricalQuadrature<dim> quadrature;
+    std::vector<Reference>   references;
+
+    /** A state whose errors count in larger units than this gets lighter rows.
+     */
+    double typical_unit = 1;
+
+    /** The last ones, which only check a rule on points. */
+    std::size_t n_further = 0;
   };
 
   /**

@@ -18,7 +18,10 @@ namespace dtm::internal
     quadrature,
     calibration,
     candidates,
-    exploration
+    exploration,
+    between_rows,
+    geometry,
+    first_guess
   };
 
   /** Independent points that are uniform in the box. */

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "model/batches/batch_mapping.h"
-#include "online/assembly/reduced_assembler.h"
+#include "online/assembly/bound_sample.h"
 
 namespace dtm::internal
 {
@@ -31,26 +31,26 @@ namespace dtm::internal
     }
 
     std::optional<Inversion>
-    move(const Parameter &mu)
+    move(const Shape &shape)
     {
-      nodes->move(mu, positions);
-      wall_distance.update(mu, positions, sample.nodes.slots);
+      nodes->move(shape, positions);
+      wall_distance.update(shape, positions, sample.nodes.slots);
       bool is_valid = true;
       compiled_for(Lanes<lanes>(), [&] {
         Real  n_inverted = 0.;
         auto *next       = points.data();
         for (std::size_t b = 0; b < batches.size(); next += views[b++].n_points)
           {
-            views[b].mu = &mu;
-            n_inverted +=
-              mapping.map(batches[b], weights[b], next, views[b].size);
+            views[b].mu = &shape.mu;
+            n_inverted += mapping.map(batches[b], weights[b], next);
           }
         is_valid = sum_of_lanes(n_inverted) == 0;
       });
       // Finding the place is left to the slower check.
-      return is_valid ?
-               std::nullopt :
-               validity_check(positions, sample.nodes.slots, sample.n_cells());
+      return is_valid ? std::nullopt :
+                        validity_check(coordinates_of(positions),
+                                       sample.nodes.slots,
+                                       sample.n_cells());
     }
 
     const std::vector<Batch<lanes>> batches;
@@ -66,7 +66,7 @@ namespace dtm::internal
       , sample(bound.sample)
       , nodes(bound.nodes)
       , positions(nodes->at_rest())
-      , validity_check(node_element, bound.problem.quadrature)
+      , validity_check(check_points(node_element, bound.problem.quadrature))
       , wall_distance(bound.walls,
                       node_element,
                       bound.problem.quadrature,
@@ -77,7 +77,7 @@ namespace dtm::internal
     {
       for (const Batch<lanes> &batch : batches)
         points.resize(points.size() + sites[batch.site].n_points,
-                      mapping.blank_point());
+                      blank_point<dim, Real>());
       const auto *next = points.data();
       for (const Batch<lanes> &batch : batches)
         {

@@ -6,7 +6,7 @@ namespace dtm::internal
 {
   CellSample
   CellSample::subset(const std::vector<unsigned int> &cells,
-                     const Matrix                    &new_test) const
+                     const MatrixView                &new_test) const
   {
     if (n_cells() == 0)
       return {{}, {}, nodes, basis, new_test, walls, {}, {}, dofs};
@@ -35,11 +35,14 @@ namespace dtm::internal
     result.test  = new_test(rows, Eigen::all);
     result.dofs  = dofs(rows, Eigen::all);
     result.walls = walls;
+    if (is_on_points())
+      result.point_weights = point_weights(Eigen::all, cells);
     return result;
   }
 
   CellSample
-  CellSample::select(const Column &new_weights, const Matrix &new_test) const
+  CellSample::select(const Column     &new_weights,
+                     const MatrixView &new_test) const
   {
     AssertIndexRange(new_weights.size(), n_cells() + 1);
     const auto weight = [&](const unsigned int k) {
@@ -64,6 +67,14 @@ namespace dtm::internal
                                       }),
                        result.faces.end());
     return result;
+  }
+
+  CellSample
+  CellSample::without_empty_cells() const
+  {
+    return select(
+      (point_weights.array() != 0).colwise().any().cast<double>().transpose(),
+      test);
   }
 
   CellSample

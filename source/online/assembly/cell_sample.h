@@ -10,8 +10,9 @@
 namespace dtm::internal
 {
   /**
-   * Weighted cells, with all that is needed to integrate over them without the
-   * mesh that they came from: one quadrature rule of a reduced model.
+   * Weighted cells or points, with all that is needed to integrate over them
+   * without the mesh that they came from: one quadrature rule of a reduced
+   * model.
    */
   struct CellSample
   {
@@ -44,6 +45,34 @@ namespace dtm::internal
      * none. */
     Matrix dofs = {};
 
+    /**
+     * A rule on points has a column for each cell: the factors on the JxW of
+     * its quadrature points, then of those of each face if the physics has
+     * boundary terms. Its cells have the weight 1.
+     */
+    Matrix point_weights = {};
+
+    bool
+    is_on_points() const
+    {
+      return point_weights.size() > 0;
+    }
+
+    /** Those with a weight, if each cell has @p points_per_cell. */
+    unsigned int
+    n_points(const unsigned int points_per_cell) const
+    {
+      return is_on_points() ? (point_weights.array() != 0).count() :
+                              n_weighted() * points_per_cell;
+    }
+
+    /** Whether the tests are the leading @p n_modes of the basis. */
+    bool
+    is_galerkin(const unsigned int n_modes) const
+    {
+      return test.cols() == n_modes && test == basis.leftCols(n_modes);
+    }
+
     /** Each of its two cells owns half of a face's term. */
     double
     weight_of(const InteriorFace &face) const
@@ -67,16 +96,20 @@ namespace dtm::internal
      */
     CellSample
     subset(const std::vector<unsigned int> &cells,
-           const Matrix                    &new_test) const;
+           const MatrixView                &new_test) const;
 
     /**
      * The cells whose new weight is not zero and their neighbours, with new
      * tests and all walls. Missing weights are zero.
      */
     CellSample
-    select(const Column &new_weights, const Matrix &new_test) const;
+    select(const Column &new_weights, const MatrixView &new_test) const;
 
-    /** All ranks' cells, on every rank. */
+    /** The cells of a rule on points that have any. */
+    CellSample
+    without_empty_cells() const;
+
+    /** All ranks' cells, on every rank, for a rule on cells. */
     CellSample
     gather(const Communicator &communicator) const;
   };

@@ -2,7 +2,7 @@
 
 // The user's cell kernel, unchanged, on a reduced triangulation.
 
-#include "online/assembly/reduced_assembler.h"
+#include "online/assembly/bound_sample.h"
 #include "online/assembly/reduced_triangulation.h"
 
 namespace dtm::internal
@@ -13,8 +13,11 @@ namespace dtm::internal
     class FEValuesAssembler final : public ReducedAssembler
     {
     public:
-      explicit FEValuesAssembler(const BoundSample<dim> &bound)
-        : sample(bound.sample)
+      FEValuesAssembler(const BoundSample<dim> &bound,
+                        const unsigned int      n_unknowns)
+        : ReducedAssembler(
+            equation_sizes(bound.problem, bound.sample, n_unknowns))
+        , sample(bound.sample)
         , data(bound.problem, *bound.problem.kernel)
         , face_data(bound.problem, *bound.problem.kernel, 2)
         , n_dofs(data.u.size())
@@ -25,9 +28,9 @@ namespace dtm::internal
       }
 
       std::optional<Inversion>
-      move(const Parameter &mu) override
+      move(const Shape &shape) override
       {
-        return mesh ? mesh->move(mu) : std::nullopt;
+        return mesh ? mesh->move(shape.mu) : std::nullopt;
       }
 
       void
@@ -185,15 +188,16 @@ namespace dtm::internal
 
   template <int dim>
   std::unique_ptr<ReducedAssembler>
-  make_fe_values_assembler(const BoundSample<dim> &bound)
+  make_fe_values_assembler(const BoundSample<dim> &bound,
+                           const unsigned int      n_unknowns)
   {
-    return std::make_unique<FEValuesAssembler<dim>>(bound);
+    return std::make_unique<FEValuesAssembler<dim>>(bound, n_unknowns);
   }
 
   template std::unique_ptr<ReducedAssembler>
-  make_fe_values_assembler(const BoundSample<1> &);
+  make_fe_values_assembler(const BoundSample<1> &, unsigned int);
   template std::unique_ptr<ReducedAssembler>
-  make_fe_values_assembler(const BoundSample<2> &);
+  make_fe_values_assembler(const BoundSample<2> &, unsigned int);
   template std::unique_ptr<ReducedAssembler>
-  make_fe_values_assembler(const BoundSample<3> &);
+  make_fe_values_assembler(const BoundSample<3> &, unsigned int);
 } // namespace dtm::internal

@@ -103,14 +103,15 @@ namespace dtm::internal
     if (place.n_sides > 1)
       cursor.go_to(sample.faces[k], {index(0), index(1)}, *mu);
     else
-      cursor.go_to(k,
-                   sample.labels[k],
-                   *mu,
-                   wall_distance.of_cell(k),
-                   sample.dofs.size() > 0 ?
-                     sample.dofs.data() +
-                       k * (sample.dofs.size() / sample.n_cells()) :
-                     nullptr);
+      cursor.go_to(
+        k,
+        sample.labels[k],
+        *mu,
+        wall_distance.of_cell(k),
+        sample.dofs.size() > 0 ?
+          sample.dofs.data() + k * (sample.dofs.size() / sample.n_cells()) :
+          nullptr,
+        sample.is_on_points() ? sample.point_weights.col(k).data() : nullptr);
     return cursor;
   }
 

@@ -3,7 +3,7 @@
 
 #include "geometry/nodes/wall_distance.h"
 #include "model/kernels/cell_cursor.h"
-#include "online/assembly/reduced_assembler.h"
+#include "online/assembly/bound_sample.h"
 
 #include <deal.II/grid/tria.h>
 

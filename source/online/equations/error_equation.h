@@ -2,7 +2,9 @@
 #pragma once
 
 #include "algebra/optimization/gauss_newton.h"
-#include "online/assembly/reduced_assembler.h"
+#include "online/equations/reduced_assembler.h"
+
+#include <memory>
 
 namespace dtm::internal
 {
@@ -24,21 +26,19 @@ namespace dtm::internal
    * |T^T (J Z d + r)|. As J follows the parameter, so does the estimate Z d.
    *
    * T^T r is what is left when large terms cancel, and takes the estimator's
-   * many cells. T^T J Z takes few, and has a rule of its own here.
+   * many points. T^T J Z takes few, and has a rule of its own here.
    */
   class ErrorEquation : private ResidualFunction
   {
   public:
-    template <int dim>
-    ErrorEquation(const BoundSample<dim> &bound,
-                  const unsigned int      n_modes,
-                  const QueryOptions     &options = {})
-      : assembler(make_assembler(bound, n_modes, options))
-      , correction(Column::Zero(bound.sample.basis.cols()))
-      , gauss_newton(bound.sample.test.cols(), n_modes)
-      , unknowns(n_modes)
-      , tested(bound.sample.test.cols())
-      , state(correction.size())
+    /** Its unknowns are the answer's modes and the error modes. */
+    explicit ErrorEquation(std::unique_ptr<ReducedAssembler> of_matrix)
+      : assembler(std::move(of_matrix))
+      , correction(Column::Zero(assembler->sizes.n_functions))
+      , gauss_newton(assembler->sizes.n_tests, assembler->sizes.n_unknowns)
+      , unknowns(assembler->sizes.n_unknowns)
+      , tested(assembler->sizes.n_tests)
+      , state(correction)
     {
     }
 
@@ -49,7 +49,9 @@ namespace dtm::internal
     bool
     solve(const Column &coefficients, const ColumnView &tested_residual)
     {
-      state  = coefficients;
+      // A linear problem has one matrix, and zeros cost nothing to interpolate.
+      if (!assembler->sizes.is_linear)
+        state = coefficients;
       tested = tested_residual;
       unknowns.setZero();
       const bool is_solved =
@@ -62,7 +64,9 @@ namespace dtm::internal
     static double
     stiffness_of(const Matrix &jacobian)
     {
-      return jacobian.size() > 0 ? jacobian.colwise().norm().maxCoeff() : 0;
+      return jacobian.size() > 0 ?
+               std::sqrt(jacobian.colwise().squaredNorm().maxCoeff()) :
+               0;
     }
 
     const std::unique_ptr<ReducedAssembler> assembler;

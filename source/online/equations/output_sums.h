@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
-#include "online/assembly/reduced_assembler.h"
+#include "online/equations/reduced_assembler.h"
+
+#include <memory>
 
 namespace dtm::internal
 {
@@ -9,12 +11,10 @@ namespace dtm::internal
   class OutputSums
   {
   public:
-    template <int dim>
-    explicit OutputSums(const BoundSample<dim> &bound,
-                        const QueryOptions     &options = {})
-      : assembler(make_assembler(bound, 0, options))
-      , n_own(bound.problem.kernel->output_names().size())
-      , reactions(bound.problem.reactions.size())
+    explicit OutputSums(std::unique_ptr<ReducedAssembler> of_outputs)
+      : assembler(std::move(of_outputs))
+      , n_own(assembler->sizes.n_outputs)
+      , reactions(assembler->sizes.n_tests)
     {
     }
 

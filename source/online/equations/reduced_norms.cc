@@ -9,16 +9,26 @@ namespace dtm::internal
   {
     const auto  n_fields = Index(least_sizes.size());
     const Index n_modes  = coefficients.size() - n_lift_terms;
-    const auto  squares  = [&](const Matrix &blocks) {
+    // A correction has no lift.
+    const bool has_lift = (coefficients.tail(n_lift_terms).array() != 0).any();
+    const auto squares  = [&](const Matrix &blocks) {
+      constexpr Index                                      most = 128;
+      Eigen::Matrix<double, Eigen::Dynamic, 1, 0, most, 1> coordinates;
       const Index width = blocks.cols() / n_fields;
       FieldValues sums  = FieldValues::Zero(n_fields);
-      for (Index j = 0; j < blocks.cols(); ++j)
-        sums[j / width] +=
-          std::pow(blocks.col(j).head(n_modes).dot(coefficients.head(n_modes)) +
-                     blocks.col(j)
-                       .tail(n_lift_terms)
-                       .dot(coefficients.tail(n_lift_terms)),
-                   2);
+      for (Index f = 0; f < n_fields; ++f)
+        for (Index first = 0; first < width; first += most)
+          {
+            const auto block = blocks.middleCols(f * width + first,
+                                                 std::min(most, width - first));
+            coordinates.noalias() =
+              block.topRows(n_modes).transpose() * coefficients.head(n_modes);
+            if (has_lift)
+              coordinates.noalias() +=
+                block.bottomRows(n_lift_terms).transpose() *
+                coefficients.tail(n_lift_terms);
+            sums[f] += coordinates.squaredNorm();
+          }
       return sums;
     };
     const FieldValues varying = squares(variations);

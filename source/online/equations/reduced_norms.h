@@ -3,6 +3,8 @@
 
 #include "model/scales/field_sizes.h"
 
+#include <vector>
+
 namespace dtm::internal
 {
   /**
@@ -49,5 +51,9 @@ namespace dtm::internal
 
     /** The last rows belong to the lift. */
     Index n_lift_terms = 0;
+
+    /** A nonlinear solve ends with a step this short, relative to the smallest
+     * field. */
+    double last_step = 1e-7;
   };
 } // namespace dtm::internal

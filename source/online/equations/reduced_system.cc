@@ -9,14 +9,14 @@ namespace dtm::internal
     double
     step_tolerance(const Column &coefficients, const ReducedNorms &norms)
     {
-      constexpr double of_size   = 1e-7;
+
       constexpr double round_off = 1e-13;
-      // Models before format 3 keep the very answers that they gave.
+
       if (norms.is_empty())
-        return of_size * coefficients.norm() + 1e-14;
+        return norms.last_step * coefficients.norm() + 1e-14;
 
       const FieldNorms fields = norms.of(coefficients);
-      return of_size * fields.sizes(norms.least_sizes).minCoeff() +
+      return norms.last_step * fields.sizes(norms.least_sizes).minCoeff() +
              round_off *
                std::max(
                  fields.wholes.maxCoeff(),
@@ -33,10 +33,13 @@ namespace dtm::internal
       unknowns.setZero();
     else
       unknowns = coefficients.head(unknowns.size());
+    // Models before format 3 keep the very steps that they took.
     auto outcome = is_linear ?
                      gauss_newton.solve_linear(*this, unknowns) :
-                     gauss_newton.solve(
-                       *this, unknowns, step_tolerance(coefficients, norms));
+                     gauss_newton.solve(*this,
+                                        unknowns,
+                                        step_tolerance(coefficients, norms),
+                                        !norms.is_empty());
     if (is_linear && outcome.converged && is_singular())
       outcome.converged = false;
     coefficients.head(unknowns.size()) = unknowns;

@@ -2,8 +2,10 @@
 #pragma once
 
 #include "algebra/optimization/gauss_newton.h"
-#include "online/assembly/reduced_assembler.h"
+#include "online/equations/reduced_assembler.h"
 #include "online/equations/reduced_norms.h"
+
+#include <memory>
 
 namespace dtm::internal
 {
@@ -14,17 +16,14 @@ namespace dtm::internal
   class ReducedSolver : private ResidualFunction
   {
   public:
-    /** The @p equations integrate over this @p sample, and must outlive it. */
-    ReducedSolver(TestedResidual    &equations,
-                  const CellSample  &sample,
-                  const unsigned int n_modes,
-                  const bool         is_linear)
+    /** The @p equations must outlive it. */
+    explicit ReducedSolver(TestedResidual &equations)
       : equations(equations)
-      , is_linear(is_linear)
-      , gauss_newton(sample.test.cols(), n_modes)
-      , unknowns(n_modes)
-      , trial(sample.basis.cols())
-      , refined(n_modes)
+      , is_linear(equations.sizes.is_linear)
+      , gauss_newton(equations.sizes.n_tests, equations.sizes.n_unknowns)
+      , unknowns(equations.sizes.n_unknowns)
+      , trial(equations.sizes.n_functions)
+      , refined(unknowns.size())
     {
     }
 
@@ -56,15 +55,9 @@ namespace dtm::internal
   /** The reduced equations on one sample, with their solver. */
   struct ReducedSystem
   {
-    template <int dim>
-    ReducedSystem(const BoundSample<dim> &bound,
-                  const unsigned int      n_modes,
-                  const QueryOptions     &options = {})
-      : assembler(make_assembler(bound, n_modes, options))
-      , solver(*assembler,
-               bound.sample,
-               n_modes,
-               bound.problem.kernel->is_linear())
+    explicit ReducedSystem(std::unique_ptr<ReducedAssembler> equations)
+      : assembler(std::move(equations))
+      , solver(*assembler)
     {
     }
 

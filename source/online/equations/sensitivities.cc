@@ -4,13 +4,11 @@
 
 namespace dtm::internal
 {
-  Sensitivities::Sensitivities(ReducedAssembler &assembler,
-                               const Index       n_tests,
-                               const Index       n_modes)
+  Sensitivities::Sensitivities(ReducedAssembler &assembler)
     : assembler(assembler)
-    , is_square(n_tests == n_modes)
-    , residual(n_tests)
-    , jacobian(n_tests, n_modes)
+    , is_square(assembler.sizes.n_tests == assembler.sizes.n_unknowns)
+    , residual(assembler.sizes.n_tests)
+    , jacobian(residual.size(), assembler.sizes.n_unknowns)
   {
   }
 

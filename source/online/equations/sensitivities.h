@@ -16,7 +16,7 @@ namespace dtm::internal
   class Sensitivities
   {
   public:
-    Sensitivities(ReducedAssembler &assembler, Index n_tests, Index n_modes);
+    explicit Sensitivities(ReducedAssembler &assembler);
 
     /** At a solution, with the assembler on its shape. */
     void

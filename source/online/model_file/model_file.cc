@@ -4,6 +4,8 @@
 
 #include <dtm/base/version.h>
 
+#include "online/model_file/soundness.h"
+
 #include <nlohmann/json.hpp>
 
 namespace dtm::internal
@@ -81,6 +83,8 @@ namespace dtm::internal
         visit(group + "/slots", nodes.slots);
         if (version >= 2)
           visit(group + "/table", nodes.table);
+        if (version >= 4)
+          visit(group + "/terms", nodes.terms);
       };
       const auto visit_rule = [&](const std::string &group, auto &rule) {
         visit(group + "/cells", rule.labels);
@@ -96,6 +100,8 @@ namespace dtm::internal
             visit(group + "/marks", rule.marks);
             visit(group + "/dofs", rule.dofs);
           }
+        if (version >= 4)
+          visit(group + "/point_weights", rule.point_weights);
       };
       visit_nodes("eim/nodes", data.lift.eim_points.nodes);
       visit("eim/sources", data.lift.eim_points.sources);
@@ -121,109 +127,11 @@ namespace dtm::internal
           visit("error_bars/output_slopes", data.error_bars.output_slopes);
           visit("error_bars/output_noise", data.error_bars.output_noise);
         }
-    }
-
-    bool
-    is_sound(const NodeSet &nodes, const int dim, const std::size_t n_slots)
-    {
-      const auto exists = [&](const unsigned int node) {
-        return node < nodes.points.cols();
-      };
-      return nodes.points.rows() == dim && nodes.slots.size() == n_slots &&
-             std::all_of(nodes.slots.begin(), nodes.slots.end(), exists) &&
-             std::all_of(nodes.dependences.begin(),
-                         nodes.dependences.end(),
-                         [&](const auto &d) {
-                           return exists(d.node) && exists(d.parent);
-                         });
-    }
-
-    template <int dim>
-    bool
-    is_sound_error_equation(const ReducedData  &data,
-                            const Problem<dim> &problem)
-    {
-      const auto  n_fields = Index(problem.fields.size());
-      const Index n_wide   = data.n_modes + data.n_error_modes;
-      const auto  fits     = [&](const Matrix &blocks) {
-        return blocks.rows() == n_wide + data.lift.size() &&
-               blocks.cols() % n_fields == 0;
-      };
-      const ErrorBars  &bars      = data.error_bars;
-      const std::size_t n_outputs = output_names(problem).size();
-      return Index(data.norms.least_sizes.size()) == n_fields &&
-             fits(data.norms.variations) && fits(data.norms.means) &&
-             data.error_rule.test.cols() >= n_wide &&
-             data.n_estimator_modes() >= 0 &&
-             bars.output_floors.size() == n_outputs &&
-             bars.output_slopes.size() == n_outputs &&
-             bars.output_noise.size() == n_outputs;
-    }
-
-    /** Checksums cannot tell a file that another program has edited. */
-    template <int dim>
-    bool
-    is_sound(const ReducedData &data, const Problem<dim> &problem)
-    {
-      const auto       &sources = data.lift.eim_points.sources;
-      const std::size_t n_nodes =
-        lagrange_element<dim>(problem.element->reference_cell(),
-                              problem.mapping_degree)
-          ->n_dofs_per_cell();
-      std::vector<std::pair<const CellSample *, unsigned int>> rules{
-        {&data.solve_rule, 0},
-        {&data.estimator_rule, 0},
-        {&data.output_rule, data.n_error_modes}};
-      if (data.has_error_equation())
-        rules.emplace_back(&data.error_rule, data.n_error_modes);
-      for (const auto &[rule, n_further] : rules)
-        if (rule->weights.size() != rule->n_cells() ||
-            !is_sound(rule->nodes, dim, n_nodes * rule->n_cells()) ||
-            !is_sound(rule->walls, dim, rule->walls.slots.size() / 2 * 2) ||
-            rule->basis.rows() !=
-              Index(rule->n_cells()) * problem.element->n_dofs_per_cell() ||
-            rule->basis.cols() != data.n_modes + n_further + data.lift.size() ||
-            rule->test.rows() != rule->basis.rows() ||
-            (!rule->marks.empty() && rule->marks.size() != rule->n_cells()) ||
-            (rule->dofs.size() > 0 &&
-             rule->dofs.size() != rule->basis.rows()) ||
-            std::any_of(rule->faces.begin(),
-                        rule->faces.end(),
-                        [n_cells = rule->n_cells()](const InteriorFace &face) {
-                          return std::max(face.cells[0], face.cells[1]) >=
-                                 n_cells;
-                        }))
-          return false;
-      const auto &[centers, weights, by_decades] = data.first_guess;
-      if (const auto &[labels, nodes] = data.sentinels;
-          nodes.points.size() + labels.size() + nodes.dependences.size() > 0 &&
-          !is_sound(nodes, dim, n_nodes * labels.size()))
-        return false;
-      const ErrorBars &bars = data.error_bars;
-      if (bars.is_calibrated() &&
-          bars.factors.size() != 2 + output_names(problem).size())
-        return false;
-      if (data.has_error_equation() ?
-            !is_sound_error_equation(data, problem) :
-            bars.is_calibrated() &&
-              (bars.gram.rows() != bars.gram.cols() ||
-               bars.gram.rows() != data.solve_rule.basis.cols()))
-        return false;
-
-      return data.solve_rule.test.cols() >= data.n_modes &&
-             data.output_rule.test.cols() == Index(problem.reactions.size()) &&
-             data.provenance.box.names() == problem.parameters.names() &&
-             centers.rows() == problem.parameters.size() &&
-             data.first_guess.n_values() == data.n_modes &&
-             weights.cols() == centers.cols() + centers.rows() + 1 &&
-             data.lift.n_affine_terms <=
-               problem.affine_dirichlet_terms.size() &&
-             is_sound(data.lift.eim_points.nodes, dim, sources.size()) &&
-             std::all_of(
-               sources.begin(), sources.end(), [&](const auto &source) {
-                 return source.condition < problem.dirichlet.size() &&
-                        source.component < problem.element->n_components();
-               });
+      if (version >= 4)
+        {
+          visit_nodes("geometry/probes", data.shape_terms.probes);
+          visit("geometry/coordinates", data.shape_terms.coordinates);
+        }
     }
 
     /** JSON has null for NaN. */
@@ -316,7 +224,12 @@ namespace dtm::internal
         {"error_modes", data.n_error_modes},
         {"residual_share", data.error_bars.residual_share},
         {"measured_error", provenance.measured_error},
-        {"round_off", provenance.round_off}};
+        {"round_off", provenance.round_off},
+        {"last_step", data.norms.last_step},
+        {"has_terms", data.shape_terms.exist},
+        {"terms_tolerance", data.shape_terms.tolerance},
+        {"terms_with_sizes", data.shape_terms.with_sizes},
+        {"geometry_error", provenance.geometry_error}};
       return header.dump(
         1, ' ', false, nlohmann::json::error_handler_t::replace);
     }
@@ -377,12 +290,20 @@ namespace dtm::internal
           {
             header.measured_error = number_or_nan(json.at("measured_error"));
             header.round_off      = json.at("round_off");
-            n_error_modes         = json.at("error_modes");
-            residual_share        = json.at("residual_share");
+            stated.n_error_modes  = json.at("error_modes");
+            stated.error_bars.residual_share = json.at("residual_share");
           }
-        n_modes             = json.at("modes");
-        lift.n_affine_terms = json.at("affine_terms");
-        lift.has_constant   = json.at("constant_term");
+        if (format_version >= 4)
+          {
+            header.geometry_error    = number_or_nan(json.at("geometry_error"));
+            stated.norms.last_step   = json.at("last_step");
+            stated.shape_terms.exist = json.at("has_terms");
+            stated.shape_terms.tolerance  = json.at("terms_tolerance");
+            stated.shape_terms.with_sizes = json.at("terms_with_sizes");
+          }
+        stated.n_modes             = json.at("modes");
+        stated.lift.n_affine_terms = json.at("affine_terms");
+        stated.lift.has_constant   = json.at("constant_term");
       }
     catch (const nlohmann::json::exception &)
       {
@@ -396,18 +317,13 @@ namespace dtm::internal
   {
     require_same_problem(
       header.signature, signature(problem), concat("The model ", path));
-    ReducedData data;
-    data.provenance    = header;
-    data.n_modes       = n_modes;
-    data.lift          = lift;
-    data.n_error_modes = n_error_modes;
-
-    data.first_guess.by_decades    = format_version >= 3;
-    data.error_bars.residual_share = residual_share;
+    ReducedData data            = stated;
+    data.provenance             = header;
+    data.first_guess.by_decades = format_version >= 3;
     for_each_online_dataset(data, format_version, Reader{file});
     data.norms.n_lift_terms = data.lift.size();
     file.expect(data.has_error_equation() == (format_version >= 3) &&
-                  is_sound(data, problem),
+                  fits_together(data, problem),
                 "its datasets do not fit together");
     if (format_version < 2)
       data.provenance.snapshot_parameters =

@@ -7,7 +7,7 @@
 // The format is described in doc/model_file.md.
 namespace dtm::internal
 {
-  constexpr unsigned int model_format_version = 3;
+  constexpr unsigned int model_format_version = 4;
 
   void
   write_model_file(const std::filesystem::path &path,
@@ -42,10 +42,9 @@ namespace dtm::internal
     Hdf5File              file;
     Provenance            header;
     unsigned int          format_version = 0;
-    unsigned int          n_modes        = 0;
-    LiftTerms             lift;
-    unsigned int          n_error_modes  = 0;
-    double                residual_share = 1;
+
+    /** What else the header says of the model. */
+    ReducedData stated;
   };
 
   /** Such as `viscosity is "1", but here it is "2"`. Empty if they agree. */

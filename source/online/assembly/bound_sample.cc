@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-#include "online/assembly/reduced_assembler.h"
+#include "online/assembly/bound_sample.h"
 
 #include <dtm/base/errors.h>
 #include <dtm/detail/pointwise_kernel.h>
+
+#include "online/assembly/tabulation.h"
 
 namespace dtm::internal
 {
@@ -11,7 +13,8 @@ namespace dtm::internal
   std::unique_ptr<ReducedAssembler>
   make_assembler(const BoundSample<dim> &bound,
                  const unsigned int      n_unknowns,
-                 const QueryOptions     &options)
+                 const QueryOptions     &options,
+                 const bool              with_sizes)
   {
     const bool can_tune = has_tuned_path(bound.problem);
     require(can_tune || options.path != AssemblyPath::tuned,
@@ -23,14 +26,17 @@ namespace dtm::internal
             ". The widest instruction set here is ",
             to_string(best_instruction_set()),
             ".");
-    if (can_tune && options.path != AssemblyPath::fe_values)
-      return make_tuned_assembler(bound, n_unknowns, options.instruction_set);
-    return make_fe_values_assembler(bound);
+    if (!can_tune || options.path == AssemblyPath::fe_values)
+      return make_fe_values_assembler(bound, n_unknowns);
+    if (!bound.sample.is_on_points())
+      return make_cell_assembler(bound, n_unknowns, options.instruction_set);
+    return make_point_assembler(tabulate_points(bound, n_unknowns, with_sizes),
+                                options.instruction_set);
   }
 
 #define DTM_INSTANTIATE(dim)                                                   \
   template std::unique_ptr<ReducedAssembler> make_assembler(                   \
-    const BoundSample<dim> &, unsigned int, const QueryOptions &)
+    const BoundSample<dim> &, unsigned int, const QueryOptions &, bool)
   DTM_INSTANTIATE(1);
   DTM_INSTANTIATE(2);
   DTM_INSTANTIATE(3);

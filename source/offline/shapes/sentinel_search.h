@@ -3,7 +3,7 @@
 
 #include "base/text/progress.h"
 #include "model/space/discretization.h"
-#include "online/equations/sentinels.h"
+#include "online/assembly/sentinels.h"
 
 namespace dtm::internal
 {

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-#include "online/query_engine.h"
+#include "online/query/query_engine.h"
 
 #include "base/box/unit_box.h"
 #include "base/text/progress.h"
@@ -9,47 +9,27 @@
 
 namespace dtm::internal
 {
-  template <int dim>
-  OnlineModel<dim>::OnlineModel(Problem<dim> problem_, ReducedData data_)
-    : problem(std::move(problem_))
-    , data(std::move(data_))
-    , lift(problem, data.lift)
-    , solve_rule(problem, data.solve_rule)
-    , estimator_rule(problem, data.estimator_rule)
-    , output_rule(problem, data.output_rule)
-    , error_rule(problem, data.error_rule)
-    , sentinels(std::make_shared<MovingNodes<dim>>(
-        data.sentinels.nodes,
-        data.sentinels.labels.empty() ? nullptr : problem.shape_map))
-  {
-  }
-
-  template <int dim>
-  QueryEngine<dim>::QueryEngine(std::shared_ptr<const OnlineModel<dim>> model,
-                                const QueryOptions                     &options)
-    : online(std::move(model))
-    , watch(online->problem,
-            online->sentinels,
-            online->data.sentinels.labels.size())
-    , system(online->solve_rule, online->data.n_modes, options)
+  QueryEngine::QueryEngine(std::shared_ptr<const QueryModel> model_,
+                           const QueryOptions               &options)
+    : model(std::move(model_))
+    , data(model->query_data())
+    , inputs(model->make_inputs(options))
+    , system(model->make_assembler(Part::solve, options))
     , estimator(options.with_estimate ?
-                  make_assembler(online->estimator_rule, 0, options) :
+                  model->make_assembler(Part::estimator, options) :
                   nullptr)
-    , error_equation(options.with_estimate &&
-                         online->data.has_error_equation() ?
+    , error_equation(options.with_estimate && data.has_error_equation() ?
                        std::make_unique<ErrorEquation>(
-                         online->error_rule,
-                         online->data.n_modes + online->data.n_error_modes,
-                         options) :
+                         model->make_assembler(Part::error, options)) :
                        nullptr)
     , outputs(options.with_outputs ?
-                std::make_unique<OutputSums>(online->output_rule, options) :
+                std::make_unique<OutputSums>(
+                  model->make_assembler(Part::output, options)) :
                 nullptr)
-    , eim_positions(online->data.lift.eim_points.nodes.points.cols())
-    , guess(online->data.n_modes)
-    , coefficients(Column::Zero(online->data.solve_rule.basis.cols()))
-    , tested_residual(online->data.estimator_rule.test.cols())
-    , wide(coefficients.size() + online->data.n_error_modes)
+    , guess(data.n_modes)
+    , coefficients(Column::Zero(system.assembler->sizes.n_functions))
+    , tested_residual(estimator ? estimator->sizes.n_tests : 0)
+    , wide(coefficients.size() + data.n_error_modes)
     , corrected(wide.size())
     , largest_error(options.largest_error)
   {
@@ -58,24 +38,20 @@ namespace dtm::internal
             largest_error,
             ". Give a positive one.");
     result.coefficients.resize(coefficients.size());
-    result.outputs.resize(output_names(online->problem).size());
+    result.outputs.resize(model->n_outputs());
     result.output_bounds.resize(result.outputs.size());
     signs.output_changes.resize(outputs ? Index(result.outputs.size()) : 0);
     if (options.with_gradients)
       {
-        sensitivities =
-          std::make_unique<Sensitivities>(*system.assembler,
-                                          online->data.solve_rule.test.cols(),
-                                          online->data.n_modes);
-        const std::vector<double> row(online->problem.parameters.size());
+        sensitivities = std::make_unique<Sensitivities>(*system.assembler);
+        const std::vector<double> row(data.provenance.box.size());
         result.gradients.assign(result.outputs.size(), row);
         result.coefficient_gradients.assign(coefficients.size(), row);
       }
   }
 
-  template <int dim>
   const QueryResult &
-  QueryEngine<dim>::solve(const Parameter &mu)
+  QueryEngine::solve(const Parameter &mu)
   {
     const Stopwatch stopwatch;
     const auto      forget = [&] {
@@ -95,57 +71,45 @@ namespace dtm::internal
     if (!result.has_solution())
       forget();
     if (result.status != Status::ok && result.status != Status::invalid)
-      result.message += " The model was trained on " +
-                        online->data.provenance.box.describe() + ".";
+      result.message +=
+        " The model was trained on " + data.provenance.box.describe() + ".";
     result.seconds = stopwatch.seconds();
     return result;
   }
 
-  template <int dim>
   bool
-  QueryEngine<dim>::move(ReducedAssembler &assembler,
-                         const CellSample &sample,
-                         const Parameter  &mu)
-  {
-    return is_valid(assembler.move(mu), sample.labels, mu);
-  }
-
-  template <int dim>
-  bool
-  QueryEngine<dim>::is_valid(const std::optional<Inversion> &inversion,
-                             const std::vector<CellLabel>   &labels,
-                             const Parameter                &mu)
+  QueryEngine::is_valid(const std::optional<Inversion> &inversion,
+                        const Part                      part,
+                        const Parameter                &mu)
   {
     if (inversion)
-      result.message =
-        inversion->describe(dim,
-                            labels[inversion->cell].index,
-                            online->data.provenance.box.describe(mu));
+      result.message = model->describe(*inversion, part, mu);
     return !inversion;
   }
 
-  template <int dim>
   bool
-  QueryEngine<dim>::move_all(const Parameter &mu)
+  QueryEngine::move_all(const Shape &shape)
   {
-    const ReducedData &data = online->data;
-    return is_valid(watch(mu), data.sentinels.labels, mu) &&
-           move(*system.assembler, data.solve_rule, mu) &&
-           (!estimator || move(*estimator, data.estimator_rule, mu)) &&
-           (!error_equation ||
-            move(*error_equation->assembler, data.error_rule, mu)) &&
-           (!outputs || move(*outputs->assembler, data.output_rule, mu));
+    const auto move = [&](ReducedAssembler &assembler, const Part rule) {
+      return is_valid(assembler.move(shape), rule, shape.mu);
+    };
+    return (shape.terms != nullptr ||
+            is_valid(
+              inputs->check_sentinels(shape.mu), Part::sentinels, shape.mu)) &&
+           move(*system.assembler, Part::solve) &&
+           (!estimator || move(*estimator, Part::estimator)) &&
+           (!error_equation || move(*error_equation->assembler, Part::error)) &&
+           (!outputs || move(*outputs->assembler, Part::output));
   }
 
-  template <int dim>
   void
-  QueryEngine<dim>::estimate_error()
+  QueryEngine::estimate_error()
   {
-    const ReducedData &data      = online->data;
-    const FieldNorms   norms     = data.norms.of(coefficients);
-    const FieldValues  sizes     = norms.sizes(data.norms.least_sizes);
-    const bool         is_solved = error_equation->solve(
-      wide, tested_residual.tail(data.error_rule.test.cols()));
+
+    const FieldNorms  norms     = data.norms.of(coefficients);
+    const FieldValues sizes     = norms.sizes(data.norms.least_sizes);
+    const bool        is_solved = error_equation->solve(
+      wide, tested_residual.tail(error_equation->assembler->sizes.n_tests));
     corrected = wide;
     if (is_solved)
       corrected += error_equation->correction;
@@ -169,11 +133,10 @@ namespace dtm::internal
       }
   }
 
-  template <int dim>
   Status
-  QueryEngine<dim>::judge(const Parameter &mu)
+  QueryEngine::judge(const Parameter &mu)
   {
-    const ErrorBars &bars  = online->data.error_bars;
+    const ErrorBars &bars  = data.error_bars;
     double           error = 0;
     if (error_equation)
       {
@@ -188,7 +151,7 @@ namespace dtm::internal
 
     // After a missed tolerance, only the bounds say where it does hold.
     double              allowed = largest_error;
-    const GreedyRecord &greedy  = online->data.provenance.greedy;
+    const GreedyRecord &greedy  = data.provenance.greedy;
     if (error_equation && greedy.has_failed() && greedy.tolerance < allowed)
       {
         allowed = greedy.tolerance;
@@ -215,7 +178,7 @@ namespace dtm::internal
 
     result.message =
       concat("The answer at ",
-             online->data.provenance.box.describe(mu),
+             data.provenance.box.describe(mu),
              " is inaccurate: its relative error may be ",
              std::setprecision(2),
              error,
@@ -227,11 +190,10 @@ namespace dtm::internal
     return Status::inaccurate;
   }
 
-  template <int dim>
   bool
-  QueryEngine<dim>::compute_gradients(const Parameter &mu)
+  QueryEngine::compute_gradients(const Parameter &mu, const bool by_terms)
   {
-    const ReducedData &data = online->data;
+
     sensitivities->linearize(coefficients);
     for (auto *rows : {&result.gradients, &result.coefficient_gradients})
       for (auto &row : *rows)
@@ -244,15 +206,16 @@ namespace dtm::internal
            Difference(data.provenance.box, mu, d, data.provenance.round_off)
              .terms)
         {
-          Parameter moved = mu;
-          moved[d]        = value;
-          if (!move(*system.assembler, data.solve_rule, moved) ||
-              (outputs && !move(*outputs->assembler, data.output_rule, moved)))
+          Parameter moved   = mu;
+          moved[d]          = value;
+          const Shape shape = by_terms ? inputs->compress(moved) : Shape(moved);
+          if (!is_valid(system.assembler->move(shape), Part::solve, moved) ||
+              (outputs &&
+               !is_valid(outputs->assembler->move(shape), Part::output, moved)))
             return false;
 
           Column nearby = coefficients;
-          online->lift.evaluate(
-            moved, eim_positions, nearby.tail(data.lift.size()));
+          inputs->lift(shape, nearby);
           sensitivities->follow(nearby);
           for (Index i = 0; i < nearby.size(); ++i)
             result.coefficient_gradients[i][d] +=
@@ -268,12 +231,11 @@ namespace dtm::internal
     return true;
   }
 
-  template <int dim>
   Status
-  QueryEngine<dim>::compute(const Parameter &mu)
+  QueryEngine::compute(const Parameter &mu)
   {
-    const ReducedData  &data = online->data;
-    const ParameterBox &box  = data.provenance.box;
+
+    const ParameterBox &box = data.provenance.box;
     try
       {
         box.validate(mu);
@@ -283,12 +245,14 @@ namespace dtm::internal
         result.message = error.what();
         return Status::invalid;
       }
-    if (!move_all(mu))
+    // The terms are trained, and checked, inside the box alone.
+    const bool  is_inside = box.contains(mu);
+    const Shape shape     = is_inside ? inputs->compress(mu) : Shape(mu);
+    if (!move_all(shape))
       return Status::inverted;
 
-    online->lift.evaluate(
-      mu, eim_positions, coefficients.tail(data.lift.size()));
-    if (!online->problem.kernel->is_linear())
+    inputs->lift(shape, coefficients);
+    if (!system.assembler->sizes.is_linear)
       {
         data.first_guess.evaluate(box, mu, guess);
         coefficients.head(data.n_modes) = guess;
@@ -304,8 +268,12 @@ namespace dtm::internal
     if (estimator)
       {
         estimator->assemble(coefficients, tested_residual, nullptr);
-        result.estimate = tested_residual.head(data.n_estimator_modes()).norm();
-        is_finite       = is_finite && std::isfinite(result.estimate);
+        // The error equation's tests come after the paper's.
+        const Index n_further =
+          error_equation ? error_equation->assembler->sizes.n_tests : 0;
+        result.estimate =
+          tested_residual.head(tested_residual.size() - n_further).norm();
+        is_finite = is_finite && std::isfinite(result.estimate);
       }
     if (outputs)
       {
@@ -319,7 +287,7 @@ namespace dtm::internal
       {
         result.message =
           concat("The reduced solve ",
-                 is_finite && !online->problem.kernel->is_linear() ?
+                 is_finite && !system.assembler->sizes.is_linear ?
                    "did not converge" :
                    "met NaN or a singular matrix",
                  " at ",
@@ -329,9 +297,9 @@ namespace dtm::internal
       }
     if (error_equation)
       estimate_error();
-    if (sensitivities && !compute_gradients(mu))
+    if (sensitivities && !compute_gradients(mu, shape.terms != nullptr))
       return Status::inverted;
-    if (box.contains(mu))
+    if (is_inside)
       return judge(mu);
 
     result.message = "The answer at " + box.describe(mu) +
@@ -339,10 +307,4 @@ namespace dtm::internal
     return Status::outside_box;
   }
 
-  template struct OnlineModel<1>;
-  template struct OnlineModel<2>;
-  template struct OnlineModel<3>;
-  template class QueryEngine<1>;
-  template class QueryEngine<2>;
-  template class QueryEngine<3>;
 } // namespace dtm::internal

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-// Pointwise physics with one sampled cell in each lane of a vector register.
+// Pointwise physics on a rule of cells, with a cell in each lane of a register.
 //
 // The residual goes through the local dofs, as in any finite element code. The
 // Jacobian never does: the modes are tabulated at the quadrature points, the
@@ -9,28 +9,28 @@
 #include <dtm/detail/pointwise_kernel.h>
 
 #include "online/assembly/batch_geometry.h"
+#include "online/tuned/jacobian_sums.h"
 
 namespace dtm::internal
 {
   namespace
   {
     template <int dim, unsigned int lanes>
-    class TunedAssembler final : public ReducedAssembler
+    class CellAssembler final : public ReducedAssembler
     {
       using Real = Pack<lanes>;
-      static constexpr unsigned int block_entries =
-        modes_per_block * modes_per_block;
 
     public:
-      TunedAssembler(const BoundSample<dim>   &bound,
-                     const PointOperator<dim> &physics,
-                     const unsigned int        n_unknowns)
-        : sample(bound.sample)
+      CellAssembler(const BoundSample<dim>   &bound,
+                    const PointOperator<dim> &physics,
+                    const unsigned int        n_unknowns)
+        : ReducedAssembler(
+            equation_sizes(bound.problem, bound.sample, n_unknowns))
+        , sample(bound.sample)
         , sites(make_sites(bound.problem, physics))
         , dofs(sites[0].dofs)
         , geometry(bound, sites)
-        , n_trial_blocks(n_blocks(n_unknowns, modes_per_block))
-        , n_test_blocks(n_blocks(sample.test.cols(), modes_per_block))
+
         , basis(at_dofs(sample.basis, false))
         , test(at_dofs(sample.test, true))
         , local(dofs.size() + rows_per_block)
@@ -38,27 +38,17 @@ namespace dtm::internal
                   largest_of(sites, &Site<dim>::stride),
                 0.)
         , terms(state.size())
-        , tangent(largest_of(sites, &Site<dim>::n_terms) * modes_per_block)
+
         , tested(sample.test.cols() + rows_per_block)
         , integrals(physics.output_names().size())
         , residual_sums(sample.test.cols())
-        , jacobian_sums(n_test_blocks * n_trial_blocks * block_entries)
+        , jacobian_sums(sizes,
+                        sample.is_galerkin(n_unknowns) &&
+                          physics.traits().is_symmetric,
+                        largest_of(sites, &Site<dim>::n_terms))
       {
-        // A query is bound by the bytes that it reads.
-        if (sample.test ==
-            sample.test.template cast<float>().template cast<double>())
-          {
-            narrow_test.resize(test.size());
-            for (std::size_t i = 0; i < test.size() * lanes; ++i)
-              narrow_test[i / lanes].values[i % lanes] =
-                float(lane(test[i / lanes], i % lanes));
-            test = {};
-          }
-
-        const auto modes = sample.basis.leftCols(n_unknowns);
-        const bool is_galerkin =
-          sample.test.cols() == n_unknowns && sample.test == modes;
-        is_symmetric = is_galerkin && physics.traits().is_symmetric;
+        const auto modes       = sample.basis.leftCols(n_unknowns);
+        const bool is_galerkin = sample.is_galerkin(n_unknowns);
         for (std::size_t b = 0; b < geometry.batches.size(); ++b)
           {
             const Batch<lanes> &batch = geometry.batches[b];
@@ -83,9 +73,9 @@ namespace dtm::internal
       }
 
       std::optional<Inversion>
-      move(const Parameter &mu) override
+      move(const Shape &shape) override
       {
-        return geometry.move(mu);
+        return geometry.move(shape);
       }
 
       void
@@ -93,19 +83,22 @@ namespace dtm::internal
       {
         compiled_for(Lanes<lanes>(), [&] {
           std::fill(residual_sums.begin(), residual_sums.end(), Real(0.));
-          std::fill(jacobian_sums.begin(), jacobian_sums.end(), Real(0.));
+          if (jacobian != nullptr)
+            jacobian_sums.clear();
           for (std::size_t b = 0; b < tables.size(); ++b)
             {
               interpolate_solution(
                 b, c, !tables[b].site.traits.couples_gradients_only);
-              add_residual(b);
               if (jacobian != nullptr)
                 add_jacobian(b);
+              else
+                tables[b].physics.residual(geometry[b], terms.data());
+              add_residual(b);
             }
           for (Index j = 0; j < residual.size(); ++j)
             residual[j] = sum_of_lanes(residual_sums[j]);
           if (jacobian != nullptr)
-            collect(*jacobian);
+            jacobian_sums.collect(*jacobian);
         });
       }
 
@@ -128,7 +121,7 @@ namespace dtm::internal
       flops_and_bytes(const Column &c) const override
       {
         const double n_dofs = dofs.size(), n_tests = residual_sums.size();
-        const double n_modes  = n_trial_blocks * modes_per_block;
+        const double n_modes  = double(sizes.n_unknowns);
         const double n_used   = double((c.array() != 0).count());
         double       products = 0, numbers = 0;
         for (std::size_t b = 0; b < tables.size(); ++b)
@@ -139,8 +132,7 @@ namespace dtm::internal
               site.traits.n_coupled_inputs() + site.traits.n_term_slots();
             products +=
               n_cells * (n_dofs * (n_used + n_tests + slots * site.n_points) +
-                         site.n_terms() * n_modes *
-                           (is_symmetric ? (n_modes + 1) / 2 : n_tests)
+                         site.n_terms() * jacobian_sums.n_entries()
                          // Gradients go to the deformed cell, and fluxes back.
                          + (1 + n_modes) * site.n_points *
                              site.traits.n_components * 2 * dim * dim);
@@ -245,62 +237,28 @@ namespace dtm::internal
       void
       add_residual(const std::size_t b)
       {
-        tables[b].physics.residual(geometry[b], terms.data());
         tables[b].site.integrate(terms.data(), local.data());
-        const auto apply = [&](const auto &table) {
-          multiply_blocks(table.data() + b * (table.size() / tables.size()),
-                          residual_sums.size(),
-                          dofs.size(),
-                          local.data(),
-                          0,
-                          tested.data());
-        };
-        if (narrow_test.empty())
-          apply(test);
-        else
-          apply(narrow_test);
+        multiply_blocks(test.data() + b * (test.size() / tables.size()),
+                        residual_sums.size(),
+                        dofs.size(),
+                        local.data(),
+                        0,
+                        tested.data());
         for (std::size_t j = 0; j < residual_sums.size(); ++j)
           residual_sums[j] += tested[j];
       }
 
+      /** It leaves the terms too. */
       void
       add_jacobian(const std::size_t b)
       {
-        const Tables     &own     = tables[b];
-        const std::size_t n_terms = own.site.n_terms();
-        for (std::size_t j = 0; j < n_trial_blocks; ++j)
-          {
-            own.physics.tangent(
-              geometry[b],
-              &at_points[own.modes + j * own.site.n_inputs() * modes_per_block],
-              tangent.data());
-            for (std::size_t i = is_symmetric ? j : 0; i < n_test_blocks; ++i)
-              {
-                const Real *rows =
-                  &at_points[own.tests + i * n_terms * modes_per_block];
-                Real *sums =
-                  &jacobian_sums[(i * n_trial_blocks + j) * block_entries];
-                if (is_symmetric && i == j)
-                  add_outer_products<true>(rows, tangent.data(), n_terms, sums);
-                else
-                  add_outer_products<false>(
-                    rows, tangent.data(), n_terms, sums);
-              }
-          }
-      }
-
-      void
-      collect(Matrix &jacobian) const
-      {
-        constexpr unsigned int n = modes_per_block;
-        for (Index j = 0; j < jacobian.cols(); ++j)
-          for (Index i = 0; i < jacobian.rows(); ++i)
-            jacobian(i, j) =
-              is_symmetric && i < j ?
-                jacobian(j, i) :
-                sum_of_lanes(jacobian_sums[(i / n * n_trial_blocks + j / n) *
-                                             block_entries +
-                                           i % n * n + j % n]);
+        const Tables &own = tables[b];
+        jacobian_sums.add(own.physics,
+                          geometry[b],
+                          at_points.data() + own.modes,
+                          at_points.data() + own.tests,
+                          own.site.n_terms(),
+                          terms.data());
       }
 
       const CellSample                &sample;
@@ -308,15 +266,8 @@ namespace dtm::internal
       const std::vector<unsigned int> &dofs;
       BatchGeometry<dim, lanes>        geometry;
 
-      unsigned int n_trial_blocks;
-      unsigned int n_test_blocks;
-      bool         is_symmetric = false;
-
       std::vector<Real> basis;
       std::vector<Real> test;
-
-      /** In its place, if single precision holds it exactly. */
-      std::vector<NarrowPack<lanes>> narrow_test;
 
       std::vector<Tables> tables;
       std::vector<Real>   at_points;
@@ -325,35 +276,35 @@ namespace dtm::internal
       std::vector<Real> local;
       std::vector<Real> state;
       std::vector<Real> terms;
-      std::vector<Real> tangent;
+
       std::vector<Real> tested;
       std::vector<Real> integrals;
 
       // Lanes are added up only after the last batch.
-      std::vector<Real> residual_sums;
-      std::vector<Real> jacobian_sums;
+      std::vector<Real>   residual_sums;
+      JacobianSums<lanes> jacobian_sums;
     };
   } // namespace
 
   template <int dim>
   std::unique_ptr<ReducedAssembler>
-  make_tuned_assembler(const BoundSample<dim> &bound,
-                       const unsigned int      n_unknowns,
-                       const InstructionSet    instruction_set)
+  make_cell_assembler(const BoundSample<dim> &bound,
+                      const unsigned int      n_unknowns,
+                      const InstructionSet    instruction_set)
   {
 
     return with_lanes(
       instruction_set,
       [&](const auto lanes) -> std::unique_ptr<ReducedAssembler> {
-        return std::make_unique<TunedAssembler<dim, decltype(lanes)::value>>(
+        return std::make_unique<CellAssembler<dim, decltype(lanes)::value>>(
           bound, *physics_of(*bound.problem.kernel), n_unknowns);
       });
   }
 
   template std::unique_ptr<ReducedAssembler>
-  make_tuned_assembler(const BoundSample<1> &, unsigned int, InstructionSet);
+  make_cell_assembler(const BoundSample<1> &, unsigned int, InstructionSet);
   template std::unique_ptr<ReducedAssembler>
-  make_tuned_assembler(const BoundSample<2> &, unsigned int, InstructionSet);
+  make_cell_assembler(const BoundSample<2> &, unsigned int, InstructionSet);
   template std::unique_ptr<ReducedAssembler>
-  make_tuned_assembler(const BoundSample<3> &, unsigned int, InstructionSet);
+  make_cell_assembler(const BoundSample<3> &, unsigned int, InstructionSet);
 } // namespace dtm::internal

@@ -4,8 +4,7 @@
 #include <dtm/detail/cell_label.h>
 #include <dtm/model/problem.h>
 
-#include "geometry/nodes/mesh_nodes.h"
-#include "geometry/nodes/validity.h"
+#include "online/assembly/bound_sample.h"
 
 namespace dtm::internal
 {
@@ -29,9 +28,7 @@ namespace dtm::internal
       : nodes(std::move(nodes_))
       , n_cells(n_cells)
       , positions(nodes->at_rest())
-      , check(*lagrange_element<dim>(problem.element->reference_cell(),
-                                     problem.mapping_degree),
-              problem.quadrature)
+      , check(check_points(problem))
     {
     }
 
@@ -41,7 +38,7 @@ namespace dtm::internal
       if (n_cells == 0)
         return std::nullopt;
       nodes->move(mu, positions);
-      return check(positions, nodes->node_set().slots, n_cells);
+      return check(coordinates_of(positions), nodes->node_set().slots, n_cells);
     }
 
   private:

@@ -41,13 +41,13 @@ namespace dtm::internal
 
     /** Uses @p positions as scratch space. */
     void
-    evaluate(const Parameter                 &mu,
+    evaluate(const Shape                     &shape,
              std::vector<dealii::Point<dim>> &positions,
              Eigen::Ref<Column>               values) const
     {
-      data.evaluate(mu, positions, values.head(n_points));
+      data.evaluate(shape, positions, values.head(n_points));
       for (std::size_t q = 0; q < functions.size(); ++q)
-        values[n_points + q] = functions[q](mu);
+        values[n_points + q] = functions[q](shape.mu);
     }
 
   private:

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-#include "offline/rules/sentinel_search.h"
+#include "offline/shapes/sentinel_search.h"
 
 #include <dtm/base/sampling.h>
 
@@ -23,8 +23,10 @@ namespace dtm::internal
         , ranks(discretization.space.communicator())
         , all(discretization.mesh.moving_nodes())
         , n_owned(discretization.mesh.n_owned_cells())
-        , check(discretization.mesh.node_element(), problem.quadrature)
-        , at_rest(check.smallest(all.at_rest(), all.node_set().slots, n_owned))
+        , check(check_points(problem))
+        , at_rest(check.smallest(coordinates_of(all.at_rest()),
+                                 all.node_set().slots,
+                                 n_owned))
       {
         rebuild();
       }
@@ -101,7 +103,10 @@ namespace dtm::internal
           {
             all.move(mu, positions);
             if (n_owned > 0)
-              crush = -check.smallest(positions, all.node_set().slots, n_owned)
+              crush = -check
+                         .smallest(coordinates_of(positions),
+                                   all.node_set().slots,
+                                   n_owned)
                          .cwiseQuotient(at_rest)
                          .minCoeff(&cell);
           }

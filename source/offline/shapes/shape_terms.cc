@@ -1,0 +1,361 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include "offline/shapes/shape_terms.h"
+
+#include "algebra/compression/eim.h"
+#include "algebra/compression/pod.h"
+#include "offline/snapshots/draws.h"
+#include "online/online_model.h"
+
+namespace dtm::internal
+{
+  namespace
+  {
+    /** Half inside the box, and half on and near its faces. */
+    std::vector<Parameter>
+    draw_shapes(const ParameterBox &box,
+                const std::uint64_t seed,
+                const unsigned int  n)
+    {
+      auto shapes = draw(box, seed, Purpose::geometry, n / 2);
+      for (const Parameter &mu :
+           draw_near_faces(box, seed, Purpose::geometry, n / 2))
+        shapes.push_back(mu);
+      return shapes;
+    }
+
+    /** The coordinates of several sets' nodes, in one column. */
+    template <int dim>
+    class AllNodes
+    {
+    public:
+      AllNodes(const std::vector<NodeSet *>               &sets,
+               const std::shared_ptr<const ShapeMap<dim>> &map)
+      {
+        for (const NodeSet *set : sets)
+          if (set->points.size() > 0)
+            {
+              const std::size_t first = points.size();
+              const auto &at_rest     = parts.emplace_back(*set, map).at_rest();
+              points.insert(points.end(), at_rest.begin(), at_rest.end());
+              for (const auto &dependence : set->dependences)
+                dependent.push_back(Index(first + dependence.node));
+            }
+      }
+
+      Column
+      operator()(const Parameter &mu) const
+      {
+        Column                          all(dim * points.size());
+        std::vector<dealii::Point<dim>> positions;
+        double                         *next = all.data();
+        for (const MovingNodes<dim> &part : parts)
+          {
+            part.move(mu, positions);
+            next = std::copy_n(
+              coordinates_of(positions), dim * positions.size(), next);
+          }
+        return all;
+      }
+
+      /** The @p rows without those of the nodes that follow others, and not the
+       * map. */
+      Matrix
+      on_free_nodes(Matrix rows) const
+      {
+        for (const Index node : dependent)
+          rows.middleRows<dim>(dim * node).setZero();
+        return rows;
+      }
+
+      std::vector<dealii::Point<dim>> points;
+
+    private:
+      std::vector<MovingNodes<dim>> parts;
+      std::vector<Index>            dependent;
+    };
+
+    template <int dim>
+    class ShapeCompression
+    {
+    public:
+      ShapeCompression(const Problem<dim> &problem, ReducedData &data)
+        : problem(problem)
+        , data(data)
+        , nodes(data.node_sets(), problem.shape_map)
+        , center(nodes(problem.parameters.center()))
+        , round_off(std::numeric_limits<double>::epsilon() *
+                    center.lpNorm<Eigen::Infinity>())
+      {
+      }
+
+      /** False if the @p shapes need too many terms to trust that others need
+       * no more. */
+      bool
+      fit(const std::vector<Parameter> &shapes)
+      {
+        constexpr double resolution = 1e-12, most_terms_per_shape = 0.4;
+
+        Matrix shifts(center.size(), shapes.size());
+        for (Index k = 0; k < shifts.cols(); ++k)
+          shifts.col(k) = nodes(shapes[k]) - center;
+        if (!shifts.allFinite())
+          return false;
+        largest_shift = shifts.lpNorm<Eigen::Infinity>();
+
+        const double noise =
+          4 * round_off * (std::sqrt(shifts.rows()) + std::sqrt(shifts.cols()));
+        Matrix modes(center.size(), 0);
+        if (largest_shift > 0)
+          {
+            const Pod     all    = pod(shifts, {}, 0);
+            const Column &values = all.singular_values;
+            modes                = all.modes.leftCols(
+              (values.array() > std::max(noise, resolution * values[0]))
+                .count());
+          }
+        if (double(modes.cols()) > most_terms_per_shape * double(shapes.size()))
+          return false;
+
+        const auto rows = eim_points(nodes.on_free_nodes(modes));
+        terms.resize(center.size(), 1 + modes.cols());
+        terms.col(0)                  = center;
+        terms.rightCols(modes.cols()) = cardinal_basis(modes, rows);
+        choose_probes(rows,
+                      shifts - product(terms.rightCols(modes.cols()),
+                                       shifts(rows, Eigen::all)));
+        return true;
+      }
+
+      /** Those of the @p shapes that the terms miss. */
+      std::vector<Parameter>
+      check(const std::vector<Parameter> &shapes)
+      {
+        // Of the largest displacement and of the coordinates' last digit.
+        constexpr double of_shift = 1e-9, of_round_off = 1e3;
+
+        // A query may miss by this much more than training has seen.
+        constexpr double margin = 10;
+
+        const MovingNodes<dim> probes(
+          found.probes,
+          found.probes.slots.empty() ? nullptr : problem.shape_map);
+        std::vector<dealii::Point<dim>> positions;
+        std::vector<Parameter>          missed;
+        Column coefficients = Column::Ones(terms.cols());
+        found.tolerance     = margin * round_off;
+        for (const Parameter &mu : shapes)
+          {
+            probes.move(mu, positions);
+            for (std::size_t m = 0; m < found.coordinates.size(); ++m)
+              coefficients[Index(1 + m)] =
+                coordinates_of(positions)[found.coordinates[m]] -
+                found.probes.terms(found.coordinates[m], 0);
+            const double error = (nodes(mu) - product(terms, coefficients))
+                                   .cwiseAbs()
+                                   .template maxCoeff<Eigen::PropagateNaN>();
+            if (!(error <= of_shift * largest_shift + of_round_off * round_off))
+              missed.push_back(mu);
+            found.tolerance = std::max(found.tolerance, margin * error);
+          }
+        return missed;
+      }
+
+      ReducedData
+      with_terms() const
+      {
+        ReducedData result = data;
+        Index       first  = 0;
+        for (NodeSet *set : result.node_sets())
+          {
+            set->terms = terms.middleRows(first, set->points.size());
+            first += set->points.size();
+          }
+        result.shape_terms = found;
+        return result;
+      }
+
+    private:
+      /** The nodes of these @p rows, and a few where the @p misses are largest.
+       */
+      void
+      choose_probes(const std::vector<unsigned int> &rows, const Matrix &misses)
+      {
+        constexpr unsigned int n_guards = 3;
+
+        std::vector<Index> chosen;
+        found = {true};
+        for (const unsigned int row : rows)
+          {
+            auto place = std::find(chosen.begin(), chosen.end(), row / dim);
+            if (place == chosen.end())
+              place = chosen.insert(place, row / dim);
+            found.coordinates.push_back(dim * (place - chosen.begin()) +
+                                        row % dim);
+          }
+        Column doubts = nodes.on_free_nodes(misses.rowwise().squaredNorm())
+                          .reshaped(dim, misses.rows() / dim)
+                          .colwise()
+                          .sum();
+        for (unsigned int k = 0; k < n_guards && problem.shape_map; ++k)
+          {
+            for (const Index node : chosen)
+              doubts[node] = 0;
+            if (Index node = 0; doubts.maxCoeff(&node) > 0)
+              chosen.push_back(node);
+          }
+
+        found.probes.points.resize(dim, chosen.size());
+        found.probes.terms.resize(dim * chosen.size(), terms.cols());
+        for (unsigned int i = 0; i < chosen.size(); ++i)
+          {
+            std::copy_n(&nodes.points[chosen[i]][0],
+                        dim,
+                        found.probes.points.col(i).data());
+            found.probes.terms.middleRows<dim>(Index(dim) * i) =
+              terms.middleRows<dim>(dim * chosen[i]);
+            found.probes.slots.push_back(i);
+          }
+      }
+
+      const Problem<dim> &problem;
+      const ReducedData  &data;
+      const AllNodes<dim> nodes;
+      const Column        center;
+      const double        round_off;
+      double              largest_shift = 0;
+
+      /** NodeSet::terms of all nodes. */
+      Matrix     terms;
+      ShapeTerms found;
+    };
+
+    template <int dim>
+    std::optional<ReducedData>
+    with_shape_terms(const Problem<dim> &problem,
+                     const std::uint64_t seed,
+                     ReducedData        &data)
+    {
+      constexpr unsigned int n_checks = 400, most_corners = 64,
+                             most_missed = 32;
+
+      const ParameterBox    &box = problem.parameters;
+      ShapeCompression<dim>  compression(problem, data);
+      std::vector<Parameter> missed;
+      for (const unsigned int n : {32, 96, 256})
+        {
+          auto shapes = draw_shapes(box, seed + n, n);
+          shapes.insert(shapes.end(), missed.begin(), missed.end());
+          if (!compression.fit(shapes))
+            continue;
+
+          auto checks = corners(box, most_corners);
+          for (const auto &more :
+               {draw_shapes(box, seed + 2 * std::uint64_t(n), n_checks),
+                data.provenance.snapshot_parameters})
+            checks.insert(checks.end(), more.begin(), more.end());
+          missed = compression.check(checks);
+          if (missed.empty())
+            return compression.with_terms();
+          missed.resize(std::min<std::size_t>(missed.size(), most_missed));
+        }
+      return std::nullopt;
+    }
+
+    template <int dim>
+    std::vector<QueryResult>
+    answers_of(const Problem<dim>           &problem,
+               const ReducedData            &data,
+               const std::vector<Parameter> &parameters)
+    {
+      QueryEngine engine(std::make_shared<OnlineModel<dim>>(problem, data), {});
+      std::vector<QueryResult> answers;
+      answers.reserve(parameters.size());
+      for (const Parameter &mu : parameters)
+        answers.push_back(engine.solve(mu));
+      return answers;
+    }
+
+    /** The largest relative difference in a field. */
+    double
+    difference(const QueryResult  &a,
+               const QueryResult  &b,
+               const ReducedNorms &norms)
+    {
+      if (!a.has_solution() || !b.has_solution())
+        return a.status == b.status ? 0 :
+                                      std::numeric_limits<double>::infinity();
+      const auto                     n = Index(a.coefficients.size());
+      const Eigen::Map<const Column> x(a.coefficients.data(), n),
+        y(b.coefficients.data(), n);
+      return norms.relative(x - y, norms.sizes(x));
+    }
+
+    bool
+    are_identical(const QueryResult &a, const QueryResult &b)
+    {
+      return a.status == b.status &&
+             (!a.has_solution() ||
+              (a.coefficients == b.coefficients && a.outputs == b.outputs &&
+               a.estimate == b.estimate));
+    }
+  } // namespace
+
+  template <int dim>
+  void
+  compress_shapes(const Problem<dim> &problem,
+                  const std::uint64_t seed,
+                  ReducedData        &data)
+  {
+    constexpr unsigned int n_queries      = 32;
+    constexpr double       share_of_error = 0.01, least_error = 1e-9;
+
+    const auto rules = data.rules();
+    if (std::none_of(
+          rules.begin(), rules.end(), std::mem_fn(&CellSample::is_on_points)))
+      return;
+    try
+      {
+        auto compressed = with_shape_terms(problem, seed, data);
+        if (!compressed)
+          return;
+
+        const auto parameters =
+          draw_shapes(problem.parameters, seed, n_queries);
+        const auto by_map   = answers_of(problem, data, parameters),
+                   by_terms = answers_of(problem, *compressed, parameters);
+        double error        = 0;
+        for (std::size_t k = 0; k < parameters.size(); ++k)
+          error =
+            std::max(error, difference(by_map[k], by_terms[k], data.norms));
+        if (!(error <=
+              std::max({share_of_error * data.provenance.measured_error,
+                        least_error,
+                        1e3 * data.provenance.round_off})))
+          return;
+        compressed->provenance.geometry_error = error;
+
+        // A cell's size takes all of its points, so it is left out if no digit
+        // depends on it.
+        compressed->shape_terms.with_sizes = false;
+        const auto without_sizes = answers_of(problem, *compressed, parameters);
+        compressed->shape_terms.with_sizes = !std::equal(by_terms.begin(),
+                                                         by_terms.end(),
+                                                         without_sizes.begin(),
+                                                         are_identical);
+        data                               = std::move(*compressed);
+      }
+    catch (const std::exception &)
+      {
+        // The user's code may refuse a parameter that training has not visited.
+        // The query that does will say so.
+      }
+  }
+
+  template void
+  compress_shapes(const Problem<1> &, std::uint64_t, ReducedData &);
+  template void
+  compress_shapes(const Problem<2> &, std::uint64_t, ReducedData &);
+  template void
+  compress_shapes(const Problem<3> &, std::uint64_t, ReducedData &);
+} // namespace dtm::internal

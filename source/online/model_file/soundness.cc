@@ -1,0 +1,159 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include "online/model_file/soundness.h"
+
+#include "online/assembly/tabulation.h"
+
+namespace dtm::internal
+{
+  namespace
+  {
+    bool
+    is_sound(const NodeSet &nodes, const int dim, const std::size_t n_slots)
+    {
+      const auto exists = [&](const unsigned int node) {
+        return node < nodes.points.cols();
+      };
+      return nodes.points.rows() == dim && nodes.slots.size() == n_slots &&
+             std::all_of(nodes.slots.begin(), nodes.slots.end(), exists) &&
+             std::all_of(nodes.dependences.begin(),
+                         nodes.dependences.end(),
+                         [&](const auto &d) {
+                           return exists(d.node) && exists(d.parent);
+                         });
+    }
+
+    template <int dim>
+    bool
+    is_sound_error_equation(const ReducedData  &data,
+                            const Problem<dim> &problem)
+    {
+      const auto  n_fields = Index(problem.fields.size());
+      const Index n_wide   = data.n_modes + data.n_error_modes;
+      const auto  fits     = [&](const Matrix &blocks) {
+        return blocks.rows() == n_wide + data.lift.size() &&
+               blocks.cols() % n_fields == 0;
+      };
+      const ErrorBars  &bars      = data.error_bars;
+      const std::size_t n_outputs = output_names(problem).size();
+      return Index(data.norms.least_sizes.size()) == n_fields &&
+             fits(data.norms.variations) && fits(data.norms.means) &&
+             data.error_rule.test.cols() >= n_wide &&
+             data.n_estimator_modes() >= 0 &&
+             bars.output_floors.size() == n_outputs &&
+             bars.output_slopes.size() == n_outputs &&
+             bars.output_noise.size() == n_outputs;
+    }
+
+    template <int dim>
+    bool
+    has_sound_points(const CellSample &rule, const Problem<dim> &problem)
+    {
+      if (!rule.is_on_points())
+        return true;
+      if (!has_tuned_path(problem))
+        return false;
+      const Matrix all = all_points(problem, rule);
+      return rule.point_weights.rows() == all.rows() &&
+             rule.point_weights.cols() == all.cols() &&
+             (all.array() != 0 || rule.point_weights.array() == 0).all();
+    }
+
+    bool
+    has_sound_terms(const ReducedData &data, const int dim)
+    {
+      const auto &[exist, probes, coordinates, tolerance, with_sizes] =
+        data.shape_terms;
+      std::vector<const NodeSet *> sets{
+        &data.lift.eim_points.nodes, &data.sentinels.nodes, &probes};
+      for (const CellSample *rule : data.rules())
+        for (const NodeSet *nodes : {&rule->nodes, &rule->walls})
+          sets.push_back(nodes);
+      for (const NodeSet *nodes : sets)
+        if (exist && nodes->points.size() > 0 ?
+              nodes->terms.rows() != nodes->points.size() ||
+                nodes->terms.cols() != 1 + Index(coordinates.size()) :
+              nodes->terms.size() > 0)
+          return false;
+      return (probes.points.size() + probes.slots.size() +
+                  probes.dependences.size() ==
+                0 ||
+              is_sound(probes, dim, probes.points.cols())) &&
+             std::all_of(
+               coordinates.begin(), coordinates.end(), [&](const Index i) {
+                 return i < data.shape_terms.probes.points.size();
+               });
+    }
+  } // namespace
+
+  template <int dim>
+  bool
+  fits_together(const ReducedData &data, const Problem<dim> &problem)
+  {
+    const auto       &sources = data.lift.eim_points.sources;
+    const std::size_t n_nodes =
+      lagrange_element<dim>(problem.element->reference_cell(),
+                            problem.mapping_degree)
+        ->n_dofs_per_cell();
+    std::vector<std::pair<const CellSample *, unsigned int>> rules{
+      {&data.solve_rule, 0},
+      {&data.estimator_rule, 0},
+      {&data.output_rule, data.n_error_modes}};
+    if (data.has_error_equation())
+      rules.emplace_back(&data.error_rule, data.n_error_modes);
+    for (const auto &[rule, n_further] : rules)
+      if (rule->weights.size() != rule->n_cells() ||
+          !has_sound_points(*rule, problem) ||
+          !is_sound(rule->nodes, dim, n_nodes * rule->n_cells()) ||
+          !is_sound(rule->walls, dim, rule->walls.slots.size() / 2 * 2) ||
+          rule->basis.rows() !=
+            Index(rule->n_cells()) * problem.element->n_dofs_per_cell() ||
+          rule->basis.cols() != data.n_modes + n_further + data.lift.size() ||
+          rule->test.rows() != rule->basis.rows() ||
+          (!rule->marks.empty() && rule->marks.size() != rule->n_cells()) ||
+          (rule->dofs.size() > 0 && rule->dofs.size() != rule->basis.rows()) ||
+          std::any_of(rule->faces.begin(),
+                      rule->faces.end(),
+                      [n_cells = rule->n_cells()](const InteriorFace &face) {
+                        return std::max(face.cells[0], face.cells[1]) >=
+                               n_cells;
+                      }))
+        return false;
+    const auto &[centers, weights, by_decades] = data.first_guess;
+    if (const auto &[labels, nodes] = data.sentinels;
+        nodes.points.size() + labels.size() + nodes.dependences.size() > 0 &&
+        !is_sound(nodes, dim, n_nodes * labels.size()))
+      return false;
+    const ErrorBars &bars = data.error_bars;
+    if (bars.is_calibrated() &&
+        bars.factors.size() != 2 + output_names(problem).size())
+      return false;
+    if (data.has_error_equation() ?
+          !is_sound_error_equation(data, problem) :
+          bars.is_calibrated() &&
+            (bars.gram.rows() != bars.gram.cols() ||
+             bars.gram.rows() != data.solve_rule.basis.cols()))
+      return false;
+
+    return has_sound_terms(data, dim) &&
+           data.solve_rule.test.cols() >= data.n_modes &&
+           data.output_rule.test.cols() == Index(problem.reactions.size()) &&
+           data.provenance.box.names() == problem.parameters.names() &&
+           centers.rows() == problem.parameters.size() &&
+           data.first_guess.n_values() == data.n_modes &&
+           weights.cols() == centers.cols() + centers.rows() + 1 &&
+           data.lift.n_affine_terms <= problem.affine_dirichlet_terms.size() &&
+           is_sound(data.lift.eim_points.nodes, dim, sources.size()) &&
+           std::all_of(sources.begin(), sources.end(), [&](const auto &source) {
+             return source.condition < problem.dirichlet.size() &&
+                    source.component < problem.element->n_components();
+           });
+  }
+
+  template bool
+  fits_together(const ReducedData &, const Problem<1> &);
+  template bool
+  fits_together(const ReducedData &, const Problem<2> &);
+  template bool
+  fits_together(const ReducedData &, const Problem<3> &);
+} // namespace dtm::internal

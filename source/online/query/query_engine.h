@@ -1,0 +1,84 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include "online/equations/error_equation.h"
+#include "online/equations/output_sums.h"
+#include "online/equations/sensitivities.h"
+#include "online/query/query_model.h"
+
+namespace dtm::internal
+{
+  /** One thread's way from a parameter to a QueryResult. */
+  class QueryEngine
+  {
+  public:
+    QueryEngine(std::shared_ptr<const QueryModel> model,
+                const QueryOptions               &options);
+
+    /** On the tuned path, allocates only to say why the status is not `ok`. */
+    const QueryResult &
+    solve(const Parameter &mu);
+
+    /** Of the last query, if the model has an error equation. */
+    const ErrorSigns &
+    error_signs() const
+    {
+      return signs;
+    }
+
+    /** The last solution plus its estimated error, in the wide basis. */
+    const Column &
+    corrected_coefficients() const
+    {
+      return corrected;
+    }
+
+  private:
+    Status
+    compute(const Parameter &mu);
+
+    /** Moves every rule. False, with a message, if a cell inverts. */
+    bool
+    move_all(const Shape &shape);
+
+    void
+    estimate_error();
+
+    /** Sets the bounds, and says whether the answer is good enough for `ok`. */
+    Status
+    judge(const Parameter &mu);
+
+    /** False, with a message, if a shape right beside @p mu inverts. */
+    bool
+    compute_gradients(const Parameter &mu, bool by_terms);
+
+    /** False, with a message, if there is an inversion. */
+    bool
+    is_valid(const std::optional<Inversion> &inversion,
+             Part                            part,
+             const Parameter                &mu);
+
+    std::shared_ptr<const QueryModel> model;
+    const QueryData                  &data;
+    std::unique_ptr<QueryInputs>      inputs;
+    ReducedSystem                     system;
+
+    /** Null unless asked for. */
+    std::unique_ptr<ReducedAssembler> estimator;
+    std::unique_ptr<ErrorEquation>    error_equation;
+    std::unique_ptr<OutputSums>       outputs;
+    std::unique_ptr<Sensitivities>    sensitivities;
+
+    Column guess;
+    Column coefficients;
+    Column tested_residual;
+
+    /** With the error modes. */
+    Column wide;
+    Column corrected;
+
+    double      largest_error;
+    ErrorSigns  signs;
+    QueryResult result;
+  };
+} // namespace dtm::internal

@@ -1,0 +1,114 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include "online/tuned/function_table.h"
+
+namespace dtm::internal
+{
+  template <unsigned int lanes>
+  FunctionTable<lanes>::FunctionTable(const MatrixView &values,
+                                      const Rows       &rows,
+                                      const bool        padded)
+    : length(rows.size())
+    , n_functions(values.cols())
+    , n_stored(padded ? std::size_t(n_blocks(n_functions, modes_per_block)) *
+                          modes_per_block :
+                        n_functions)
+    , numbers(length * n_stored)
+  {
+    for (std::size_t j = 0; j < n_functions; ++j)
+      {
+        const std::size_t first = j - j % modes_per_block;
+        const std::size_t stride =
+          std::min<std::size_t>(modes_per_block, n_stored - first);
+        for (std::size_t e = 0; e < length; ++e)
+          for (unsigned int l = 0; l < lanes; ++l)
+            lane(numbers[first * length + e * stride + j - first], l) =
+              values(rows[e][l], Index(j));
+      }
+  }
+
+  template <unsigned int lanes>
+  template <typename Visitor>
+  void
+  FunctionTable<lanes>::for_each_block(const Visitor &visit) const
+  {
+    static_assert(modes_per_block == 5);
+    compiled_for(Lanes<lanes>(), [&] {
+      for (std::size_t first = 0; first < n_functions; first += modes_per_block)
+        {
+          const auto with = [&](const auto width) {
+            visit(first,
+                  numbers.data() + first * length,
+                  std::min<std::size_t>(modes_per_block, n_stored - first),
+                  width);
+          };
+          switch (n_functions - first)
+            {
+              case 1:
+                return with(Lanes<1>());
+              case 2:
+                return with(Lanes<2>());
+              case 3:
+                return with(Lanes<3>());
+              case 4:
+                return with(Lanes<4>());
+              default:
+                with(Lanes<5>());
+            }
+        }
+    });
+  }
+
+  template <unsigned int lanes>
+  void
+  FunctionTable<lanes>::add_combination(const double *c, Real *entries) const
+  {
+    for_each_block([&](const std::size_t first,
+                       const Real       *block,
+                       const std::size_t stride,
+                       const auto        width) {
+      std::array<Real, decltype(width)::value> factors;
+      bool                                     is_zero = true;
+      for (unsigned int m = 0; m < width; ++m)
+        {
+          factors[m] = c[first + m];
+          is_zero    = is_zero && c[first + m] == 0;
+        }
+      if (is_zero)
+        return;
+      for (Real *entry = entries, *const end = entries + length; entry != end;
+           ++entry, block += stride)
+        {
+          Real sum = *entry;
+          for (unsigned int m = 0; m < width; ++m)
+            sum += factors[m] * block[m];
+          *entry = sum;
+        }
+    });
+  }
+
+  template <unsigned int lanes>
+  void
+  FunctionTable<lanes>::add_products(const Real *entries, Real *sums) const
+  {
+    for_each_block([&](const std::size_t first,
+                       const Real       *block,
+                       const std::size_t stride,
+                       const auto        width) {
+      std::array<Real, decltype(width)::value> held;
+      for (unsigned int m = 0; m < width; ++m)
+        held[m] = sums[first + m];
+      for (std::size_t e = 0; e < length; ++e, block += stride)
+        for (unsigned int m = 0; m < width; ++m)
+          held[m] += entries[e] * block[m];
+      for (unsigned int m = 0; m < width; ++m)
+        sums[first + m] = held[m];
+    });
+  }
+
+  template class FunctionTable<2>;
+#ifdef __x86_64__
+  template class FunctionTable<4>;
+  template class FunctionTable<8>;
+#endif
+} // namespace dtm::internal

@@ -1,0 +1,400 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+// Pointwise physics on a rule of points, with a point in each lane of a
+// register.
+//
+// No local dof is left: the basis and the tests are tabulated at the points. An
+// integral is a product with one table, the physics, and a product with the
+// other.
+
+#include "online/tuned/jacobian_sums.h"
+#include "online/tuned/point_geometry.h"
+
+namespace dtm::internal
+{
+  namespace
+  {
+    template <int dim, unsigned int lanes>
+    class PointAssembler final
+      : public ReducedAssembler
+      , public PointShares
+    {
+      using Real  = Pack<lanes>;
+      using Table = FunctionTable<lanes>;
+
+    public:
+      /** The physics takes about @p terms_per_chunk coupled terms in a lane at
+       * a time. */
+      PointAssembler(const PointTables<dim> &tables,
+                     const unsigned int      terms_per_chunk)
+        : ReducedAssembler(tables.sizes)
+        , geometry(tables)
+        , chunks(make_chunks(tables, terms_per_chunk))
+        , state(most_entries())
+        , terms(state.size())
+        , entries(state.size())
+        , integrals(sizes.n_outputs)
+        , residual_sums(sizes.n_tests)
+        , jacobian_sums(sizes, tables.is_symmetric, state.size())
+      {
+        for (Chunk &chunk : chunks)
+          chunk.batch.state = state.data();
+      }
+
+      std::optional<Inversion>
+      move(const Shape &shape) override
+      {
+        for (Chunk &chunk : chunks)
+          chunk.batch.mu = &shape.mu;
+        return geometry.move(shape);
+      }
+
+      void
+      assemble(const Column &c, Column &residual, Matrix *jacobian) override
+      {
+        clear(residual_sums.data(), residual_sums.size());
+        if (jacobian != nullptr)
+          jacobian_sums.clear();
+        for (const Chunk &chunk : chunks)
+          {
+            interpolate(chunk, c, false);
+            if (jacobian != nullptr)
+              jacobian_sums.add(*chunk.physics,
+                                chunk.batch,
+                                chunk.modes.data(),
+                                chunk.coupled_tests().data(),
+                                chunk.term_places.size(),
+                                terms.data());
+            else
+              chunk.physics->residual(chunk.batch, terms.data());
+            test_terms(chunk);
+          }
+        for (Index j = 0; j < residual.size(); ++j)
+          residual[j] = sum_of_lanes(residual_sums[j]);
+        if (jacobian != nullptr)
+          jacobian_sums.collect(*jacobian);
+      }
+
+      void
+      outputs(const Column &c, Eigen::Ref<Column> sums) override
+      {
+        sums.setZero();
+        for (const Chunk &chunk : chunks)
+          {
+            interpolate(chunk, c, true);
+            chunk.physics->outputs(chunk.batch, integrals.data());
+            for (Index i = 0; i < sums.size(); ++i)
+              sums[i] += sum_of_lanes(integrals[i]);
+          }
+      }
+
+      Matrix
+      residual_shares(const Column &c) override
+      {
+        return shares(residual_sums, [&](const Chunk &chunk) {
+          clear(residual_sums.data(), residual_sums.size());
+          interpolate(chunk, c, false);
+          chunk.physics->residual(chunk.batch, terms.data());
+          test_terms(chunk);
+        });
+      }
+
+      Matrix
+      output_shares(const Column &c) override
+      {
+        return shares(integrals, [&](const Chunk &chunk) {
+          interpolate(chunk, c, true);
+          chunk.physics->outputs(chunk.batch, integrals.data());
+        });
+      }
+
+      std::pair<double, double>
+      flops_and_bytes(const Column &c) const override
+      {
+        const auto n_modes = double(sizes.n_unknowns),
+                   n_tests = double(sizes.n_tests);
+        const auto n_used  = double((c.array() != 0).count());
+        const auto n_others =
+          double((c.tail(c.size() - sizes.n_unknowns).array() != 0).count());
+        double products = 0, numbers = 0;
+        for (const Chunk &chunk : chunks)
+          {
+            const auto   n_points = double(chunk.numbers.size());
+            const double n_inputs =
+              double(chunk.input_places.size()) / chunk.batch.n_points;
+            const double n_terms =
+              double(chunk.term_places.size()) / chunk.batch.n_points;
+            // Each mode's inputs become terms: by the slopes, or at the least
+            // by the two maps of its gradients.
+            const double per_mode =
+              std::min(n_inputs * n_terms, 2 * dim * n_terms);
+            products +=
+              n_points * (n_inputs * n_used + n_modes * per_mode +
+                          n_terms * (n_tests + jacobian_sums.n_entries()));
+            numbers += n_points *
+                       (n_inputs * (n_modes + n_others) +
+                        (chunk.tests.n_entries() > 0 ? n_terms * n_tests : 0) +
+                        1 + dim * dim);
+          }
+        return {2 * products, 8 * numbers};
+      }
+
+    private:
+      /** Some packs of a group in a row, whose state and terms stay in the
+       * cache. */
+      struct Chunk
+      {
+        const Table &
+        coupled_tests() const
+        {
+          return tests.n_entries() > 0 ? tests : modes;
+        }
+
+        const BatchOperator<dim, lanes> *physics;
+        CellBatch<dim, Real>             batch;
+
+        /** Of its points in the rule. */
+        std::vector<unsigned int> numbers;
+
+        /** The coupled slots of the unknowns' modes, of the other functions,
+         * and of the tests unless those are the modes. */
+        Table modes;
+        Table others;
+        Table tests;
+
+        /** The values of all functions and of the tests, if the Jacobian has no
+         * use for them. */
+        Table values;
+        Table test_values;
+
+        /** Where those tables' entries lie in the state or in the terms. */
+        std::vector<unsigned int> input_places;
+        std::vector<unsigned int> term_places;
+        std::vector<unsigned int> value_places;
+      };
+
+      std::vector<Chunk>
+      make_chunks(const PointTables<dim> &tables,
+                  const unsigned int      terms_per_chunk) const
+      {
+        std::vector<Chunk> all;
+        for (std::size_t g = 0; g < tables.groups.size(); ++g)
+          {
+            const PhysicsTraits traits = tables.groups[g].physics->traits();
+            const std::size_t   n_packs =
+              n_blocks(tables.groups[g].points.size(), lanes);
+            const std::size_t length = n_blocks(
+              terms_per_chunk, traits.n_components * traits.n_coupled_terms());
+            for (std::size_t begin = 0; begin < n_packs; begin += length)
+              all.push_back(make_chunk(
+                tables, g, begin, std::min(begin + length, n_packs)));
+          }
+        return all;
+      }
+
+      Chunk
+      make_chunk(const PointTables<dim> &tables,
+                 const std::size_t       g,
+                 const std::size_t       begin,
+                 const std::size_t       end) const
+      {
+        const PointGroup<dim> &group  = tables.groups[g];
+        const PhysicsTraits    traits = group.physics->traits();
+        const unsigned int n = end - begin, first = traits.first_coupled_slot();
+        const unsigned int n_inputs = traits.n_state_slots(),
+                           n_terms  = traits.n_term_slots();
+
+        Chunk chunk{};
+        chunk.physics = &group.physics->batched(Lanes<lanes>());
+        chunk.batch   = {tables.is_simplex,
+                         group.boundary_id,
+                         geometry.points(g) + begin,
+                         n,
+                         nullptr,
+                         nullptr,
+                         n * n_inputs};
+        for (std::size_t i = begin * lanes;
+             i < std::min(end * lanes, group.points.size());
+             ++i)
+          chunk.numbers.push_back(group.points[i].number);
+
+        const auto rows = [&](const unsigned int n_slots,
+                              const unsigned int from,
+                              const unsigned int to) {
+          return rows_of_packs<lanes>(
+            begin,
+            end,
+            group.points.size(),
+            traits.n_components * n_slots,
+            slots_of(traits.n_components, n_slots, from, to));
+        };
+        const bool has_jacobian = sizes.n_unknowns > 0;
+        chunk.modes             = {group.basis.leftCols(sizes.n_unknowns),
+                                   rows(n_inputs, first, n_inputs),
+                                   true};
+        chunk.others            = {
+                     group.basis.rightCols(sizes.n_functions - sizes.n_unknowns),
+                     rows(n_inputs, first, n_inputs)};
+        if (!tables.is_galerkin || n_inputs != n_terms)
+          chunk.tests = {
+            group.test, rows(n_terms, first, n_terms), has_jacobian};
+        chunk.values      = {group.basis, rows(n_inputs, 0, first)};
+        chunk.test_values = {group.test, rows(n_terms, 0, first)};
+
+        const auto places = [&](const unsigned int from,
+                                const unsigned int to) {
+          std::vector<unsigned int> found;
+          for (unsigned int q = 0; q < n; ++q)
+            for (const unsigned int slot :
+                 slots_of(traits.n_components, n_inputs, from, to))
+              found.push_back(slot * n + q);
+          return found;
+        };
+        chunk.input_places = places(first, n_inputs);
+        chunk.term_places  = places(first, n_terms);
+        chunk.value_places = places(0, first);
+        return chunk;
+      }
+
+      std::size_t
+      most_entries() const
+      {
+        std::size_t most = 0;
+        for (const Chunk &chunk : chunks)
+          most = std::max(
+            most, chunk.input_places.size() + chunk.value_places.size());
+        return most;
+      }
+
+      static void
+      clear(Real *numbers, const std::size_t n)
+      {
+        compiled_for(Lanes<lanes>(),
+                     [&] { std::fill_n(numbers, n, Real(0.)); });
+      }
+
+      /** Sets the state. The residual never needs values that the Jacobian
+       * ignores. */
+      void
+      interpolate(const Chunk &chunk, const Column &c, const bool with_values)
+      {
+        const auto scatter = [&](const std::vector<unsigned int> &places) {
+          compiled_for(Lanes<lanes>(), [&] {
+            const Real *from = entries.data();
+            Real *const to   = state.data();
+            for (const unsigned int place : places)
+              to[place] = *from++;
+          });
+        };
+        clear(entries.data(), chunk.input_places.size());
+        chunk.modes.add_combination(c.data(), entries.data());
+        chunk.others.add_combination(c.data() + sizes.n_unknowns,
+                                     entries.data());
+        scatter(chunk.input_places);
+        if (!with_values || chunk.value_places.empty())
+          return;
+        clear(entries.data(), chunk.value_places.size());
+        chunk.values.add_combination(c.data(), entries.data());
+        scatter(chunk.value_places);
+      }
+
+      /** Adds the terms, tested, to the residual's sums. */
+      void
+      test_terms(const Chunk &chunk)
+      {
+        const auto gather = [&](const std::vector<unsigned int> &places) {
+          compiled_for(Lanes<lanes>(), [&] {
+            const Real *const from = terms.data();
+            Real             *to   = entries.data();
+            for (const unsigned int place : places)
+              *to++ = from[place];
+          });
+        };
+        gather(chunk.term_places);
+        chunk.coupled_tests().add_products(entries.data(),
+                                           residual_sums.data());
+
+        // Without a source, the tests' values are not read.
+        gather(chunk.value_places);
+        const auto *const sources =
+          reinterpret_cast<const double *>(entries.data());
+        if (Eigen::Map<const Column>(sources,
+                                     Index(chunk.value_places.size() * lanes))
+              .template lpNorm<1>() != 0)
+          chunk.test_values.add_products(entries.data(), residual_sums.data());
+      }
+
+      /** What `compute(chunk)` leaves in the lanes of @p sums, if each chunk is
+       * one pack. */
+      template <typename Compute>
+      Matrix
+      shares(const std::vector<Real> &sums, const Compute &compute)
+      {
+        Index n_points = 0;
+        for (const Chunk &chunk : chunks)
+          n_points += Index(chunk.numbers.size());
+        Matrix result(sums.size(), n_points);
+        for (const Chunk &chunk : chunks)
+          {
+            compute(chunk);
+            for (unsigned int l = 0; l < chunk.numbers.size(); ++l)
+              for (Index i = 0; i < result.rows(); ++i)
+                result(i, chunk.numbers[l]) = lane(sums[i], l);
+          }
+        return result;
+      }
+
+      PointGeometry<dim, lanes> geometry;
+      std::vector<Chunk>        chunks;
+
+      // Scratch space for one chunk.
+      std::vector<Real> state;
+      std::vector<Real> terms;
+      std::vector<Real> entries;
+      std::vector<Real> integrals;
+
+      std::vector<Real>   residual_sums;
+      JacobianSums<lanes> jacobian_sums;
+    };
+
+    template <typename Interface, int dim>
+    std::unique_ptr<Interface>
+    make_for(const PointTables<dim> &tables,
+             const InstructionSet    instruction_set,
+             const unsigned int      terms_per_chunk)
+    {
+      return with_lanes(
+        instruction_set, [&](const auto lanes) -> std::unique_ptr<Interface> {
+          return std::make_unique<PointAssembler<dim, decltype(lanes)::value>>(
+            tables, terms_per_chunk);
+        });
+    }
+  } // namespace
+
+  template <int dim>
+  std::unique_ptr<ReducedAssembler>
+  make_point_assembler(const PointTables<dim> &tables,
+                       const InstructionSet    instruction_set)
+  {
+    // A chunk's tangent should stay in the first cache.
+    return make_for<ReducedAssembler>(
+      tables, instruction_set, tables.sizes.n_unknowns > 0 ? 32 : 64);
+  }
+
+  template <int dim>
+  std::unique_ptr<PointShares>
+  make_point_shares(const PointTables<dim> &tables)
+  {
+    return make_for<PointShares>(tables, best_instruction_set(), 1);
+  }
+
+#define DTM_INSTANTIATE(dim)                                                   \
+  template std::unique_ptr<ReducedAssembler> make_point_assembler(             \
+    const PointTables<dim> &, InstructionSet);                                 \
+  template std::unique_ptr<PointShares> make_point_shares(                     \
+    const PointTables<dim> &)
+  DTM_INSTANTIATE(1);
+  DTM_INSTANTIATE(2);
+  DTM_INSTANTIATE(3);
+#undef DTM_INSTANTIATE
+} // namespace dtm::internal
