@@ -128,7 +128,7 @@ namespace dtm::internal
     return internal::make_assembler(rules.at(std::size_t(rule)),
                                     n_unknowns,
                                     options,
-                                    data.shape_terms.with_sizes);
+                                    data.shape_terms.shortcuts);
   }
 
   template <int dim>

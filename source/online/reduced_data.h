@@ -27,8 +27,7 @@ namespace dtm::internal
      */
     double tolerance = 0;
 
-    /** False if the physics does not feel that the cells' sizes change. */
-    bool with_sizes = true;
+    Shortcuts shortcuts = {};
   };
 
   /** All that queries need. None of it grows with the mesh. */

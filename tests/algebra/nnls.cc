@@ -54,6 +54,29 @@ namespace
     check_below("violation of the KKT conditions", violation.value, 1e-10);
     check_below("growth of the residual", increase.value, 1e-14);
   }
+
+  void
+  check_shortlist()
+  {
+    const Matrix matrix = random_matrix(150, 2000).array() + 0.1;
+    const Column b      = random_matrix(150, 1).array() - 0.5;
+    const Column x      = solved(Nnls(matrix, b, Nnls::Selection::shortlisted));
+    check_below("a shortlist against all columns, at the end",
+                (matrix * (x - solved(Nnls(matrix, b)))).norm(),
+                1e-11);
+
+    const auto size_for = [&](const Nnls::Selection selection) {
+      Nnls nnls(matrix, b, selection);
+      while (nnls.residual_norm() > (matrix * x - b).norm() + 0.1 * b.norm() &&
+             nnls.step())
+        ;
+      return double(nnls.size());
+    };
+    check_below("and its columns on the way",
+                size_for(Nnls::Selection::shortlisted) /
+                  size_for(Nnls::Selection::best_gain),
+                1.15);
+  }
 } // namespace
 
 int
@@ -61,6 +84,7 @@ main()
 {
   check_optimality(Nnls::Selection::steepest);
   check_optimality(Nnls::Selection::best_gain);
+  check_shortlist();
 
   // A positive rule for degree 7 needs at most 8 of the 200 midpoints.
   Matrix moments(8, 200);

@@ -200,7 +200,7 @@ namespace
     check_below(
       "points, by nodes and by terms, against a plain sum", error.value, 1e-11);
 
-    const auto shares = make_point_shares(tabulate_points(bound, 0, true));
+    const auto shares = make_point_shares(tabulate_points(bound, 0));
     require(!shares->move(mu), "inverted");
     error = {};
     error(relative_error(shares->residual_shares(c).rowwise().sum(),

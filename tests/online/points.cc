@@ -32,6 +32,12 @@ namespace
     return sample(model.parameters(), Sampling::random, 20, 99);
   }
 
+  const Shortcuts &
+  shortcuts_of(const ReducedModel<2> &model)
+  {
+    return model.online_model().data.shape_terms.shortcuts;
+  }
+
   /** The FEValues path asks the map for every node, and sums point by point. */
   double
   gap_to_plain_sum(const ReducedModel<2>        &model,
@@ -128,6 +134,47 @@ namespace
       "and follows the map", gap_to_plain_sum(model, unseen(model)), 1e-12);
   }
 
+  /** The lower half stays. */
+  Point<2>
+  lift_top(const Point<2> &x, const Parameter &mu)
+  {
+    return {0, 4 * mu[0] * x[0] * std::pow(std::max(x[1] - 0.5, 0.), 2)};
+  }
+
+  /** A source that is switched on at one end of a range, if at all. */
+  struct LateSource
+  {
+    template <typename Point>
+    double
+    operator()(const Point &point) const
+    {
+      return 1 + std::max(point.mu[1] - start, 0.);
+    }
+
+    double start;
+  };
+
+  void
+  test_fixed_points()
+  {
+    for (const double start : {2.1, 1.99})
+      {
+        auto problem = heated(lift_top);
+        problem.kernel =
+          make_kernel(diffusion<2>(Constant{1}, LateSource{start}));
+        Meshed<2> meshed(problem, Cells::cubes, 16);
+        train(*meshed.full, quick_training(4)).save("model.h5");
+        const auto model = ReducedModel<2>::load("model.h5", problem);
+        check("fixed points are summed ahead unless they feel the parameter",
+              shortcuts_of(model).keeps_sizes &&
+                shortcuts_of(model).sums_fixed_points == (start > 2));
+        check_below("against plain sums",
+                    gap_to_plain_sum(
+                      model, {{0.1, 1.2}, {0.02, 2}, {0.1, 2.5}, {0.13, 1.7}}),
+                    1e-12);
+      }
+  }
+
   /** Uses the cell's size and the distance from a wall, whose lower part stays.
    */
   struct Damped : PointwisePhysics<2, 1>
@@ -145,17 +192,13 @@ namespace
   void
   test_nonlinear()
   {
-    auto problem   = heated([](const Point<2> &x, const Parameter &mu) {
-      return Point<2>(0,
-                      4 * mu[0] * x[0] * std::pow(std::max(x[1] - 0.5, 0.), 2));
-    });
+    auto problem   = heated(lift_top);
     problem.kernel = make_kernel(Damped());
     problem.walls  = {0};
     Meshed<2>  meshed(problem, Cells::cubes, 16);
     const auto model = train(*meshed.full, quick_training(5));
     check("sizes that the physics feels are kept",
-          model.info().geometry_terms == 1 &&
-            model.online_model().data.shape_terms.with_sizes);
+          model.info().geometry_terms == 1 && !shortcuts_of(model).keeps_sizes);
     check_below("sizes and wall distances against plain sums",
                 gap_to_plain_sum(model, unseen(model)),
                 1e-11);
@@ -225,6 +268,7 @@ main()
 {
   test_against_cells();
   test_rough_map();
+  test_fixed_points();
   test_nonlinear();
   test_watch<2>();
   test_watch<3>();

@@ -90,8 +90,85 @@ namespace dtm::internal
         residual_norm() <= 1e-15 * right_hand_side.norm())
       return false;
 
-    Column scores(matrix.cols());
-    for (Index j = 0; j < matrix.cols(); ++j)
+    if (selection == Selection::shortlisted && !has_shortlist)
+      renew_shortlist();
+    if (take_best())
+      return true;
+    if (!has_shortlist)
+      return false;
+    catch_up();
+    return take_best();
+  }
+
+  void
+  Nnls::renew_shortlist()
+  {
+    constexpr Index least_length = 256, most_missed = 16,
+                    columns_per_listed = 10;
+    const Index n                      = matrix.cols(),
+                length =
+                  std::min(n, std::max(least_length, n / columns_per_listed));
+    if (communicator.sum(double(n - length)) < 2 * least_length)
+      return;
+
+    std::vector<std::pair<double, Index>> ranking(n);
+    for (Index j = 0; j < n; ++j)
+      ranking[j] = {-score(j), j};
+    std::partial_sort(ranking.begin(), ranking.begin() + length, ranking.end());
+    listed_columns.resize(matrix.rows(), length);
+    for (Index i = 0; i < length; ++i)
+      listed_columns.col(i) =
+        matrix.col(shortlist.emplace_back(ranking[i].second));
+    missed.resize(matrix.rows(), most_missed);
+    missed_factors.resize(most_missed, 2);
+    has_shortlist = true;
+  }
+
+  void
+  Nnls::account_for(const ColumnView &direction,
+                    const double      sign,
+                    const double      gain)
+  {
+    const Column overlaps =
+      transposed_product(has_shortlist ? listed_columns : matrix, direction);
+    for (Index i = 0; i < overlaps.size(); ++i)
+      {
+        const Index j = has_shortlist ? shortlist[i] : i;
+        squared_remainders[j] -= sign * overlaps[i] * overlaps[i];
+        gradient[j] -= sign * gain * overlaps[i];
+      }
+    if (!has_shortlist)
+      return;
+    missed.col(n_missed) = direction;
+    missed_factors.row(n_missed++) << sign, sign * gain;
+    if (n_missed == missed.cols())
+      catch_up();
+  }
+
+  void
+  Nnls::catch_up()
+  {
+    if (n_missed > 0)
+      {
+        Matrix overlaps = transposed_product(matrix, missed.leftCols(n_missed));
+        for (const Index j : shortlist)
+          overlaps.row(j).setZero();
+        squared_remainders -=
+          overlaps.cwiseAbs2() * missed_factors.col(0).head(n_missed);
+        gradient -= overlaps * missed_factors.col(1).head(n_missed);
+      }
+    n_missed = 0;
+    shortlist.clear();
+    has_shortlist = false;
+  }
+
+  bool
+  Nnls::take_best()
+  {
+    Column scores = Column::Zero(matrix.cols());
+    for (const Index j : shortlist)
+      scores[j] = score(j);
+    for (Index j = 0; j < matrix.cols() && !has_shortlist; ++j)
       scores[j] = score(j);
     while (true)
       {
@@ -144,9 +221,7 @@ namespace dtm::internal
     chosen.push_back(j);
     if (j >= 0)
       is_chosen[j] = true;
-    const Column overlaps = transposed_product(matrix, direction);
-    squared_remainders -= overlaps.cwiseAbs2();
-    gradient -= gain * overlaps;
+    account_for(direction, 1, gain);
     return true;
   }
 
@@ -172,9 +247,7 @@ namespace dtm::internal
         projected_right_hand_side.applyOnTheLeft(i, i + 1, rotation.adjoint());
         q.applyOnTheRight(i, i + 1, rotation);
       }
-    const Column overlaps = transposed_product(matrix, q.col(last));
-    squared_remainders += overlaps.cwiseAbs2();
-    gradient += projected_right_hand_side[last] * overlaps;
+    account_for(q.col(last), -1, projected_right_hand_side[last]);
   }
 
   void
@@ -224,6 +297,7 @@ namespace dtm::internal
     // The updated gradient keeps the round-off of a larger residual.
     if (residual_norm() < 1e-2 * residual_at_refresh)
       {
+        catch_up();
         gradient            = transposed_product(matrix, residual);
         residual_at_refresh = residual_norm();
       }

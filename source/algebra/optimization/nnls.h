@@ -26,7 +26,10 @@ namespace dtm::internal
       /** The largest entry of the gradient, as MATLAB's `lsqnonneg` takes. */
       steepest,
       /** The column that lowers the residual most. It needs fewer columns. */
-      best_gain
+      best_gain,
+      /** The same among a shortlist that is renewed every few steps. It is
+         several times faster for many columns. */
+      shortlisted
     };
 
     /** With @p signed_entries, x may be negative too. */
@@ -74,6 +77,23 @@ namespace dtm::internal
     void
     update_gradient();
 
+    /** Notes that Q has gained a direction or, with a @p sign of -1, lost it.
+     */
+    void
+    account_for(const ColumnView &direction, double sign, double gain);
+
+    /** Brings the columns that are not on the shortlist up to date, and empties
+     * it. */
+    void
+    catch_up();
+
+    void
+    renew_shortlist();
+
+    /** Among the columns that are up to date. */
+    bool
+    take_best();
+
     Matrix    matrix;
     Column    right_hand_side;
     Selection selection;
@@ -99,6 +119,15 @@ namespace dtm::internal
     /** Each column's squared norm, whole and outside the span of Q. */
     Column squared_norms;
     Column squared_remainders;
+
+    /** Its columns of G, and the directions that the others have missed, with
+     * their signs and gains. */
+    std::vector<Index> shortlist;
+    Matrix             listed_columns;
+    Matrix             missed;
+    Matrix             missed_factors;
+    Index              n_missed      = 0;
+    bool               has_shortlist = false;
 
     Index n_steps = 0;
   };

@@ -12,21 +12,6 @@ namespace dtm::internal
 {
   namespace
   {
-    /** The best of many runs of `work()`, which returns a sum to keep. */
-    template <typename Work>
-    double
-    least_seconds(const Work &work)
-    {
-      double least = std::numeric_limits<double>::infinity();
-      for (const Stopwatch all; all.seconds() < 0.1;)
-        {
-          const Stopwatch                        one;
-          [[maybe_unused]] const volatile double kept = work();
-          least = std::min(least, one.seconds());
-        }
-      return least;
-    }
-
     /** Enough independent sums to fill the pipelines. */
     constexpr unsigned int n_sums = 12;
 
@@ -46,6 +31,19 @@ namespace dtm::internal
       return sum_of_lanes(sums[0]);
     }
   } // namespace
+
+  double
+  least_seconds(const std::function<double()> &work)
+  {
+    double least = std::numeric_limits<double>::infinity();
+    for (const Stopwatch all; all.seconds() < 0.1;)
+      {
+        const Stopwatch                        one;
+        [[maybe_unused]] const volatile double kept = work();
+        least = std::min(least, one.seconds());
+      }
+    return least;
+  }
 
   double
   peak_rate(const InstructionSet instruction_set)

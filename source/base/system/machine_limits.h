@@ -4,11 +4,16 @@
 #include <dtm/base/instruction_set.h>
 
 #include <cstddef>
+#include <functional>
 
 // What one core can do at best, as measured now.
 
 namespace dtm::internal
 {
+  /** The best of many runs of `work()`, which returns a sum to keep. */
+  double
+  least_seconds(const std::function<double()> &work);
+
   /** Floating-point operations per second, in fused multiply-adds. */
   double
   peak_rate(InstructionSet instruction_set);

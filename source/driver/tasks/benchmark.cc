@@ -99,8 +99,12 @@ namespace dtm::internal
 
       Column residual(online.data.solve_rule.test.cols());
       Matrix jacobian(residual.size(), online.data.n_modes);
-      timings.assembly = median_seconds(
-        1001, [&] { assembler->assemble(c, residual, &jacobian); });
+      // Like the machine's limits, it is the best run: a shared core slows all
+      // three.
+      timings.assembly = least_seconds([&] {
+        assembler->assemble(c, residual, &jacobian);
+        return residual.sum();
+      });
       std::tie(timings.assembly_flops, timings.assembly_bytes) =
         assembler->flops_and_bytes(c);
       timings.peak_flops = peak_rate(instruction_set);

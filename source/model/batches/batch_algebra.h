@@ -156,13 +156,15 @@ namespace dtm::internal
 
   /**
    * sums[i][j] += the sum over k < n of a[k][i] b[k][j], for i and j in a block
-   * of modes. With `lower_only`, for j <= i.
+   * of modes. With `lower_only`, for j <= i. Unless it @p adds, the sums start
+   * from zero.
    */
   template <bool lower_only, unsigned int first_row = 0, typename Real>
   void
   add_outer_products(const Real        *a,
                      const Real        *b,
                      const unsigned int n,
+                     const bool         adds,
                      Real              *sums)
   {
     constexpr unsigned int width = modes_per_block;
@@ -171,17 +173,20 @@ namespace dtm::internal
       Real::lanes == 8 ? width :
                          std::min(first_row + (lower_only ? 4 : 2), width);
     std::array<Real, width * width> held;
-    const auto                      for_each_entry = [](const auto &visit) {
+    // By columns, so that each factor is loaded once and needs no register to
+    // wait in.
+    const auto for_each_entry = [](const auto &visit) {
 #pragma GCC unroll 5
-      for (unsigned int i = first_row; i < end_row; ++i)
+      for (unsigned int j = 0; j < width; ++j)
 #pragma GCC unroll 5
-        for (unsigned int j = 0; j < width; ++j)
+        for (unsigned int i = first_row; i < end_row; ++i)
           if (!lower_only || j <= i)
             visit(i, j, i * width + j);
     };
 
-    for_each_entry(
-      [&](auto, auto, const auto entry) { held[entry] = sums[entry]; });
+    for_each_entry([&](auto, auto, const auto entry) {
+      held[entry] = adds ? sums[entry] : Real(0.);
+    });
     for (unsigned int k = 0; k < n; ++k, a += width, b += width)
       for_each_entry([&](const auto i, const auto j, const auto entry) {
         held[entry] += a[i] * b[j];
@@ -190,6 +195,6 @@ namespace dtm::internal
       [&](auto, auto, const auto entry) { sums[entry] = held[entry]; });
     if constexpr (end_row < width)
       add_outer_products<lower_only, end_row>(
-        a - n * width, b - n * width, n, sums);
+        a - n * width, b - n * width, n, adds, sums);
   }
 } // namespace dtm::internal

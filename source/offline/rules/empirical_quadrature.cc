@@ -65,14 +65,16 @@ namespace dtm::internal
     Matrix          rows = compressor.compressed();
     Column          sums = rows.rowwise().sum();
     communicator.sum(sums.data(), sums.size());
-    auto [weights, shortfall, n_tried] = fit_weights({std::move(rows),
-                                                      std::move(sums),
-                                                      communicator,
-                                                      signed_weights,
-                                                      most,
-                                                      checks.n_states,
-                                                      measure},
-                                                     stopping_rule);
+    auto [weights, shortfall, n_tried] = fit_weights(
+      {std::move(rows),
+       std::move(sums),
+       communicator,
+       signed_weights,
+       on_points ? Nnls::Selection::shortlisted : Nnls::Selection::best_gain,
+       most,
+       checks.n_states,
+       measure},
+      stopping_rule);
     if (std::getenv("DTM_TRACE"))
       std::cerr << "TRACE cells " << n_tried << " short "
                 << shortfall.value_or(0) << " t " << watch.seconds() << '\n';
@@ -103,8 +105,8 @@ namespace dtm::internal
   {
     // A rule has somewhat more points than it would have cells. So many
     // candidates and rows leave it a choice, but do not let it fit the mixing.
-    constexpr double candidates_per_cell = 8, least_candidates = 1500;
-    constexpr double rows_per_cell = 3, least_rows = 600, points_per_row = 0.6;
+    constexpr double candidates_per_cell = 12, least_candidates = 3000;
+    constexpr double rows_per_cell = 6, least_rows = 1500, points_per_row = 0.5;
 
     // A miss this small is within the luck of the states that are measured.
     constexpr double slack = 1.5;
@@ -135,7 +137,7 @@ namespace dtm::internal
     for (const auto &[rows, sums] : integrals)
       n_rows += sums.size();
     const double enough_rows = std::max(least_rows, rows_per_cell * n_cells);
-    const bool   is_worth_mixing = double(n_rows) > 2 * enough_rows;
+    const bool   is_worth_mixing = double(n_rows) > 1.5 * enough_rows;
     RowMixer     mixer(
       n_rows, n_own + 1, is_worth_mixing ? Index(enough_rows) : n_rows);
     communicator.agree([&] {
@@ -181,6 +183,7 @@ namespace dtm::internal
                                        std::move(sums),
                                        communicator,
                                        signed_weights,
+                                       Nnls::Selection::shortlisted,
                                        most_points,
                                        n_all,
                                        measure},

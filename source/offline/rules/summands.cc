@@ -82,7 +82,7 @@ namespace dtm::internal
                                     const double               most)
     : candidates(with_candidates(problem, std::move(cells), most))
     , bound(problem, candidates)
-    , shares(make_point_shares(tabulate_points(bound, 0, true)))
+    , shares(make_point_shares(tabulate_points(bound, 0)))
     , point_volumes(1, candidates.n_points(0))
   {
     const std::vector<double> &unit = problem.quadrature.get_weights();

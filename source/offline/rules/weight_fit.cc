@@ -2,8 +2,6 @@
 
 #include "offline/rules/weight_fit.h"
 
-#include "algebra/optimization/nnls.h"
-
 namespace dtm::internal
 {
   namespace
@@ -64,8 +62,7 @@ namespace dtm::internal
     const auto &measure     = problem.measure;
     Nnls nnls(without_noise(std::move(problem.rows), problem.communicator),
               std::move(problem.integrals),
-              by_gradient ? Nnls::Selection::steepest :
-                            Nnls::Selection::best_gain,
+              by_gradient ? Nnls::Selection::steepest : problem.selection,
               problem.signed_weights,
               problem.communicator);
     WorstState worst(0, problem.n_states, problem.communicator);

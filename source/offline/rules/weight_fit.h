@@ -3,7 +3,7 @@
 
 #include <dtm/offline/training_options.h>
 
-#include "algebra/distributed.h"
+#include "algebra/optimization/nnls.h"
 
 // Few weights w with G w = b, where a row of G holds the shares of cells or of
 // points in one integral. The columns are spread over the ranks, and all of
@@ -42,6 +42,9 @@ namespace dtm::internal
     Column       integrals;
     Communicator communicator;
     bool         signed_weights;
+
+    /** Under an accuracy. The paper takes the steepest column. */
+    Nnls::Selection selection;
 
     /** Under an accuracy, the fit gives up beyond these. */
     double most_columns;

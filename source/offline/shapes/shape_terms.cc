@@ -6,6 +6,7 @@
 #include "algebra/compression/pod.h"
 #include "offline/snapshots/draws.h"
 #include "online/online_model.h"
+#include "online/tuned/wall_segments.h"
 
 namespace dtm::internal
 {
@@ -291,6 +292,55 @@ namespace dtm::internal
       return norms.relative(x - y, norms.sizes(x));
     }
 
+    /** Whether the estimator's fixed points have one residual, to the last
+     * digit, all over the box. */
+    template <int dim>
+    bool
+    has_constant_fixed_points(const Problem<dim> &problem,
+                              const std::uint64_t seed,
+                              const ReducedData  &data)
+    {
+      constexpr unsigned int n_checks = 2000, most_corners = 64;
+      if (!problem.kernel->is_linear() || !problem.walls.empty() ||
+          !data.estimator_rule.is_on_points())
+        return false;
+
+      const CellSample &rule    = data.estimator_rule;
+      const std::size_t n_nodes = rule.nodes.slots.size() / rule.n_cells();
+      CellSample        fixed   = rule;
+      for (unsigned int k = 0; k < rule.n_cells(); ++k)
+        if (!are_fixed(
+              rule.nodes.terms, dim, &rule.nodes.slots[k * n_nodes], n_nodes))
+          fixed.point_weights.col(k).setZero();
+      if (fixed.n_points(0) == 0)
+        return false;
+      const auto assembler =
+        make_assembler(BoundSample<dim>(problem, fixed), 0, {}, {true, false});
+
+      const Column at_center = Column::Unit(rule.nodes.terms.cols(), 0);
+      const Column c = 0x1p200 * Column::LinSpaced(rule.basis.cols(), 1, 2);
+      // Each of the load and the matrix could hide a change of the other.
+      const auto residuals = [&](const Parameter &mu) {
+        std::array<Column, 2> found;
+        const bool            is_valid = !assembler->move({mu, &at_center});
+        for (const unsigned int i : {0, 1})
+          {
+            found[i].setZero(rule.test.cols());
+            if (is_valid)
+              assembler->assemble(i * c, found[i], nullptr);
+          }
+        return found;
+      };
+      auto checks = draw_shapes(problem.parameters, seed, n_checks);
+      for (const Parameter &corner : corners(problem.parameters, most_corners))
+        checks.push_back(corner);
+      const auto first = residuals(checks.front());
+      return std::all_of(
+        checks.begin(), checks.end(), [&](const Parameter &mu) {
+          return residuals(mu) == first;
+        });
+    }
+
     bool
     are_identical(const QueryResult &a, const QueryResult &b)
     {
@@ -337,13 +387,16 @@ namespace dtm::internal
 
         // A cell's size takes all of its points, so it is left out if no digit
         // depends on it.
-        compressed->shape_terms.with_sizes = false;
+        Shortcuts &shortcuts     = compressed->shape_terms.shortcuts;
+        shortcuts.keeps_sizes    = true;
         const auto without_sizes = answers_of(problem, *compressed, parameters);
-        compressed->shape_terms.with_sizes = !std::equal(by_terms.begin(),
-                                                         by_terms.end(),
-                                                         without_sizes.begin(),
-                                                         are_identical);
-        data                               = std::move(*compressed);
+        shortcuts.keeps_sizes    = std::equal(by_terms.begin(),
+                                           by_terms.end(),
+                                           without_sizes.begin(),
+                                           are_identical);
+        shortcuts.sums_fixed_points =
+          has_constant_fixed_points(problem, seed, *compressed);
+        data = std::move(*compressed);
       }
     catch (const std::exception &)
       {

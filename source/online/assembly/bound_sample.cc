@@ -14,7 +14,7 @@ namespace dtm::internal
   make_assembler(const BoundSample<dim> &bound,
                  const unsigned int      n_unknowns,
                  const QueryOptions     &options,
-                 const bool              with_sizes)
+                 const Shortcuts        &shortcuts)
   {
     const bool can_tune = has_tuned_path(bound.problem);
     require(can_tune || options.path != AssemblyPath::tuned,
@@ -30,13 +30,16 @@ namespace dtm::internal
       return make_fe_values_assembler(bound, n_unknowns);
     if (!bound.sample.is_on_points())
       return make_cell_assembler(bound, n_unknowns, options.instruction_set);
-    return make_point_assembler(tabulate_points(bound, n_unknowns, with_sizes),
+    return make_point_assembler(tabulate_points(bound, n_unknowns, shortcuts),
                                 options.instruction_set);
   }
 
 #define DTM_INSTANTIATE(dim)                                                   \
   template std::unique_ptr<ReducedAssembler> make_assembler(                   \
-    const BoundSample<dim> &, unsigned int, const QueryOptions &, bool)
+    const BoundSample<dim> &,                                                  \
+    unsigned int,                                                              \
+    const QueryOptions &,                                                      \
+    const Shortcuts &)
   DTM_INSTANTIATE(1);
   DTM_INSTANTIATE(2);
   DTM_INSTANTIATE(3);

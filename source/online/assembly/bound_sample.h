@@ -9,6 +9,7 @@
 #include "geometry/nodes/check_points.h"
 #include "online/assembly/cell_sample.h"
 #include "online/equations/reduced_assembler.h"
+#include "online/tuned/shortcuts.h"
 
 namespace dtm::internal
 {
@@ -65,14 +66,13 @@ namespace dtm::internal
             problem.kernel->is_linear()};
   }
 
-  /** @p n_unknowns is zero if no Jacobian will be asked for. @p with_sizes is
-   * as in ShapeTerms. */
+  /** @p n_unknowns is zero if no Jacobian will be asked for.  */
   template <int dim>
   std::unique_ptr<ReducedAssembler>
   make_assembler(const BoundSample<dim> &bound,
                  unsigned int            n_unknowns,
-                 const QueryOptions     &options    = {},
-                 bool                    with_sizes = true);
+                 const QueryOptions     &options   = {},
+                 const Shortcuts        &shortcuts = {});
 
   /** For any kernel and rule. */
   template <int dim>

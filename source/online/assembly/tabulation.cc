@@ -124,7 +124,7 @@ namespace dtm::internal
   PointTables<dim>
   tabulate_points(const BoundSample<dim> &bound,
                   const unsigned int      n_unknowns,
-                  const bool              with_sizes)
+                  const Shortcuts        &shortcuts)
   {
     constexpr unsigned int inside = dealii::numbers::internal_face_boundary_id;
 
@@ -166,7 +166,7 @@ namespace dtm::internal
                             is_galerkin,
                             is_galerkin && physics.traits().is_symmetric,
                             sites[0].is_simplex,
-                            with_sizes,
+                            shortcuts,
                             check_points(bound.problem),
                             tabulated(bound.nodes),
                             tabulated(bound.walls)};
@@ -181,7 +181,7 @@ namespace dtm::internal
 #define DTM_INSTANTIATE(dim)                                                   \
   template Matrix all_points(const Problem<dim> &, const CellSample &);        \
   template PointTables<dim> tabulate_points(                                   \
-    const BoundSample<dim> &, unsigned int, bool)
+    const BoundSample<dim> &, unsigned int, const Shortcuts &)
   DTM_INSTANTIATE(1);
   DTM_INSTANTIATE(2);
   DTM_INSTANTIATE(3);

@@ -18,5 +18,5 @@ namespace dtm::internal
   PointTables<dim>
   tabulate_points(const BoundSample<dim> &bound,
                   unsigned int            n_unknowns,
-                  bool                    with_sizes);
+                  const Shortcuts        &shortcuts = {});
 } // namespace dtm::internal

@@ -228,7 +228,8 @@ namespace dtm::internal
         {"last_step", data.norms.last_step},
         {"has_terms", data.shape_terms.exist},
         {"terms_tolerance", data.shape_terms.tolerance},
-        {"terms_with_sizes", data.shape_terms.with_sizes},
+        {"keeps_sizes", data.shape_terms.shortcuts.keeps_sizes},
+        {"sums_fixed_points", data.shape_terms.shortcuts.sums_fixed_points},
         {"geometry_error", provenance.geometry_error}};
       return header.dump(
         1, ' ', false, nlohmann::json::error_handler_t::replace);
@@ -298,8 +299,9 @@ namespace dtm::internal
             header.geometry_error    = number_or_nan(json.at("geometry_error"));
             stated.norms.last_step   = json.at("last_step");
             stated.shape_terms.exist = json.at("has_terms");
-            stated.shape_terms.tolerance  = json.at("terms_tolerance");
-            stated.shape_terms.with_sizes = json.at("terms_with_sizes");
+            stated.shape_terms.tolerance = json.at("terms_tolerance");
+            stated.shape_terms.shortcuts = {json.at("keeps_sizes"),
+                                            json.at("sums_fixed_points")};
           }
         stated.n_modes             = json.at("modes");
         stated.lift.n_affine_terms = json.at("affine_terms");

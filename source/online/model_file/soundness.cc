@@ -62,7 +62,7 @@ namespace dtm::internal
     bool
     has_sound_terms(const ReducedData &data, const int dim)
     {
-      const auto &[exist, probes, coordinates, tolerance, with_sizes] =
+      const auto &[exist, probes, coordinates, tolerance, shortcuts] =
         data.shape_terms;
       std::vector<const NodeSet *> sets{
         &data.lift.eim_points.nodes, &data.sentinels.nodes, &probes};

@@ -2,19 +2,29 @@
 
 #include "online/tuned/function_table.h"
 
+#include <numeric>
+
 namespace dtm::internal
 {
   template <unsigned int lanes>
-  FunctionTable<lanes>::FunctionTable(const MatrixView &values,
-                                      const Rows       &rows,
-                                      const bool        padded)
+  FunctionTable<lanes>::FunctionTable(const MatrixView         &values,
+                                      const Rows               &rows,
+                                      std::vector<unsigned int> places_,
+                                      const bool                padded)
     : length(rows.size())
     , n_functions(values.cols())
     , n_stored(padded ? std::size_t(n_blocks(n_functions, modes_per_block)) *
                           modes_per_block :
                         n_functions)
     , numbers(length * n_stored)
+    , places(std::move(places_))
   {
+    if (places.empty())
+      {
+        places.resize(length);
+        std::iota(places.begin(), places.end(), 0);
+      }
+
     for (std::size_t j = 0; j < n_functions; ++j)
       {
         const std::size_t first = j - j % modes_per_block;
@@ -61,7 +71,7 @@ namespace dtm::internal
 
   template <unsigned int lanes>
   void
-  FunctionTable<lanes>::add_combination(const double *c, Real *entries) const
+  FunctionTable<lanes>::combine(const double *c, Real *entries, bool adds) const
   {
     for_each_block([&](const std::size_t first,
                        const Real       *block,
@@ -76,15 +86,22 @@ namespace dtm::internal
         }
       if (is_zero)
         return;
-      for (Real *entry = entries, *const end = entries + length; entry != end;
-           ++entry, block += stride)
+      const bool  has_start = std::exchange(adds, true);
+      Real *const to        = entries;
+      for (const unsigned int place : places)
         {
-          Real sum = *entry;
-          for (unsigned int m = 0; m < width; ++m)
+          Real sum = factors[0] * block[0];
+          for (unsigned int m = 1; m < width; ++m)
             sum += factors[m] * block[m];
-          *entry = sum;
+          to[place] = has_start ? to[place] + sum : sum;
+          block += stride;
         }
     });
+    if (!adds)
+      compiled_for(Lanes<lanes>(), [&] {
+        for (const unsigned int place : places)
+          entries[place] = 0.;
+      });
   }
 
   template <unsigned int lanes>
@@ -98,12 +115,29 @@ namespace dtm::internal
       std::array<Real, decltype(width)::value> held;
       for (unsigned int m = 0; m < width; ++m)
         held[m] = sums[first + m];
-      for (std::size_t e = 0; e < length; ++e, block += stride)
-        for (unsigned int m = 0; m < width; ++m)
-          held[m] += entries[e] * block[m];
+      for (const unsigned int place : places)
+        {
+          for (unsigned int m = 0; m < width; ++m)
+            held[m] += entries[place] * block[m];
+          block += stride;
+        }
       for (unsigned int m = 0; m < width; ++m)
         sums[first + m] = held[m];
     });
+  }
+
+  template <unsigned int lanes>
+  bool
+  FunctionTable<lanes>::are_zero(const Real *entries) const
+  {
+    double size = 0;
+    compiled_for(Lanes<lanes>(), [&] {
+      Real sizes = 0.;
+      for (const unsigned int place : places)
+        sizes += abs(entries[place]);
+      size = sum_of_lanes(sizes);
+    });
+    return size == 0;
   }
 
   template class FunctionTable<2>;

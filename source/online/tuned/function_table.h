@@ -21,21 +21,29 @@ namespace dtm::internal
 
     FunctionTable() = default;
 
-    /** The functions are the columns of @p values. A tangent needs the last
-     * block @p padded. */
-    FunctionTable(const MatrixView &values,
-                  const Rows       &rows,
-                  bool              padded = false);
+    /**
+     * The functions are the columns of @p values. Entry e belongs to
+     * `places[e]` in the arrays that the members take, or without @p places to
+     * e. A tangent needs the last block @p padded.
+     */
+    FunctionTable(const MatrixView         &values,
+                  const Rows               &rows,
+                  std::vector<unsigned int> places = {},
+                  bool                      padded = false);
 
-    /** Adds the functions, times @p c, to the @p entries. Blocks whose c is
-     * zero are not read. */
+    /** Sets the @p entries to the functions times @p c, or @p adds those.
+     * Blocks whose c is zero are not read. */
     void
-    add_combination(const double *c, Real *entries) const;
+    combine(const double *c, Real *entries, bool adds = false) const;
 
     /** Adds each function's product with the @p entries to its place in @p
      * sums. */
     void
     add_products(const Real *entries, Real *sums) const;
+
+    /** Whether add_products() would add nothing. */
+    bool
+    are_zero(const Real *entries) const;
 
     const Real *
     data() const
@@ -60,7 +68,8 @@ namespace dtm::internal
     std::size_t n_functions = 0;
 
     /** With the padding. */
-    std::size_t       n_stored = 0;
-    std::vector<Real> numbers;
+    std::size_t               n_stored = 0;
+    std::vector<Real>         numbers;
+    std::vector<unsigned int> places;
   };
 } // namespace dtm::internal

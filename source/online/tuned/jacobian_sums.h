@@ -31,8 +31,7 @@ namespace dtm::internal
     void
     clear()
     {
-      compiled_for(Lanes<lanes>(),
-                   [&] { std::fill(sums.begin(), sums.end(), Real(0.)); });
+      is_empty = true;
     }
 
     /** The @p modes and the @p tests are in the layout of
@@ -50,22 +49,32 @@ namespace dtm::internal
         return physics.residual(batch, terms);
       physics.tangent(batch, modes, n_trial_blocks, tangent.data(), terms);
       test_tangent(tests, n_terms);
+      is_empty = false;
     }
 
     void
     collect(Matrix &jacobian) const
     {
-      for (Index j = 0; j < jacobian.cols(); ++j)
-        for (Index i = is_symmetric ? j : 0; i < jacobian.rows(); ++i)
-          {
-            jacobian(i, j) = sum_of_lanes(
-              sums[((i / width * n_trial_blocks + j / width) * width +
-                    i % width) *
-                     width +
-                   j % width]);
-            if (is_symmetric)
-              jacobian(j, i) = jacobian(i, j);
-          }
+      if (is_empty)
+        jacobian.setZero();
+      const std::size_t n_rows    = is_empty ? 0 : jacobian.rows(),
+                        n_columns = jacobian.cols();
+      double *const entries       = jacobian.data();
+      for (std::size_t i = 0; i < n_rows; ++i)
+        {
+          const Real *row =
+            &sums[(i / width * n_trial_blocks * width + i % width) * width];
+          const std::size_t end = is_symmetric ? i + 1 : n_columns;
+          for (std::size_t first = 0; first < end;
+               first += width, row += width * width)
+            for (std::size_t j = first; j < std::min(end, first + width); ++j)
+              {
+                const double sum = entries[j * n_rows + i] =
+                  sum_of_lanes(row[j - first]);
+                if (is_symmetric)
+                  entries[i * n_rows + j] = sum;
+              }
+        }
     }
 
     /** Those that differ. */
@@ -90,9 +99,11 @@ namespace dtm::internal
               const Real *columns = &tangent[j * n_terms * width];
               Real *block = &sums[(i * n_trial_blocks + j) * width * width];
               if (is_symmetric && i == j)
-                add_outer_products<true>(rows, columns, n_terms, block);
+                add_outer_products<true>(
+                  rows, columns, n_terms, !is_empty, block);
               else
-                add_outer_products<false>(rows, columns, n_terms, block);
+                add_outer_products<false>(
+                  rows, columns, n_terms, !is_empty, block);
             }
       });
     }
@@ -104,5 +115,8 @@ namespace dtm::internal
 
     std::vector<Real> tangent;
     std::vector<Real> sums;
+
+    /** The first batch then sets the sums, which saves clearing them. */
+    bool is_empty = true;
   };
 } // namespace dtm::internal

@@ -32,10 +32,13 @@ namespace dtm::internal
         , chunks(make_chunks(tables, terms_per_chunk))
         , state(most_entries())
         , terms(state.size())
-        , entries(state.size())
+
         , integrals(sizes.n_outputs)
         , residual_sums(sizes.n_tests)
         , jacobian_sums(sizes, tables.is_symmetric, state.size())
+        , fixed_sums(sums_fixed_points(tables) ? sizes.n_tests : 0,
+                     sizes.n_functions + 1)
+        , unit(sizes.n_functions)
       {
         for (Chunk &chunk : chunks)
           chunk.batch.state = state.data();
@@ -46,31 +49,29 @@ namespace dtm::internal
       {
         for (Chunk &chunk : chunks)
           chunk.batch.mu = &shape.mu;
-        return geometry.move(shape);
+        const auto inversion = geometry.move(shape);
+        skips_fixed_points =
+          shape.terms != nullptr && fixed_sums.size() > 0 && !inversion;
+        if (skips_fixed_points && !has_fixed_sums)
+          sum_fixed_points();
+        return inversion;
       }
 
       void
       assemble(const Column &c, Column &residual, Matrix *jacobian) override
       {
-        clear(residual_sums.data(), residual_sums.size());
-        if (jacobian != nullptr)
-          jacobian_sums.clear();
+        clear_residual();
+        jacobian_sums.clear();
         for (const Chunk &chunk : chunks)
-          {
-            interpolate(chunk, c, false);
-            if (jacobian != nullptr)
-              jacobian_sums.add(*chunk.physics,
-                                chunk.batch,
-                                chunk.modes.data(),
-                                chunk.coupled_tests().data(),
-                                chunk.term_places.size(),
-                                terms.data());
-            else
-              chunk.physics->residual(chunk.batch, terms.data());
-            test_terms(chunk);
-          }
+          if (!(skips_fixed_points && chunk.is_fixed))
+            add_chunk(chunk, c, jacobian != nullptr);
         for (Index j = 0; j < residual.size(); ++j)
           residual[j] = sum_of_lanes(residual_sums[j]);
+        if (skips_fixed_points)
+          {
+            residual += fixed_sums.col(c.size());
+            residual.noalias() += fixed_sums.leftCols(c.size()) * c;
+          }
         if (jacobian != nullptr)
           jacobian_sums.collect(*jacobian);
       }
@@ -92,10 +93,8 @@ namespace dtm::internal
       residual_shares(const Column &c) override
       {
         return shares(residual_sums, [&](const Chunk &chunk) {
-          clear(residual_sums.data(), residual_sums.size());
-          interpolate(chunk, c, false);
-          chunk.physics->residual(chunk.batch, terms.data());
-          test_terms(chunk);
+          clear_residual();
+          add_chunk(chunk, c, false);
         });
       }
 
@@ -121,9 +120,9 @@ namespace dtm::internal
           {
             const auto   n_points = double(chunk.numbers.size());
             const double n_inputs =
-              double(chunk.input_places.size()) / chunk.batch.n_points;
+              double(chunk.modes.n_entries()) / chunk.batch.n_points;
             const double n_terms =
-              double(chunk.term_places.size()) / chunk.batch.n_points;
+              double(chunk.coupled_tests().n_entries()) / chunk.batch.n_points;
             // Each mode's inputs become terms: by the slopes, or at the least
             // by the two maps of its gradients.
             const double per_mode =
@@ -131,6 +130,14 @@ namespace dtm::internal
             products +=
               n_points * (n_inputs * n_used + n_modes * per_mode +
                           n_terms * (n_tests + jacobian_sums.n_entries()));
+            if (chunk.has_source)
+              {
+                const double n_sources = n_points *
+                                         double(chunk.test_values.n_entries()) /
+                                         chunk.batch.n_points;
+                products += n_sources * n_tests;
+                numbers += n_sources * n_tests;
+              }
             numbers += n_points *
                        (n_inputs * (n_modes + n_others) +
                         (chunk.tests.n_entries() > 0 ? n_terms * n_tests : 0) +
@@ -167,11 +174,19 @@ namespace dtm::internal
         Table values;
         Table test_values;
 
-        /** Where those tables' entries lie in the state or in the terms. */
-        std::vector<unsigned int> input_places;
-        std::vector<unsigned int> term_places;
-        std::vector<unsigned int> value_places;
+        bool is_fixed;
+
+        /** Whether the last terms needed the `test_values`. */
+        mutable bool has_source;
       };
+
+      /** A Jacobian's few points are not worth it. */
+      static bool
+      sums_fixed_points(const PointTables<dim> &tables)
+      {
+        return tables.shortcuts.sums_fixed_points &&
+               tables.sizes.n_unknowns == 0;
+      }
 
       std::vector<Chunk>
       make_chunks(const PointTables<dim> &tables,
@@ -180,14 +195,20 @@ namespace dtm::internal
         std::vector<Chunk> all;
         for (std::size_t g = 0; g < tables.groups.size(); ++g)
           {
-            const PhysicsTraits traits = tables.groups[g].physics->traits();
-            const std::size_t   n_packs =
-              n_blocks(tables.groups[g].points.size(), lanes);
+            const PointGroup<dim> &group  = tables.groups[g];
+            const PhysicsTraits    traits = group.physics->traits();
+            const std::size_t n_packs = n_blocks(group.points.size(), lanes);
+            const std::size_t n_fixed =
+              sums_fixed_points(tables) ? group.n_fixed / lanes : 0;
             const std::size_t length = n_blocks(
               terms_per_chunk, traits.n_components * traits.n_coupled_terms());
-            for (std::size_t begin = 0; begin < n_packs; begin += length)
-              all.push_back(make_chunk(
-                tables, g, begin, std::min(begin + length, n_packs)));
+            for (std::size_t begin = 0, end = 0; begin < n_packs; begin = end)
+              {
+                end =
+                  std::min(begin + length, begin < n_fixed ? n_fixed : n_packs);
+                all.push_back(make_chunk(tables, g, begin, end));
+                all.back().is_fixed = begin < n_fixed;
+              }
           }
         return all;
       }
@@ -218,41 +239,43 @@ namespace dtm::internal
              ++i)
           chunk.numbers.push_back(group.points[i].number);
 
-        const auto rows = [&](const unsigned int n_slots,
-                              const unsigned int from,
-                              const unsigned int to) {
-          return rows_of_packs<lanes>(
-            begin,
-            end,
-            group.points.size(),
-            traits.n_components * n_slots,
-            slots_of(traits.n_components, n_slots, from, to));
-        };
-        const bool has_jacobian = sizes.n_unknowns > 0;
-        chunk.modes             = {group.basis.leftCols(sizes.n_unknowns),
-                                   rows(n_inputs, first, n_inputs),
-                                   true};
-        chunk.others            = {
-                     group.basis.rightCols(sizes.n_functions - sizes.n_unknowns),
-                     rows(n_inputs, first, n_inputs)};
-        if (!tables.is_galerkin || n_inputs != n_terms)
-          chunk.tests = {
-            group.test, rows(n_terms, first, n_terms), has_jacobian};
-        chunk.values      = {group.basis, rows(n_inputs, 0, first)};
-        chunk.test_values = {group.test, rows(n_terms, 0, first)};
-
-        const auto places = [&](const unsigned int from,
-                                const unsigned int to) {
-          std::vector<unsigned int> found;
+        // Of the slots from `from` up to `to`, where a component has `n_slots`.
+        const auto table = [&](const MatrixView  &functions,
+                               const unsigned int n_slots,
+                               const unsigned int from,
+                               const unsigned int to,
+                               const bool         padded) {
+          std::vector<unsigned int> places;
           for (unsigned int q = 0; q < n; ++q)
             for (const unsigned int slot :
                  slots_of(traits.n_components, n_inputs, from, to))
-              found.push_back(slot * n + q);
-          return found;
+              places.push_back(slot * n + q);
+          return Table(functions,
+                       rows_of_packs<lanes>(
+                         begin,
+                         end,
+                         group.points.size(),
+                         traits.n_components * n_slots,
+                         slots_of(traits.n_components, n_slots, from, to)),
+                       places,
+                       padded);
         };
-        chunk.input_places = places(first, n_inputs);
-        chunk.term_places  = places(first, n_terms);
-        chunk.value_places = places(0, first);
+        chunk.modes = table(group.basis.leftCols(sizes.n_unknowns),
+                            n_inputs,
+                            first,
+                            n_inputs,
+                            true);
+        chunk.others =
+          table(group.basis.rightCols(sizes.n_functions - sizes.n_unknowns),
+                n_inputs,
+                first,
+                n_inputs,
+                false);
+        if (!tables.is_galerkin || n_inputs != n_terms)
+          chunk.tests =
+            table(group.test, n_terms, first, n_terms, sizes.n_unknowns > 0);
+        chunk.values      = table(group.basis, n_inputs, 0, first, false);
+        chunk.test_values = table(group.test, n_terms, 0, first, false);
         return chunk;
       }
 
@@ -261,16 +284,17 @@ namespace dtm::internal
       {
         std::size_t most = 0;
         for (const Chunk &chunk : chunks)
-          most = std::max(
-            most, chunk.input_places.size() + chunk.value_places.size());
+          most =
+            std::max(most, chunk.others.n_entries() + chunk.values.n_entries());
         return most;
       }
 
-      static void
-      clear(Real *numbers, const std::size_t n)
+      void
+      clear_residual()
       {
-        compiled_for(Lanes<lanes>(),
-                     [&] { std::fill_n(numbers, n, Real(0.)); });
+        compiled_for(Lanes<lanes>(), [&] {
+          std::fill(residual_sums.begin(), residual_sums.end(), Real(0.));
+        });
       }
 
       /** Sets the state. The residual never needs values that the Jacobian
@@ -278,50 +302,54 @@ namespace dtm::internal
       void
       interpolate(const Chunk &chunk, const Column &c, const bool with_values)
       {
-        const auto scatter = [&](const std::vector<unsigned int> &places) {
-          compiled_for(Lanes<lanes>(), [&] {
-            const Real *from = entries.data();
-            Real *const to   = state.data();
-            for (const unsigned int place : places)
-              to[place] = *from++;
-          });
-        };
-        clear(entries.data(), chunk.input_places.size());
-        chunk.modes.add_combination(c.data(), entries.data());
-        chunk.others.add_combination(c.data() + sizes.n_unknowns,
-                                     entries.data());
-        scatter(chunk.input_places);
-        if (!with_values || chunk.value_places.empty())
-          return;
-        clear(entries.data(), chunk.value_places.size());
-        chunk.values.add_combination(c.data(), entries.data());
-        scatter(chunk.value_places);
+        chunk.others.combine(c.data() + sizes.n_unknowns, state.data());
+        chunk.modes.combine(c.data(), state.data(), true);
+        if (with_values)
+          chunk.values.combine(c.data(), state.data());
       }
 
-      /** Adds the terms, tested, to the residual's sums. */
       void
-      test_terms(const Chunk &chunk)
+      add_chunk(const Chunk &chunk, const Column &c, const bool with_jacobian)
       {
-        const auto gather = [&](const std::vector<unsigned int> &places) {
-          compiled_for(Lanes<lanes>(), [&] {
-            const Real *const from = terms.data();
-            Real             *to   = entries.data();
-            for (const unsigned int place : places)
-              *to++ = from[place];
-          });
-        };
-        gather(chunk.term_places);
-        chunk.coupled_tests().add_products(entries.data(),
-                                           residual_sums.data());
+        const Table &tests = chunk.coupled_tests();
+        interpolate(chunk, c, false);
+        if (with_jacobian)
+          jacobian_sums.add(*chunk.physics,
+                            chunk.batch,
+                            chunk.modes.data(),
+                            tests.data(),
+                            tests.n_entries(),
+                            terms.data());
+        else
+          chunk.physics->residual(chunk.batch, terms.data());
+        tests.add_products(terms.data(), residual_sums.data());
+        chunk.has_source = !chunk.test_values.are_zero(terms.data());
+        if (chunk.has_source)
+          chunk.test_values.add_products(terms.data(), residual_sums.data());
+      }
 
-        // Without a source, the tests' values are not read.
-        gather(chunk.value_places);
-        const auto *const sources =
-          reinterpret_cast<const double *>(entries.data());
-        if (Eigen::Map<const Column>(sources,
-                                     Index(chunk.value_places.size() * lanes))
-              .template lpNorm<1>() != 0)
-          chunk.test_values.add_products(entries.data(), residual_sums.data());
+      void
+      sum_fixed_points()
+      {
+        // So large that taking the load away costs a slope no digit, in any
+        // units.
+        constexpr double length = 0x1p200;
+        const Index      n      = sizes.n_functions;
+        for (Index j = n; j >= 0; --j)
+          {
+            unit = Column::Unit(n + 1, j).head(n) * length;
+            clear_residual();
+            for (const Chunk &chunk : chunks)
+              if (chunk.is_fixed)
+                add_chunk(chunk, unit, false);
+            for (Index i = 0; i < sizes.n_tests; ++i)
+              {
+                const double sum = sum_of_lanes(residual_sums[i]);
+                fixed_sums(i, j) =
+                  j == n ? sum : (sum - fixed_sums(i, n)) / length;
+              }
+          }
+        has_fixed_sums = true;
       }
 
       /** What `compute(chunk)` leaves in the lanes of @p sums, if each chunk is
@@ -350,11 +378,18 @@ namespace dtm::internal
       // Scratch space for one chunk.
       std::vector<Real> state;
       std::vector<Real> terms;
-      std::vector<Real> entries;
+
       std::vector<Real> integrals;
 
       std::vector<Real>   residual_sums;
       JacobianSums<lanes> jacobian_sums;
+
+      /** The fixed points' residual for each function, then for none. It is
+       * summed on the first shape in terms. */
+      Matrix fixed_sums;
+      Column unit;
+      bool   has_fixed_sums     = false;
+      bool   skips_fixed_points = false;
     };
 
     template <typename Interface, int dim>
@@ -378,7 +413,11 @@ namespace dtm::internal
   {
     // A chunk's tangent should stay in the first cache.
     return make_for<ReducedAssembler>(
-      tables, instruction_set, tables.sizes.n_unknowns > 0 ? 32 : 64);
+      tables,
+      instruction_set,
+      tables.sizes.n_unknowns > 0 ?
+        (std::getenv("DTM_C") ? std::atoi(std::getenv("DTM_C")) : 32) :
+        64);
   }
 
   template <int dim>

@@ -63,7 +63,7 @@ namespace dtm::internal
       : nodes(tables.nodes)
       , walls(tables.walls)
       , check(tables.check_points)
-      , with_sizes(tables.with_sizes)
+      , with_sizes(!tables.shortcuts.keeps_sizes)
       , n_nodes(tables.check_points.values.rows())
       , volumes(nodes.slots.size() / n_nodes)
       , at_center(Column::Zero(nodes.terms.cols()))
@@ -105,7 +105,7 @@ namespace dtm::internal
           if (!keeps_fixed || !run.is_fixed)
             {
               if (by_terms)
-                sum_terms(run, *shape.terms);
+                run.terms.combine(shape.terms->data(), slots.data());
               else
                 interpolate_nodes(group, run, x);
               map_run(group, run, x != nullptr);
@@ -206,15 +206,6 @@ namespace dtm::internal
               }
         }
       slots.resize(std::max(slots.size(), longest_run * dim * all));
-    }
-
-    void
-    sum_terms(const Run &run, const Column &terms)
-    {
-      compiled_for(Lanes<lanes>(), [&] {
-        std::fill_n(slots.begin(), run.terms.n_entries(), Real(0.));
-      });
-      run.terms.add_combination(terms.data(), slots.data());
     }
 
     void

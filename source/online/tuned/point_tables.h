@@ -4,6 +4,7 @@
 #include <dtm/detail/point_operator.h>
 
 #include "online/equations/reduced_assembler.h"
+#include "online/tuned/shortcuts.h"
 
 #include <functional>
 
@@ -73,8 +74,7 @@ namespace dtm::internal
     bool          is_symmetric;
     bool          is_simplex;
 
-    /** As in ShapeTerms. */
-    bool with_sizes;
+    Shortcuts shortcuts;
 
     CheckPoints                  check_points;
     TabulatedNodes               nodes;
