@@ -29,6 +29,14 @@ if(FEATURE_MUPARSER_BUNDLED_CONFIGURED IN_LIST deal_ii_defines)
     "and configure deal.II with DEAL_II_FORCE_BUNDLED_MUPARSER=OFF.")
 endif()
 
+dtm_find_header(path muParserBase.h)
+if(path)
+  file(STRINGS ${path} bytecode REGEX GetByteCode)
+  if(NOT bytecode)
+    dtm_lacks("A muParser that shows its bytecode. Install version 2.3.4 or later.")
+  endif()
+endif()
+
 if(NOT GMSH_WITH_API IN_LIST deal_ii_defines)
   dtm_lacks("Gmsh with its API. Install libgmsh-dev, and configure deal.II with "
     "DEAL_II_WITH_GMSH=ON.")

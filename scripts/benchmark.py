@@ -2,13 +2,14 @@
 """Measures the figures of the manual: benchmark.py PROGRAMS [PART...]
 
 The parts are airfoil, ahmed, tutorials, scale, design, refined, package,
-generated and readers; by default, all. The part triangles needs deal.II 9.6,
-and baseline needs another build's programs in DTM_BASELINE. Results go to
-output/benchmark. Run it on an idle machine.
+generated, readers, rows and formulas; by default, all. The part triangles
+needs deal.II 9.6. The parts baseline and queries need another build's programs
+in DTM_BASELINE. Results go to output/benchmark. Run it on an idle machine.
 """
 
 import json
 import os
+import random
 import shutil
 import statistics
 import subprocess
@@ -24,6 +25,10 @@ Json = Any
 CASES = Path(__file__).resolve().parent.parent / "applications"
 OUTPUT = Path("output", "benchmark")
 PROGRAMS = Path(sys.argv[1])
+QUERY_CASES = [("airfoil", "airfoil", CASES / "airfoil" / "paper.prm"),
+               ("diffusion", "plate", CASES / "diffusion" / "plate.prm"),
+               ("flow", "ellipse", CASES / "flow" / "ellipse.prm"),
+               ("ahmed", "ahmed", CASES / "ahmed" / "paper.prm")]
 
 
 def run(program: str, task: str, name: str, *words: str,
@@ -83,15 +88,17 @@ def study(program: str, name: str, *words: str, sizes: str = "") -> Json:
     for row in found["study"] if sizes else []:
         show(f"{name}, N = {row['modes']}", **row["output_errors"], **{
             key: value for key, value in row.items()
-            if key.endswith("_cells") or key.startswith(("error", "estimate_"))
+            if key.endswith(("_cells", "_points"))
+            or key.startswith(("error", "estimate_"))
             if isinstance(value, (int, float))})
     row, = (row for row in found["study"]
             if row["modes"] == found["model"]["modes"])
     pairs = [(bound, error) for bound, error in zip(
         row["error_bounds"], row["errors"]) if bound] or [(0, 1)]
     show(name, dofs=found["dofs"], cells=found["cells"], modes=row["modes"],
-         sampled=row["sampled_cells"], estimator=row["estimator_cells"],
-         outputs=row["output_cells"],
+         sampled=row["sampled_cells"], points=row["sampled_points"],
+         estimator=row["estimator_points"],
+         outputs=found["model"]["output_points"],
          sentinels=found["model"]["sentinel_cells"],
          full_solves=found["model"]["full_solves"] - len(row["errors"]),
          error=row["error"], worst=max(row["errors"]),
@@ -124,11 +131,15 @@ def triangles() -> None:
     time_model("airfoil", "triangles")
 
 
-def baseline() -> None:
-    """The full model against another build's, with the two taking turns."""
+def other_build() -> Path:
     if "DTM_BASELINE" not in os.environ:
         sys.exit("Set DTM_BASELINE to the other build's folder of programs.")
-    other = Path(os.environ["DTM_BASELINE"])
+    return Path(os.environ["DTM_BASELINE"])
+
+
+def baseline() -> None:
+    """The full model against another build's, with the two taking turns."""
+    other = other_build()
 
     def results(programs: Path, name: str, parameters: list[str]) -> Json:
         return run(name, "full", "baseline", str(CASES / name / "paper.prm"),
@@ -153,14 +164,79 @@ def baseline() -> None:
              ratio=statistics.median(old / new for old, new in pairs))
 
 
+def complete_query(program: str, name: str, rounds: int = 3,
+                   programs: Path = PROGRAMS) -> float:
+    return float(run(program, "benchmark", "query-times", *model_of(name),
+                     f"Benchmark/Rounds={rounds}", programs=programs
+                     )["benchmark"]["tuned_with_estimate"])
+
+
+def compare_queries(program: str, name: str, n_turns: int) -> None:
+    """Each build with its own model, and this one with the other's."""
+    turns = [(complete_query(program, f"{name}-other", 1, other_build()),
+              complete_query(program, name, 1),
+              complete_query(program, f"{name}-other", 1))
+             for _ in range(n_turns)]
+    show(f"{name}, complete query",
+         baseline=statistics.median(turn[0] for turn in turns),
+         this_build=statistics.median(turn[1] for turn in turns),
+         ratio=statistics.median(old / new for old, new, _ in turns),
+         same_model=statistics.median(old / same for old, _, same in turns))
+
+
+def queries() -> None:
+    for program, name, file in QUERY_CASES:
+        for programs, suffix in [(other_build(), "-other"), (PROGRAMS, "")]:
+            row, = run(program, "study", name + suffix, str(file), "Threads=1",
+                       "Training/Modes=10", "Study/Modes=10",
+                       "Study/Tolerances=", programs=programs)["study"]
+            show(name + suffix, points=row.get("sampled_points", 0),
+                 over_projection=row["error"] / row["error_projection"])
+        compare_queries(program, name, 1 if name == "ahmed" else 5)
+
+
+def time_rows(program: str, name: str, n_rows: int) -> None:
+    """By the wall clock, with the program's start and the result file."""
+    box = run(program, "solve", "queries", *model_of(name))["parameters"]
+    table = OUTPUT / "rows.csv"
+    table.write_text("".join(
+        ",".join(str(random.uniform(entry["lower"], entry["upper"]))
+                 for entry in box) + "\n" for _ in range(n_rows)), "utf-8")
+    found = run(program, "solve", "queries", *model_of(name), "Threads=1",
+                "--mu-file", str(table))
+    query = statistics.median(row["seconds"] for row in found["results"])
+    show(f"{name}, a row", seconds=found["wall"] / n_rows,
+         queries=found["wall"] / n_rows / query)
+
+
+def rows() -> None:
+    for program, name, file in QUERY_CASES[:2]:
+        run(program, "train", name, str(file), "Training/Modes=10")
+        time_rows(program, name, 500_000)
+
+
+def formulas() -> None:
+    """The plate, with numbers and with formulas for its coefficients."""
+    program, _, file = QUERY_CASES[1]
+    for name, words in [("numbers", []), ("formulas", [
+            "Diffusion/Conductivity=sleeve: 5 + x^2; "
+            "plate: 1 + 0.3 * sin(2 * x) * cos(y)",
+            "Diffusion/Source=plate: exp(-(x - shift)^2 - y^2)"])]:
+        model = run(program, "train", name, str(file), "Mesh/Refinements=3",
+                    "Training/Modes=10", *words)["model"]
+        show(name, complete_query=complete_query(program, name),
+             points=model["sampled_points"] + model["estimator_points"])
+
+
 def refined() -> None:
     for more in ("0", "2"):
         found = run("airfoil", "train", f"refined-{more}", "--refine", more,
                     str(CASES / "airfoil" / "paper.prm"))
         show(f"refined {more} times", cells=found["cells"], MB=found["MB"],
-             sampled=found["model"]["sampled_cells"])
-    coarse, fine = (time_model("airfoil", f"refined-{n}") for n in (0, 2))
-    show("16 times the cells", query=fine["tuned"] / coarse["tuned"])
+             points=found["model"]["sampled_points"])
+    show("16 times the cells", query=statistics.median(
+        complete_query("airfoil", "refined-2")
+        / complete_query("airfoil", "refined-0") for _ in range(5)))
 
 
 def package() -> None:
@@ -317,11 +393,11 @@ def readers() -> None:
 
 PARTS: dict[str, Callable[[], None]] = {part.__name__: part for part in [
     airfoil, ahmed, tutorials, scale, design, refined, package, generated,
-    readers, airfoil_on_ranks, elasticity, greedy_airfoil, greedy_ahmed,
-    shaft, triangles, baseline]}
+    readers, rows, formulas, airfoil_on_ranks, elasticity, greedy_airfoil,
+    greedy_ahmed, shaft, triangles, baseline, queries]}
 
 if __name__ == "__main__":
-    for chosen in sys.argv[2:] or list(PARTS)[:9]:
+    for chosen in sys.argv[2:] or list(PARTS)[:11]:
         if chosen not in PARTS:
             sys.exit(f"There is no part {chosen}. Name {', '.join(PARTS)}.")
         PARTS[chosen]()

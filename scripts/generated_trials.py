@@ -57,6 +57,7 @@ class Trial:
             return f"{self.name}: exit {self.exit_status}, {self.messages}"
         return (f"{self.name}: {self.model['greedy']['stop']}, N "
                 f"{self.model['modes']}, {self.model['full_solves']} solves, "
+                f"{self.model['sampled_points']} points in "
                 f"{self.model['sampled_cells']} cells, {self.seconds:.0f} s, "
                 f"worst ok {self.worst_ok():.1e}, covered "
                 f"{coverage(self.field_bounds()):.0%} and "

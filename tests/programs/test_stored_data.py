@@ -41,7 +41,7 @@ class StoredData(ProgramTest):
             self.assertEqual("no sentinels" in self.messages,
                              folder.name == "version_1")
             self.assertEqual("earlier kind" in self.messages,
-                             not folder.name.startswith("version_3"))
+                             folder.name in ("version_1", "version_2"))
             for new, old in self.compare(found, folder, 1e-11):
                 for key in {"estimate", "error_bound"} & old.keys():
                     self.assert_close(new[key], old[key], 1e-9)

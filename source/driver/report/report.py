@@ -18,6 +18,7 @@ def add_overview(page: Page, summary: Json) -> None:
         (f"{summary['dofs']:,}", "unknowns in the full model"),
         (f"{model['modes']}", "modes in the reduced model"),
         (f"{model['sampled_cells']} of {summary['cells']:,}", "cells sampled"),
+        (f"{model['sampled_points']:,}", "quadrature points in a solve"),
     ]
     if model.get("measured_error") is not None:
         facts.append((number(model["measured_error"], ".1e"),
@@ -50,11 +51,11 @@ def add_scene(page: Page, scene: Json) -> None:
         page.heading("The sampled cells")
     if "rules" in scene and is_solid:
         page.picture(solids.sampled_cells(scene),
-                     "A dot marks each cell that a query integrates over, "
-                     "at its place in the reference shape.")
+                     "A dot marks each cell that a query has points in, at "
+                     "its place in the reference shape.")
     elif "rules" in scene:
         page.picture(pictures.sampled_cells(scene),
-                     "A query integrates over the coloured cells only. A dot "
+                     "A query has points in the coloured cells only. A dot "
                      "marks each, since many are too small to see.")
 
 
@@ -79,10 +80,10 @@ def add_study(page: Page, summary: Json) -> None:
                "a bound on it.")
     page.heading("The study in numbers")
     page.table(
-        ["N", "rule", "cells", "projection", "regression", "all cells",
-         "error", "estimate / dual norm"],
+        ["N", "rule", "cells", "points", "projection", "regression",
+         "all cells", "error", "estimate / dual norm"],
         [[str(row["modes"]), charts.rule_name(row), str(row["sampled_cells"]),
-          number(row["error_projection"], ".2e"),
+          str(row["sampled_points"]), number(row["error_projection"], ".2e"),
           number(row["error_regression"], ".2e"),
           number(row["error_full_quadrature"], ".2e"),
           number(row["error"], ".2e"),

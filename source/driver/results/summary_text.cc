@@ -104,7 +104,7 @@ namespace dtm::internal
                              "all cells",
                              "error",
                              "estimator modes",
-                             "estimator cells"}};
+                             "estimator points"}};
       for (const auto &row : summary.study)
         rows.push_back({concat(row.modes),
                         row.is_default ? "default" : concat(row.tolerance),
@@ -115,7 +115,7 @@ namespace dtm::internal
                         scientific(row.error_full_quadrature),
                         scientific(row.error),
                         concat(row.estimator_modes),
-                        concat(row.estimator_cells)});
+                        concat(row.estimator_points)});
       print(rows, out);
     }
 

@@ -87,11 +87,14 @@ namespace dtm::internal
         weights.setOnes();
         shortfall.reset();
       }
+
+    // All cells are exact between the states too. Points must be far better
+    // than asked to stand in for them.
+    constexpr double share_for_all = 0.03;
+    const double     accuracy = shortfall.value_or(stopping_rule.accuracy) *
+                            (takes_all ? share_for_all : 1);
     if (on_points && is_by_accuracy && (!takes_all || n_tried > most))
-      if (auto points = fit_points(weights,
-                                   shortfall.value_or(stopping_rule.accuracy),
-                                   checks,
-                                   signed_weights))
+      if (auto points = fit_points(weights, accuracy, checks, signed_weights))
         return {std::move(*points), shortfall};
     return {all.rule(weights, tests), shortfall};
   }

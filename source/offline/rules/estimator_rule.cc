@@ -5,6 +5,8 @@
 #include "offline/rules/empirical_quadrature.h"
 #include "online/equations/error_equation.h"
 
+#include <random>
+
 namespace dtm::internal
 {
   namespace
@@ -49,7 +51,10 @@ namespace dtm::internal
         of_residual.emplace(wide, tests, on_points);
         for (std::size_t k = 0; k < n_training; ++k, progress.advance())
           add_rows(k);
-        return {fit_residual_rule(), fit_matrix_rule()};
+        CellSample residual_rule = fit_residual_rule();
+        CellSample matrix_rule   = fit_matrix_rule(residual_rule);
+        return {without_error_modes(std::move(residual_rule)),
+                std::move(matrix_rule)};
       }
 
     private:
@@ -153,9 +158,11 @@ namespace dtm::internal
       }
 
       double
-      miss(const Exact &at, const Column &correction) const
+      miss(const Exact  &at,
+           const Column &correction,
+           const Column &expected) const
       {
-        return norms.relative(correction - at.correction, at.sizes) /
+        return norms.relative(correction - expected, at.sizes) /
                at.correction_unit;
       }
 
@@ -217,20 +224,29 @@ namespace dtm::internal
         });
 
         // The matrix matters along the solution, where a difference gives it.
+        // The residual's own quadrature error points anywhere, though, and a
+        // matrix that is singular there would magnify it.
         constexpr double difference_step = 1e-3;
-        if (at.correction.norm() > 0)
-          of_matrix.add_rows(
-            [&at, &mu, step = difference_step * at.sizes.minCoeff()](
-              Summands &summands) -> Matrix {
-              summands.move(mu);
-              const Matrix shares = summands.residual(at.coefficients);
-              return product(
-                       at.inverse,
-                       summands.residual(at.coefficients +
-                                         step * at.correction.normalized()) -
-                         shares) /
-                     step;
-            });
+        if (at.correction.norm() == 0)
+          return;
+        Column aside = Column::Zero(at.correction.size());
+        std::generate_n(aside.data(), wide.n_modes, [&] {
+          return engine() % 2 == 0 ? 1. : -1.;
+        });
+        of_matrix.add_rows([&at,
+                            &mu,
+                            step = difference_step * at.sizes.minCoeff(),
+                            direction =
+                              Column(at.correction.normalized() +
+                                     residual_accuracy * aside.normalized())](
+                             Summands &summands) -> Matrix {
+          summands.move(mu);
+          const Matrix shares = summands.residual(at.coefficients);
+          return product(at.inverse,
+                         summands.residual(at.coefficients + step * direction) -
+                           shares) /
+                 step;
+        });
       }
 
       /** The @p rule with the answer's basis. */
@@ -260,11 +276,13 @@ namespace dtm::internal
               std::abs(tested.head(n_paper_tests).norm() / at.dual_unit -
                        at.captured),
               stopping_rule.accuracy / residual_accuracy *
-                miss(at, correction_for(at, tested.tail(at.tested.size()))));
+                miss(at,
+                     correction_for(at, tested.tail(at.tested.size())),
+                     at.correction));
           };
         };
 
-        const auto [rule, shortfall] =
+        auto [rule, shortfall] =
           of_residual->fit(stopping_rule,
                            {measure, states.size()},
                            options.signed_estimator_weights);
@@ -276,11 +294,12 @@ namespace dtm::internal
             stopping_rule.accuracy,
             ". ",
             advice(stopping_rule, "Give the estimator more parameters."));
-        return without_error_modes(rule);
+        return std::move(rule);
       }
 
+      /** It is measured on what the @p residual_rule gives, as in a query. */
       CellSample
-      fit_matrix_rule()
+      fit_matrix_rule(const CellSample &residual_rule)
       {
         if (wide.n_modes == 0)
           return wide.rule(Column(), wide.sample.test);
@@ -288,15 +307,29 @@ namespace dtm::internal
         // With no error anywhere, these cells still give the matrix its size.
         of_matrix.add_rows(&Summands::volume);
 
+        std::vector<Column> loads;
+        basis.communicator().agree([&] {
+          const auto assembler =
+            make_assembler(BoundSample<dim>(basis.problem(), residual_rule), 0);
+          for (std::size_t k = 0; k < states.size(); ++k)
+            {
+              Column tested = Column::Zero(tests.cols());
+              if (!assembler->move(states[k].mu))
+                assembler->assemble(exact[k].coefficients, tested, nullptr);
+              loads.emplace_back(tested.tail(exact[k].tested.size()));
+            }
+        });
+
         const auto measure = [&](const BoundSample<dim> &rule) -> StateError {
           const auto equation =
             std::make_shared<ErrorEquation>(make_assembler(rule, wide.n_modes));
-          return [this, equation](const std::size_t k) {
+          return [this, &loads, equation](const std::size_t k) {
             const Exact &at = exact[k];
             return equation->assembler->move(states[k].mu) ||
-                       !equation->solve(at.coefficients, at.tested) ?
+                       !equation->solve(at.coefficients, loads[k]) ?
                      std::numeric_limits<double>::infinity() :
-                     miss(at, equation->correction);
+                     miss(
+                       at, equation->correction, correction_for(at, loads[k]));
           };
         };
 
@@ -325,6 +358,8 @@ namespace dtm::internal
       /** Y and then T, in cell-wise form. */
       Matrix tests;
       Index  n_paper_tests = 0;
+
+      std::mt19937 engine;
 
       bool                                    on_points;
       std::optional<EmpiricalQuadrature<dim>> of_residual;

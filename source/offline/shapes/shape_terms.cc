@@ -263,17 +263,23 @@ namespace dtm::internal
       return std::nullopt;
     }
 
+    /** With what the error equation finds. */
+    struct CheckedAnswer : QueryResult
+    {
+      Column corrected;
+    };
+
     template <int dim>
-    std::vector<QueryResult>
+    std::vector<CheckedAnswer>
     answers_of(const Problem<dim>           &problem,
                const ReducedData            &data,
                const std::vector<Parameter> &parameters)
     {
       QueryEngine engine(std::make_shared<OnlineModel<dim>>(problem, data), {});
-      std::vector<QueryResult> answers;
+      std::vector<CheckedAnswer> answers;
       answers.reserve(parameters.size());
       for (const Parameter &mu : parameters)
-        answers.push_back(engine.solve(mu));
+        answers.push_back({engine.solve(mu), engine.corrected_coefficients()});
       return answers;
     }
 
@@ -292,20 +298,18 @@ namespace dtm::internal
       return norms.relative(x - y, norms.sizes(x));
     }
 
-    /** Whether the estimator's fixed points have one residual, to the last
+    /** Whether the @p rule's fixed points have one residual, to the last
      * digit, all over the box. */
     template <int dim>
     bool
     has_constant_fixed_points(const Problem<dim> &problem,
                               const std::uint64_t seed,
-                              const ReducedData  &data)
+                              const CellSample   &rule)
     {
       constexpr unsigned int n_checks = 2000, most_corners = 64;
-      if (!problem.kernel->is_linear() || !problem.walls.empty() ||
-          !data.estimator_rule.is_on_points())
-        return false;
+      if (!rule.is_on_points() || rule.test.cols() == 0)
+        return true;
 
-      const CellSample &rule    = data.estimator_rule;
       const std::size_t n_nodes = rule.nodes.slots.size() / rule.n_cells();
       CellSample        fixed   = rule;
       for (unsigned int k = 0; k < rule.n_cells(); ++k)
@@ -313,7 +317,7 @@ namespace dtm::internal
               rule.nodes.terms, dim, &rule.nodes.slots[k * n_nodes], n_nodes))
           fixed.point_weights.col(k).setZero();
       if (fixed.n_points(0) == 0)
-        return false;
+        return true;
       const auto assembler =
         make_assembler(BoundSample<dim>(problem, fixed), 0, {}, {true, false});
 
@@ -342,12 +346,12 @@ namespace dtm::internal
     }
 
     bool
-    are_identical(const QueryResult &a, const QueryResult &b)
+    are_identical(const CheckedAnswer &a, const CheckedAnswer &b)
     {
       return a.status == b.status &&
              (!a.has_solution() ||
-              (a.coefficients == b.coefficients && a.outputs == b.outputs &&
-               a.estimate == b.estimate));
+              (a.coefficients == b.coefficients && a.corrected == b.corrected &&
+               a.outputs == b.outputs && a.estimate == b.estimate));
     }
   } // namespace
 
@@ -395,7 +399,10 @@ namespace dtm::internal
                                            without_sizes.begin(),
                                            are_identical);
         shortcuts.sums_fixed_points =
-          has_constant_fixed_points(problem, seed, *compressed);
+          problem.kernel->is_linear() && problem.walls.empty() &&
+          has_constant_fixed_points(
+            problem, seed, compressed->estimator_rule) &&
+          has_constant_fixed_points(problem, seed, compressed->output_rule);
         data = std::move(*compressed);
       }
     catch (const std::exception &)

@@ -19,13 +19,22 @@ namespace dtm::internal
     JacobianSums(const EquationSizes &sizes,
                  const bool           is_symmetric,
                  const std::size_t    most_terms)
-      : sizes(sizes)
-      , is_symmetric(is_symmetric)
+      : is_symmetric(is_symmetric)
       , n_trial_blocks(n_blocks(sizes.n_unknowns, width))
       , n_test_blocks(n_blocks(sizes.n_tests, width))
       , tangent(most_terms * n_trial_blocks * width)
       , sums(n_test_blocks * n_trial_blocks * width * width)
     {
+      const std::size_t n_rows = sizes.n_tests, n_columns = sizes.n_unknowns;
+      for (std::size_t i = 0; i < n_rows; ++i)
+        for (std::size_t j = 0; j < (is_symmetric ? i + 1 : n_columns); ++j)
+          entries.push_back(
+            {unsigned(
+               ((i / width * n_trial_blocks + j / width) * width + i % width) *
+                 width +
+               j % width),
+             unsigned(j * n_rows + i),
+             unsigned(is_symmetric ? i * n_rows + j : j * n_rows + i)});
     }
 
     void
@@ -55,35 +64,16 @@ namespace dtm::internal
     void
     collect(Matrix &jacobian) const
     {
-      if (is_empty)
-        jacobian.setZero();
-      const std::size_t n_rows    = is_empty ? 0 : jacobian.rows(),
-                        n_columns = jacobian.cols();
-      double *const entries       = jacobian.data();
-      for (std::size_t i = 0; i < n_rows; ++i)
-        {
-          const Real *row =
-            &sums[(i / width * n_trial_blocks * width + i % width) * width];
-          const std::size_t end = is_symmetric ? i + 1 : n_columns;
-          for (std::size_t first = 0; first < end;
-               first += width, row += width * width)
-            for (std::size_t j = first; j < std::min(end, first + width); ++j)
-              {
-                const double sum = entries[j * n_rows + i] =
-                  sum_of_lanes(row[j - first]);
-                if (is_symmetric)
-                  entries[i * n_rows + j] = sum;
-              }
-        }
+      double *const to = jacobian.data();
+      for (const auto &[sum, place, mirrored] : entries)
+        to[place] = to[mirrored] = is_empty ? 0 : sum_of_lanes(sums[sum]);
     }
 
     /** Those that differ. */
     double
     n_entries() const
     {
-      return double(sizes.n_unknowns) * (is_symmetric ?
-                                           double(sizes.n_unknowns + 1) / 2 :
-                                           double(sizes.n_tests));
+      return double(entries.size());
     }
 
   private:
@@ -108,10 +98,13 @@ namespace dtm::internal
       });
     }
 
-    EquationSizes sizes;
-    bool          is_symmetric;
-    std::size_t   n_trial_blocks;
-    std::size_t   n_test_blocks;
+    bool        is_symmetric;
+    std::size_t n_trial_blocks;
+    std::size_t n_test_blocks;
+
+    /** For each entry that differs: its place in the sums, in the matrix, and
+     * across the diagonal if it is there too. */
+    std::vector<std::array<unsigned int, 3>> entries;
 
     std::vector<Real> tangent;
     std::vector<Real> sums;

@@ -123,12 +123,13 @@ namespace dtm::internal
               double(chunk.modes.n_entries()) / chunk.batch.n_points;
             const double n_terms =
               double(chunk.coupled_tests().n_entries()) / chunk.batch.n_points;
-            // Each mode's inputs become terms: by the slopes, or at the least
-            // by the two maps of its gradients.
-            const double per_mode =
-              std::min(n_inputs * n_terms, 2 * dim * n_terms);
+            // Gradients go to the deformed cell and fluxes back: for the state,
+            // and for each mode or else each slope.
+            const double maps = 2 * dim * n_terms;
+            const double tangent =
+              std::min(n_modes * maps, n_inputs * (maps + n_modes * n_terms));
             products +=
-              n_points * (n_inputs * n_used + n_modes * per_mode +
+              n_points * (n_inputs * n_used + maps + tangent +
                           n_terms * (n_tests + jacobian_sums.n_entries()));
             if (chunk.has_source)
               {
@@ -185,7 +186,7 @@ namespace dtm::internal
       sums_fixed_points(const PointTables<dim> &tables)
       {
         return tables.shortcuts.sums_fixed_points &&
-               tables.sizes.n_unknowns == 0;
+               tables.sizes.n_unknowns == 0 && tables.sizes.n_tests > 0;
       }
 
       std::vector<Chunk>
@@ -413,11 +414,7 @@ namespace dtm::internal
   {
     // A chunk's tangent should stay in the first cache.
     return make_for<ReducedAssembler>(
-      tables,
-      instruction_set,
-      tables.sizes.n_unknowns > 0 ?
-        (std::getenv("DTM_C") ? std::atoi(std::getenv("DTM_C")) : 32) :
-        64);
+      tables, instruction_set, tables.sizes.n_unknowns > 0 ? 32 : 64);
   }
 
   template <int dim>
