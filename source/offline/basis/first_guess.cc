@@ -5,8 +5,6 @@
 #include "base/box/unit_box.h"
 #include "online/equations/reduced_system.h"
 
-#include <iostream>
-
 namespace dtm::internal
 {
   namespace
@@ -145,20 +143,11 @@ namespace dtm::internal
                {&std::as_const(data.first_guess), &denser})
             if (const double before = miss(basis.guess(*start, mu));
                 before > 3 * negligible && before < linear)
-              {
-                contraction =
-                  std::max(contraction.value_or(0),
-                           miss(solves.first_step(mu, *start)) / before);
-                if (std::getenv("DTM_TRACE2"))
-                  std::cerr
-                    << "STEP " << (start == &denser) << ' ' << before << ' '
-                    << miss(solves.first_step(mu, *start)) / before << '\n';
-              }
+              contraction =
+                std::max(contraction.value_or(0),
+                         miss(solves.first_step(mu, *start)) / before);
         }
 
-    if (std::getenv("DTM_TRACE"))
-      std::cerr << "TRACE guess " << old_misses / 40 << ' ' << new_misses / 40
-                << " rho " << contraction.value_or(-1) << '\n';
     if (is_same_solution && new_misses < old_misses)
       data.first_guess = denser;
     if (contraction)

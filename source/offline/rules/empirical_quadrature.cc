@@ -3,18 +3,11 @@
 #include "offline/rules/empirical_quadrature.h"
 
 #include "algebra/compression/row_mixer.h"
-#include "base/text/progress.h"
-
-#include <iostream>
 
 namespace dtm::internal
 {
   namespace
   {
-    /** Beyond this share, all of them cost little more, and are exact
-     * everywhere. */
-    constexpr double largest_share = 0.85;
-
     /** An error that keeps alive the @p rule that it refers to. */
     StateError
     holding(std::shared_ptr<const CellSample> rule, StateError error)
@@ -59,11 +52,13 @@ namespace dtm::internal
       const auto rule = std::make_shared<CellSample>(all.rule(weights, tests));
       return holding(rule, checks.measure({all.discretization.problem, *rule}));
     };
-    const double most =
+
+    // Beyond this share, all cells cost little more, and are exact everywhere.
+    constexpr double largest_share = 0.85;
+    const double     most =
       largest_share * communicator.sum(double(all.n_owned_cells()));
-    const Stopwatch watch;
-    Matrix          rows = compressor.compressed();
-    Column          sums = rows.rowwise().sum();
+    Matrix rows = compressor.compressed();
+    Column sums = rows.rowwise().sum();
     communicator.sum(sums.data(), sums.size());
     auto [weights, shortfall, n_tried] = fit_weights(
       {std::move(rows),
@@ -75,9 +70,6 @@ namespace dtm::internal
        checks.n_states,
        measure},
       stopping_rule);
-    if (std::getenv("DTM_TRACE"))
-      std::cerr << "TRACE cells " << n_tried << " short "
-                << shortfall.value_or(0) << " t " << watch.seconds() << '\n';
 
     // Rows that are spent without success would not do for points either.
     const bool is_by_accuracy = stopping_rule.tolerance == 0;
@@ -111,10 +103,13 @@ namespace dtm::internal
     constexpr double candidates_per_cell = 12, least_candidates = 3000;
     constexpr double rows_per_cell = 6, least_rows = 1500, points_per_row = 0.5;
 
+    // A cell shares work among its points, and is about as fast as this share
+    // of them.
+    constexpr double largest_share_of_points = 0.6;
+
     // A miss this small is within the luck of the states that are measured.
     constexpr double slack = 1.5;
 
-    const Stopwatch  watch;
     const CellSample on_cells = all.rule(weights, tests);
     const double     n_cells  = on_cells.n_cells();
     if (n_cells == 0 || !std::isfinite(accuracy))
@@ -155,7 +150,6 @@ namespace dtm::internal
     Matrix mixed = mixer.mixed();
     Column sums  = mixed.col(n_own);
     mixed.conservativeResize(Eigen::NoChange, n_own);
-    const double t_rows = watch.seconds();
 
     const std::size_t n_all = checks.n_states + checks.n_further;
     const double      leeway =
@@ -179,8 +173,10 @@ namespace dtm::internal
                                 (std::isfinite(leeway) ? error(k) / leeway : 0);
                      });
     };
+    const double n_of_cells =
+      n_cells * all.discretization.problem.quadrature.size();
     const double most_points =
-      std::min(largest_share * double(points.size()),
+      std::min(largest_share_of_points * n_of_cells,
                is_worth_mixing ? points_per_row * enough_rows : double(n_rows));
     const WeightFit fit = fit_weights({std::move(mixed),
                                        std::move(sums),
@@ -191,11 +187,6 @@ namespace dtm::internal
                                        n_all,
                                        measure},
                                       {accuracy});
-    if (std::getenv("DTM_TRACE"))
-      std::cerr << "TRACE   points " << fit.n_tried << " of " << points.size()
-                << " rows " << n_rows << " leeway " << leeway << " short "
-                << fit.shortfall.value_or(0) / accuracy << " t " << t_rows
-                << ' ' << watch.seconds() << '\n';
     if (fit.shortfall && !(*fit.shortfall <= slack * accuracy))
       return std::nullopt;
     return rule_for(fit.weights).without_empty_cells();

@@ -109,6 +109,9 @@ namespace dtm::internal
           std::clamp(std::sqrt(reached / stopping_rule.accuracy), 1.1, 5.);
       }
 
+    if (size() > problem.most_columns && least > 2 * stopping_rule.accuracy)
+      return {best, least, size()};
+
     // A rule that has fitted its rows to the end may be worse elsewhere.
     const double at_best = worst(measure(best)),
                  at_end  = worst(measure(nnls.solution()));

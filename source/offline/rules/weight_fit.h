@@ -57,7 +57,10 @@ namespace dtm::internal
   {
     Column weights;
 
-    /** The error, if it misses the accuracy: by far, under the paper's rule. */
+    /**
+     * The error, if it misses the accuracy: by far, under the paper's rule.
+     * After a fit that gave up far from it, the error is at least this.
+     */
     std::optional<double> shortfall;
 
     /** The columns that were chosen when the search ended. */

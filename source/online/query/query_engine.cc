@@ -166,7 +166,9 @@ namespace dtm::internal
         // To be sure of that, the error must pass the tolerance by far.
         constexpr double margin = 2;
         allowed                 = greedy.tolerance;
-        error = bars.is_calibrated() ? result.error_lower_bound :
+        // A calibration that raises the estimate need not hold in such a place.
+        error = bars.is_calibrated() ? std::min(result.error_lower_bound,
+                                                bars.field_estimate(signs)) :
                                        signs.correction / margin;
         for (Index i = 0; i < signs.output_changes.size(); ++i)
           error = std::max(error,
