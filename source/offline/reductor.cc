@@ -466,7 +466,7 @@ namespace dtm::internal
         log.info("Warning: ", warning);
         data.provenance.warnings.push_back(warning);
       }
-    compress_shapes(full.problem(), options.seed, data);
+    compress_shapes(full.problem(), options.seed, data, log);
     if (const auto &map = full.problem().shape_map)
       for (NodeSet *nodes : data.node_sets())
         nodes->table =

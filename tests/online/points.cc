@@ -117,6 +117,19 @@ namespace
   }
 
   void
+  test_switch()
+  {
+    Meshed<2> meshed(heated([](const Point<2> &x, const Parameter &mu) {
+                       return Point<2>(0, mu[1] == 1.25 ? -1.3 * x[1] : 0);
+                     }),
+                     Cells::cubes,
+                     8);
+    check("a map that training never saw move",
+          train(*meshed.full, quick_training(3)).solve({0.1, 1.25}).status ==
+            Status::inverted);
+  }
+
+  void
   test_rough_map()
   {
     const auto moving_kink = [](const Point<2> &x, const Parameter &mu) {
@@ -267,6 +280,7 @@ int
 main()
 {
   test_against_cells();
+  test_switch();
   test_rough_map();
   test_fixed_points();
   test_nonlinear();

@@ -117,6 +117,17 @@ class Airfoil(ProgramTest):
         self.assertEqual(re.findall(r'(?:src|href)="(.{5})', page),
                          6 * ["data:"])
 
+    def test_rules_on_points_and_on_cells(self):
+        points = self.trained["model"]
+        cells = self.summary("train", *SMALL, *settings(
+            Quadrature__Weights="cells"))["model"]
+        self.assertEqual(cells["sampled_points"], 9 * cells["sampled_cells"])
+        self.assertIsNone(cells["geometry_error"])
+        self.assertLess(points["sampled_points"], 2 * cells["sampled_cells"])
+        self.assertEqual(points["geometry_terms"], 2)
+        self.assertLess(points["measured_error"],
+                        1.2 * cells["measured_error"])
+
     def test_benchmark(self):
         times = self.summary("benchmark", "--model", self.model,
                              *settings(Benchmark__Rounds=1))["benchmark"]

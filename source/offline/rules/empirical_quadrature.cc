@@ -99,57 +99,31 @@ namespace dtm::internal
                                        const bool    signed_weights)
   {
     // A rule has somewhat more points than it would have cells. So many
-    // candidates and rows leave it a choice, but do not let it fit the mixing.
+    // candidates leave it a choice.
     constexpr double candidates_per_cell = 12, least_candidates = 3000;
-    constexpr double rows_per_cell = 6, least_rows = 1500, points_per_row = 0.5;
 
     // A cell shares work among its points, and is about as fast as this share
     // of them.
-    constexpr double largest_share_of_points = 0.6;
+    constexpr double largest_share = 0.6;
 
     // A miss this small is within the luck of the states that are measured.
     constexpr double slack = 1.5;
 
-    const CellSample on_cells = all.rule(weights, tests);
-    const double     n_cells  = on_cells.n_cells();
-    if (n_cells == 0 || !std::isfinite(accuracy))
+    const Problem<dim> &problem  = all.discretization.problem;
+    const CellSample    on_cells = all.rule(weights, tests);
+    if (on_cells.n_cells() == 0 || !std::isfinite(accuracy))
       return std::nullopt;
     std::vector<double> volumes;
     const Matrix        all_volumes = cells.volume();
     for (Index k = 0; k < weights.size(); ++k)
       if (weights[k] != 0)
         volumes.push_back(all_volumes(0, k));
+    volumes = communicator.concatenate(volumes);
     PointSummands<dim> points(
-      all.discretization.problem,
+      problem,
       on_cells,
-      communicator.concatenate(volumes),
-      std::max(least_candidates, candidates_per_cell * n_cells));
-
-    // Each rank takes some of the columns. The integrals are mixed along, in a
-    // last one.
-    const Index first =
-      points.size() * communicator.rank() / communicator.size();
-    const Index n_own =
-      points.size() * (communicator.rank() + 1) / communicator.size() - first;
-    Index n_rows = 0;
-    for (const auto &[rows, sums] : integrals)
-      n_rows += sums.size();
-    const double enough_rows = std::max(least_rows, rows_per_cell * n_cells);
-    const bool   is_worth_mixing = double(n_rows) > 1.5 * enough_rows;
-    RowMixer     mixer(
-      n_rows, n_own + 1, is_worth_mixing ? Index(enough_rows) : n_rows);
-    communicator.agree([&] {
-      for (const auto &[rows, sums] : integrals)
-        {
-          Matrix own(sums.size(), n_own + 1);
-          own.leftCols(n_own) = rows(points).middleCols(first, n_own);
-          own.col(n_own)      = sums;
-          mixer.add_rows(own);
-        }
-    });
-    Matrix mixed = mixer.mixed();
-    Column sums  = mixed.col(n_own);
-    mixed.conservativeResize(Eigen::NoChange, n_own);
+      volumes,
+      std::max(least_candidates, candidates_per_cell * on_cells.n_cells()));
 
     const std::size_t n_all = checks.n_states + checks.n_further;
     const double      leeway =
@@ -173,23 +147,79 @@ namespace dtm::internal
                                 (std::isfinite(leeway) ? error(k) / leeway : 0);
                      });
     };
-    const double n_of_cells =
-      n_cells * all.discretization.problem.quadrature.size();
-    const double most_points =
-      std::min(largest_share_of_points * n_of_cells,
-               is_worth_mixing ? points_per_row * enough_rows : double(n_rows));
-    const WeightFit fit = fit_weights({std::move(mixed),
-                                       std::move(sums),
-                                       communicator,
-                                       signed_weights,
-                                       Nnls::Selection::shortlisted,
-                                       most_points,
-                                       n_all,
-                                       measure},
-                                      {accuracy});
-    if (fit.shortfall && !(*fit.shortfall <= slack * accuracy))
-      return std::nullopt;
-    return rule_for(fit.weights).without_empty_cells();
+    const WeightProblem without_rows{
+      {},
+      {},
+      communicator,
+      signed_weights,
+      Nnls::Selection::shortlisted,
+      largest_share * on_cells.n_points(problem.quadrature.size()),
+      n_all,
+      measure};
+    const auto fails = [&](const WeightFit &fit) {
+      return fit.shortfall && !(*fit.shortfall <= slack * accuracy);
+    };
+
+    WeightFit fit = fit_to(integrals, points, without_rows, accuracy);
+    if (fails(fit) && fit.n_tried <= without_rows.most_columns &&
+        !spare_rows.empty())
+      {
+        Integrals more = integrals;
+        communicator.agree([&] {
+          PointSummands<dim> whole(
+            problem, on_cells, volumes, std::numeric_limits<double>::max());
+          const Column of_cells = whole.for_each_point(on_cells.weights);
+          for (const Rows &rows : spare_rows)
+            more.emplace_back(rows, rows(whole) * of_cells);
+        });
+        fit = fit_to(more, points, without_rows, accuracy);
+      }
+    return fails(fit) ?
+             std::nullopt :
+             std::optional(rule_for(fit.weights).without_empty_cells());
+  }
+
+  template <int dim>
+  WeightFit
+  EmpiricalQuadrature<dim>::fit_to(const Integrals    &targets,
+                                   PointSummands<dim> &points,
+                                   WeightProblem       problem,
+                                   const double        accuracy) const
+  {
+    // With fewer rows, the points would fit the mixing and not the integrals.
+    constexpr double rows_per_cell = 6, least_rows = 1500, points_per_row = 0.5;
+
+    Index n_rows = 0;
+    for (const auto &[rows, sums] : targets)
+      n_rows += sums.size();
+    const double enough_rows =
+      std::max(least_rows, rows_per_cell * points.candidates.n_cells());
+    const bool is_worth_mixing = double(n_rows) > 1.5 * enough_rows;
+    if (is_worth_mixing)
+      problem.most_columns =
+        std::min(problem.most_columns, points_per_row * enough_rows);
+
+    // Each rank takes some of the columns. The integrals are mixed along, in a
+    // last one.
+    const Index first =
+      points.size() * communicator.rank() / communicator.size();
+    const Index n_own =
+      points.size() * (communicator.rank() + 1) / communicator.size() - first;
+    RowMixer mixer(
+      n_rows, n_own + 1, is_worth_mixing ? Index(enough_rows) : n_rows);
+    communicator.agree([&] {
+      for (const auto &[rows, sums] : targets)
+        {
+          Matrix own(sums.size(), n_own + 1);
+          own.leftCols(n_own) = rows(points).middleCols(first, n_own);
+          own.col(n_own)      = sums;
+          mixer.add_rows(own);
+        }
+    });
+    problem.rows      = mixer.mixed();
+    problem.integrals = problem.rows.col(n_own);
+    problem.rows.conservativeResize(Eigen::NoChange, n_own);
+    return fit_weights(std::move(problem), {accuracy});
   }
 
   template class EmpiricalQuadrature<1>;

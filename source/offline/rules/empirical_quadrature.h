@@ -58,6 +58,14 @@ namespace dtm::internal
     void
     add_rows(const Rows &rows, const Matrix &of_cells);
 
+    /** Rows that cost no pass over the mesh. If points fail without them, they
+     * are to give what the chosen cells give. */
+    void
+    add_spare_rows(const Rows &rows)
+    {
+      spare_rows.push_back(rows);
+    }
+
     /** Under an accuracy, a rule that needs most of the cells gets them all.
      * The paper's tolerance gives cells. */
     Rule
@@ -68,6 +76,8 @@ namespace dtm::internal
     CellSummands<dim> cells;
 
   private:
+    using Integrals = std::vector<std::pair<Rows, Column>>;
+
     /** Empty if the points of the cells with these @p weights do not do as
      * well. */
     std::optional<CellSample>
@@ -75,6 +85,13 @@ namespace dtm::internal
                double        accuracy,
                const Checks &checks,
                bool          signed_weights);
+
+    /** One attempt at that, for these integrals. */
+    WeightFit
+    fit_to(const Integrals    &targets,
+           PointSummands<dim> &points,
+           WeightProblem       problem,
+           double              accuracy) const;
 
     FullQuadrature<dim> &all;
     MatrixView           tests;
@@ -84,7 +101,9 @@ namespace dtm::internal
     RowCompressor compressor;
 
     /** For the second pass, with their sums over the whole mesh. */
-    std::vector<std::pair<Rows, Column>> integrals;
+    Integrals integrals;
+
+    std::vector<Rows> spare_rows;
   };
 
   /** Whether the rules of this problem are on points, where they can be. */

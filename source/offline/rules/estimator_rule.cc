@@ -50,9 +50,13 @@ namespace dtm::internal
         make_tests(solve_with_all_cells());
         of_residual.emplace(wide, tests, on_points);
         for (std::size_t k = 0; k < n_training; ++k, progress.advance())
-          add_rows(k);
+          {
+            add_residual_rows(k);
+            add_matrix_rows(k);
+          }
         CellSample residual_rule = fit_residual_rule();
-        CellSample matrix_rule   = fit_matrix_rule(residual_rule);
+        find_loads(residual_rule);
+        CellSample matrix_rule = fit_matrix_rule(residual_rule);
         return {without_error_modes(std::move(residual_rule)),
                 std::move(matrix_rule)};
       }
@@ -74,6 +78,16 @@ namespace dtm::internal
         Matrix inverse         = {};
         Column correction      = {};
         double correction_unit = 0;
+
+        /**
+         * For a least-squares equation, the part of T^T r that d does not feel,
+         * in d's unit. It does once the matrix is inexact, so the residual's
+         * rule must hold there too.
+         */
+        Matrix rest = {};
+
+        /** T^T r by the residual's rule, as a query has it. */
+        Column load = {};
       };
 
       /** Returns the span of the residuals' Riesz representers. */
@@ -134,7 +148,13 @@ namespace dtm::internal
         const Matrix matrix    = wide.jacobian(at.coefficients, &at.tested);
         const double stiffness = ErrorEquation::stiffness_of(matrix);
         at.inverse             = pseudo_inverse(matrix);
-        at.correction          = correction_for(at, at.tested);
+        at.rest.resize(0, matrix.rows());
+        if (matrix.rows() > matrix.cols() && stiffness > 0)
+          at.rest = (Matrix::Identity(matrix.rows(), matrix.rows()) -
+                     matrix * at.inverse) /
+                    stiffness;
+
+        at.correction = correction_for(at, at.tested);
         at.correction_unit =
           std::max(norms.relative(at.correction, at.sizes), resolution);
 
@@ -147,6 +167,15 @@ namespace dtm::internal
         at.dual_unit =
           std::max(resolution * terms, std::numeric_limits<double>::min());
         return wide.sum(residuals);
+      }
+
+      /** That of d, or what stands in for it where the error happens to be
+       * tiny. */
+      static double
+      length_of(const Exact &at)
+      {
+        return std::max(at.correction.norm(),
+                        at.correction_unit * at.sizes.minCoeff());
       }
 
       Column
@@ -195,7 +224,7 @@ namespace dtm::internal
       }
 
       void
-      add_rows(const std::size_t k)
+      add_residual_rows(const std::size_t k)
       {
         const Exact     &at = exact[k];
         const Parameter &mu = states[k].mu;
@@ -203,50 +232,76 @@ namespace dtm::internal
         // The paper's tolerance refers to rows as they are. The dual norm feels
         // most errors of its rows only to second order, hence the root.
         const bool   is_plain = options.estimator_quadrature.tolerance > 0;
-        const double length   = std::max(
-          at.correction.norm(), at.correction_unit * at.sizes.minCoeff());
         const double weight =
           is_plain ? at.dual_unit :
                      std::sqrt(options.estimator_quadrature.accuracy) /
                        residual_accuracy;
-        of_residual->add_rows([&at,
-                               &mu,
-                               n      = n_paper_tests,
-                               unit   = is_plain ? 1 : at.dual_unit,
-                               factor = weight / length](Summands &summands) {
-          summands.move(mu);
-          const Matrix shares = summands.residual(at.coefficients);
-          Matrix       rows(n + at.inverse.rows(), shares.cols());
-          rows.topRows(n) = shares.topRows(n) / unit;
-          rows.bottomRows(at.inverse.rows()) =
-            factor * product(at.inverse, shares.bottomRows(at.inverse.cols()));
-          return rows;
-        });
+        of_residual->add_rows(
+          [&at,
+           &mu,
+           n      = n_paper_tests,
+           unit   = is_plain ? 1 : at.dual_unit,
+           factor = weight / length_of(at)](Summands &summands) {
+            summands.move(mu);
+            const Matrix shares      = summands.residual(at.coefficients);
+            const auto   of_equation = shares.bottomRows(at.inverse.cols());
+            Matrix rows(n + at.inverse.rows() + at.rest.rows(), shares.cols());
+            rows.topRows(n) = shares.topRows(n) / unit;
+            rows.middleRows(n, at.inverse.rows()) =
+              factor * product(at.inverse, of_equation);
+            rows.bottomRows(at.rest.rows()) =
+              factor * product(at.rest, of_equation);
+            return rows;
+          });
+      }
 
-        // The matrix matters along the solution, where a difference gives it.
-        // The residual's own quadrature error points anywhere, though, and a
-        // matrix that is singular there would magnify it.
-        constexpr double difference_step = 1e-3;
-        if (at.correction.norm() == 0)
-          return;
-        Column aside = Column::Zero(at.correction.size());
-        std::generate_n(aside.data(), wide.n_modes, [&] {
+      void
+      find_loads(const CellSample &residual_rule)
+      {
+        basis.communicator().agree([&] {
+          const auto assembler =
+            make_assembler(BoundSample<dim>(basis.problem(), residual_rule), 0);
+          for (std::size_t k = 0; k < states.size(); ++k)
+            {
+              Column tested = Column::Zero(tests.cols());
+              if (!assembler->move(states[k].mu))
+                assembler->assemble(exact[k].coefficients, tested, nullptr);
+              exact[k].load = tested.tail(exact[k].tested.size());
+            }
+        });
+      }
+
+      /**
+       * The matrix matters along the solution, where a difference gives it. It
+       * must not be singular elsewhere either, so a little of a random load
+       * goes along: its solution lies where the matrix is weakest.
+       */
+      void
+      add_matrix_rows(const std::size_t k)
+      {
+        constexpr double difference_step = 1e-3, share_of_random = 0.1;
+
+        const Exact &at = exact[k];
+        Column       random(at.tested.size());
+        std::generate(random.begin(), random.end(), [&] {
           return engine() % 2 == 0 ? 1. : -1.;
         });
-        of_matrix.add_rows([&at,
-                            &mu,
-                            step = difference_step * at.sizes.minCoeff(),
-                            direction =
-                              Column(at.correction.normalized() +
-                                     residual_accuracy * aside.normalized())](
-                             Summands &summands) -> Matrix {
-          summands.move(mu);
-          const Matrix shares = summands.residual(at.coefficients);
-          return product(at.inverse,
-                         summands.residual(at.coefficients + step * direction) -
-                           shares) /
-                 step;
-        });
+        const Column direction =
+          at.correction.normalized() +
+          share_of_random * correction_for(at, random).normalized();
+        if (direction.norm() > 0)
+          of_matrix.add_rows([&at,
+                              &mu  = states[k].mu,
+                              step = difference_step * at.sizes.minCoeff(),
+                              direction](Summands &summands) -> Matrix {
+            summands.move(mu);
+            const Matrix shares = summands.residual(at.coefficients);
+            return product(
+                     at.inverse,
+                     summands.residual(at.coefficients + step * direction) -
+                       shares) /
+                   step;
+          });
       }
 
       /** The @p rule with the answer's basis. */
@@ -272,13 +327,15 @@ namespace dtm::internal
             const Exact &at = exact[k];
             Column       tested(tests.cols());
             assembler->assemble(at.coefficients, tested, nullptr);
+            const Column load = tested.tail(at.tested.size());
+            const double of_rest =
+              (at.rest * (load - at.tested)).norm() / length_of(at);
             return std::max(
               std::abs(tested.head(n_paper_tests).norm() / at.dual_unit -
                        at.captured),
               stopping_rule.accuracy / residual_accuracy *
-                miss(at,
-                     correction_for(at, tested.tail(at.tested.size())),
-                     at.correction));
+                std::max(miss(at, correction_for(at, load), at.correction),
+                         of_rest));
           };
         };
 
@@ -297,7 +354,8 @@ namespace dtm::internal
         return std::move(rule);
       }
 
-      /** It is measured on what the @p residual_rule gives, as in a query. */
+      /** That is the @p residual_rule itself, where it does as well with fewer
+       * points. */
       CellSample
       fit_matrix_rule(const CellSample &residual_rule)
       {
@@ -307,34 +365,35 @@ namespace dtm::internal
         // With no error anywhere, these cells still give the matrix its size.
         of_matrix.add_rows(&Summands::volume);
 
-        std::vector<Column> loads;
-        basis.communicator().agree([&] {
-          const auto assembler =
-            make_assembler(BoundSample<dim>(basis.problem(), residual_rule), 0);
-          for (std::size_t k = 0; k < states.size(); ++k)
-            {
-              Column tested = Column::Zero(tests.cols());
-              if (!assembler->move(states[k].mu))
-                assembler->assemble(exact[k].coefficients, tested, nullptr);
-              loads.emplace_back(tested.tail(exact[k].tested.size()));
-            }
-        });
-
         const auto measure = [&](const BoundSample<dim> &rule) -> StateError {
           const auto equation =
             std::make_shared<ErrorEquation>(make_assembler(rule, wide.n_modes));
-          return [this, &loads, equation](const std::size_t k) {
+          return [this, equation](const std::size_t k) {
             const Exact &at = exact[k];
-            return equation->assembler->move(states[k].mu) ||
-                       !equation->solve(at.coefficients, loads[k]) ?
-                     std::numeric_limits<double>::infinity() :
-                     miss(
-                       at, equation->correction, correction_for(at, loads[k]));
+            if (equation->assembler->move(states[k].mu) ||
+                !equation->solve(at.coefficients, at.load))
+              return std::numeric_limits<double>::infinity();
+            // The two rules' errors may cancel.
+            return std::min(
+              miss(at, equation->correction, correction_for(at, at.load)),
+              miss(at, equation->correction, at.correction));
           };
         };
 
         auto [rule, shortfall] =
           of_matrix.fit({matrix_accuracy}, {measure, states.size()});
+        if (const unsigned int per_cell = basis.problem().quadrature.size();
+            shortfall ||
+            rule.n_points(per_cell) > residual_rule.n_points(per_cell))
+          {
+            CellSample shared = residual_rule;
+            shared.test = residual_rule.test.rightCols(wide.sample.test.cols());
+            const double error =
+              WorstState(0, states.size(), basis.communicator())(
+                measure({basis.problem(), shared}));
+            if (error <= matrix_accuracy)
+              return shared;
+          }
         if (shortfall)
           log.warn(
             "The quadrature of the error equation has a relative error of ",

@@ -2,6 +2,8 @@
 
 #include "offline/rules/solve_rule.h"
 
+#include "base/box/unit_box.h"
+
 namespace dtm::internal
 {
   namespace
@@ -47,6 +49,16 @@ namespace dtm::internal
       return left * gains.asDiagonal() * left.transpose() +
              share_of_the_rest * gains[0] *
                (identity - left * left.transpose());
+    }
+
+    auto
+    rows_at(ReducedState state, Matrix factor)
+    {
+      return [state  = std::move(state),
+              factor = std::move(factor)](Summands &summands) {
+        summands.move(state.mu);
+        return product(factor, summands.residual(state.coefficients));
+      };
     }
 
     /** The parameters beyond the snapshots', and how many of them give rows. */
@@ -174,6 +186,8 @@ namespace dtm::internal
         n_further +=
           add_reference({mu, basis.guess(first_guess, mu)}, least_units) ? 1 :
                                                                            0;
+    if (weights_points(basis.problem(), basis.options) && n_modes > 0)
+      add_spare_rows();
   }
 
   template <int dim>
@@ -186,6 +200,10 @@ namespace dtm::internal
       return false;
     const FieldValues sizes = norms.sizes(start.coefficients);
     references.push_back({std::move(start), sizes, units});
+    if (n_modes > 0)
+      references.back().factor =
+        effect_of_residual(full_quadrature.last_jacobian()) *
+        (typical_unit / units.maxCoeff() / sizes.minCoeff());
     return true;
   }
 
@@ -196,14 +214,33 @@ namespace dtm::internal
     if (n_modes == 0)
       return;
     const Reference &at = references.back();
-    const Matrix     factor =
-      effect_of_residual(full_quadrature.last_jacobian()) *
-      (typical_unit / at.units.maxCoeff() / at.sizes.minCoeff());
-    quadrature.add_rows(
-      [mu = at.state.mu, coefficients, factor](Summands &summands) {
-        summands.move(mu);
-        return product(factor, summands.residual(coefficients));
-      });
+    quadrature.add_rows(rows_at({at.state.mu, coefficients}, at.factor));
+  }
+
+  template <int dim>
+  void
+  SolveRuleTrainer<dim>::add_spare_rows()
+  {
+    constexpr unsigned int n_each = 50;
+    const ParameterBox    &box    = basis.problem().parameters;
+    auto                   parameters =
+      draw_near_faces(box, basis.options.seed, Purpose::spare_rows, n_each);
+    for (const Parameter &mu : basis.draw(Purpose::spare_rows, n_each))
+      parameters.push_back(mu);
+    for (const Parameter &mu : parameters)
+      {
+        const auto nearest =
+          std::min_element(references.begin(),
+                           references.end(),
+                           [&](const Reference &a, const Reference &b) {
+                             return unit_distance(box, a.state.mu, mu) <
+                                    unit_distance(box, b.state.mu, mu);
+                           });
+        quadrature.add_spare_rows([this, mu, nearest](Summands &summands) {
+          return rows_at({mu, basis.guess(first_guess, mu)},
+                         nearest->factor)(summands);
+        });
+      }
   }
 
   template <int dim>
@@ -214,8 +251,8 @@ namespace dtm::internal
       const auto system =
         std::make_shared<ReducedSystem>(make_assembler(rule, n_modes));
       return [this, system](const std::size_t k) {
-        const auto &[state, sizes, units] = references[k];
-        Column coefficients               = basis.guess(first_guess, state.mu);
+        const auto &[state, sizes, units, factor] = references[k];
+        Column coefficients = basis.guess(first_guess, state.mu);
         if (system->assembler->move(state.mu) ||
             !system->solver.solve(coefficients, norms).converged)
           return std::numeric_limits<double>::infinity();

@@ -49,6 +49,9 @@ namespace dtm::internal
       ReducedState state;
       FieldValues  sizes;
       FieldValues  units;
+
+      /** What its shares of the tested residual are multiplied by. */
+      Matrix factor = {};
     };
 
     /** Solves from @p start. False if there is no solution. */
@@ -58,6 +61,11 @@ namespace dtm::internal
     /** At the parameter of the last reference. */
     void
     add_rows(const Column &coefficients);
+
+    /** At first guesses all over the box, for a rule on points that runs out of
+     * rows. */
+    void
+    add_spare_rows();
 
     const Basis<dim>        &basis;
     FullQuadrature<dim>     &full_quadrature;

@@ -23,7 +23,8 @@ namespace dtm::internal
       // The few on the boundary all stay. A cell draws alike on any number of
       // ranks.
       const Index n_inside = problem.quadrature.size();
-      const auto  n_kept   = Index(std::ceil(most / cells.n_cells()));
+      const auto  n_kept =
+        Index(std::min(std::ceil(most / cells.n_cells()), double(n_inside)));
       for (unsigned int k = 0; k < cells.n_cells() && n_kept < n_inside; ++k)
         {
           std::seed_seq seed(cells.labels[k].id.begin(),
@@ -126,6 +127,19 @@ namespace dtm::internal
     if (candidates.test.cols() > 0)
       all.bottomRows(candidates.test.cols()) = residual(coefficients);
     return all;
+  }
+
+  template <int dim>
+  Column
+  PointSummands<dim>::for_each_point(const std::vector<double> &of_cells) const
+  {
+    Column  values(size());
+    double *next = values.data();
+    for (Index k = 0; k < candidates.point_weights.cols(); ++k)
+      next = std::fill_n(next,
+                         (candidates.point_weights.col(k).array() != 0).count(),
+                         of_cells[k]);
+    return values;
   }
 
   template <int dim>

@@ -87,6 +87,10 @@ namespace dtm::internal
       return point_volumes.cols();
     }
 
+    /** The value that each point's cell has. */
+    Column
+    for_each_point(const std::vector<double> &of_cells) const;
+
     /** The rule with a weight for each point. It keeps all cells, and so fits
      * `bound`. */
     CellSample

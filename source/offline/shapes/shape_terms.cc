@@ -177,12 +177,13 @@ namespace dtm::internal
       }
 
     private:
-      /** The nodes of these @p rows, and a few where the @p misses are largest.
+      /** The nodes of these @p rows, a few where the @p misses are largest, and
+       * some all over.
        */
       void
       choose_probes(const std::vector<unsigned int> &rows, const Matrix &misses)
       {
-        constexpr unsigned int n_guards = 3;
+        constexpr unsigned int n_doubtful = 2, n_spread = 4;
 
         std::vector<Index> chosen;
         found = {true};
@@ -198,12 +199,29 @@ namespace dtm::internal
                           .reshaped(dim, misses.rows() / dim)
                           .colwise()
                           .sum();
-        for (unsigned int k = 0; k < n_guards && problem.shape_map; ++k)
+        for (unsigned int k = 0; k < n_doubtful; ++k)
           {
             for (const Index node : chosen)
               doubts[node] = 0;
             if (Index node = 0; doubts.maxCoeff(&node) > 0)
               chosen.push_back(node);
+          }
+
+        // A map may stand still at every shape so far, and yet move at another.
+        Column gaps =
+          nodes
+            .on_free_nodes(Column::Constant(
+              misses.rows(), std::numeric_limits<double>::infinity()))
+            .reshaped(dim, doubts.size())
+            .row(0);
+        for (Index k = 0, node = 0;
+             k < n_spread && problem.shape_map && gaps.maxCoeff(&node) > 0;
+             ++k)
+          {
+            chosen.push_back(node);
+            for (Index i = 0; i < gaps.size(); ++i)
+              gaps[i] =
+                std::min(gaps[i], nodes.points[i].distance(nodes.points[node]));
           }
 
         found.probes.points.resize(dim, chosen.size());
@@ -338,7 +356,7 @@ namespace dtm::internal
       auto checks = draw_shapes(problem.parameters, seed, n_checks);
       for (const Parameter &corner : corners(problem.parameters, most_corners))
         checks.push_back(corner);
-      const auto first = residuals(checks.front());
+      const auto first = residuals(problem.parameters.center());
       return std::all_of(
         checks.begin(), checks.end(), [&](const Parameter &mu) {
           return residuals(mu) == first;
@@ -359,7 +377,8 @@ namespace dtm::internal
   void
   compress_shapes(const Problem<dim> &problem,
                   const std::uint64_t seed,
-                  ReducedData        &data)
+                  ReducedData        &data,
+                  const Log          &log)
   {
     constexpr unsigned int n_queries      = 32;
     constexpr double       share_of_error = 0.01, least_error = 1e-9;
@@ -368,11 +387,16 @@ namespace dtm::internal
     if (std::none_of(
           rules.begin(), rules.end(), std::mem_fn(&CellSample::is_on_points)))
       return;
+    const auto go_without = [&](const std::string &reason) {
+      log.info("Each query will move all nodes of its cells, which is slower. ",
+               reason);
+    };
     try
       {
         auto compressed = with_shape_terms(problem, seed, data);
         if (!compressed)
-          return;
+          return go_without(
+            "The shape map does not compress into a few terms.");
 
         const auto parameters =
           draw_shapes(problem.parameters, seed, n_queries);
@@ -386,12 +410,14 @@ namespace dtm::internal
               std::max({share_of_error * data.provenance.measured_error,
                         least_error,
                         1e3 * data.provenance.round_off})))
-          return;
+          return go_without("The answers are too sensitive to the round-off of "
+                            "a few terms for the shape.");
         compressed->provenance.geometry_error = error;
 
         // A cell's size takes all of its points, so it is left out if no digit
         // depends on it.
         Shortcuts &shortcuts     = compressed->shape_terms.shortcuts;
+        shortcuts.center         = problem.parameters.center();
         shortcuts.keeps_sizes    = true;
         const auto without_sizes = answers_of(problem, *compressed, parameters);
         shortcuts.keeps_sizes    = std::equal(by_terms.begin(),
@@ -405,17 +431,27 @@ namespace dtm::internal
           has_constant_fixed_points(problem, seed, compressed->output_rule);
         data = std::move(*compressed);
       }
-    catch (const std::exception &)
+    catch (const std::exception &error)
       {
         // The user's code may refuse a parameter that training has not visited.
-        // The query that does will say so.
+        go_without(
+          concat("A trial of the shape's terms failed: ", error.what()));
       }
   }
 
   template void
-  compress_shapes(const Problem<1> &, std::uint64_t, ReducedData &);
+  compress_shapes(const Problem<1> &,
+                  std::uint64_t,
+                  ReducedData &,
+                  const Log &);
   template void
-  compress_shapes(const Problem<2> &, std::uint64_t, ReducedData &);
+  compress_shapes(const Problem<2> &,
+                  std::uint64_t,
+                  ReducedData &,
+                  const Log &);
   template void
-  compress_shapes(const Problem<3> &, std::uint64_t, ReducedData &);
+  compress_shapes(const Problem<3> &,
+                  std::uint64_t,
+                  ReducedData &,
+                  const Log &);
 } // namespace dtm::internal

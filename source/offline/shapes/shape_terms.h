@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+#include "base/text/progress.h"
 #include "online/reduced_data.h"
 
 namespace dtm::internal
@@ -17,5 +18,6 @@ namespace dtm::internal
   void
   compress_shapes(const Problem<dim> &problem,
                   std::uint64_t       seed,
-                  ReducedData        &data);
+                  ReducedData        &data,
+                  const Log          &log);
 } // namespace dtm::internal

@@ -21,7 +21,8 @@ namespace dtm::internal
     exploration,
     between_rows,
     geometry,
-    first_guess
+    first_guess,
+    spare_rows
   };
 
   /** Independent points that are uniform in the box. */

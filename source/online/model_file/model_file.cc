@@ -301,7 +301,8 @@ namespace dtm::internal
             stated.shape_terms.exist = json.at("has_terms");
             stated.shape_terms.tolerance = json.at("terms_tolerance");
             stated.shape_terms.shortcuts = {json.at("keeps_sizes"),
-                                            json.at("sums_fixed_points")};
+                                            json.at("sums_fixed_points"),
+                                            header.box.center()};
           }
         stated.n_modes             = json.at("modes");
         stated.lift.n_affine_terms = json.at("affine_terms");

@@ -36,12 +36,14 @@ namespace dtm::internal
         , integrals(sizes.n_outputs)
         , residual_sums(sizes.n_tests)
         , jacobian_sums(sizes, tables.is_symmetric, state.size())
-        , fixed_sums(sums_fixed_points(tables) ? sizes.n_tests : 0,
-                     sizes.n_functions + 1)
-        , unit(sizes.n_functions)
+
       {
         for (Chunk &chunk : chunks)
           chunk.batch.state = state.data();
+        if (std::any_of(
+              chunks.begin(), chunks.end(), std::mem_fn(&Chunk::is_fixed)))
+          sum_fixed_points(tables.shortcuts.center,
+                           Column::Unit(tables.nodes.terms.cols(), 0));
       }
 
       std::optional<Inversion>
@@ -49,12 +51,8 @@ namespace dtm::internal
       {
         for (Chunk &chunk : chunks)
           chunk.batch.mu = &shape.mu;
-        const auto inversion = geometry.move(shape);
-        skips_fixed_points =
-          shape.terms != nullptr && fixed_sums.size() > 0 && !inversion;
-        if (skips_fixed_points && !has_fixed_sums)
-          sum_fixed_points();
-        return inversion;
+        skips_fixed_points = shape.terms != nullptr && fixed_sums.size() > 0;
+        return geometry.move(shape);
       }
 
       void
@@ -330,15 +328,19 @@ namespace dtm::internal
       }
 
       void
-      sum_fixed_points()
+      sum_fixed_points(const Parameter &center, const Column &its_terms)
       {
+        if (move({center, &its_terms}))
+          return;
+
         // So large that taking the load away costs a slope no digit, in any
         // units.
         constexpr double length = 0x1p200;
         const Index      n      = sizes.n_functions;
+        fixed_sums.resize(sizes.n_tests, n + 1);
         for (Index j = n; j >= 0; --j)
           {
-            unit = Column::Unit(n + 1, j).head(n) * length;
+            const Column unit = Column::Unit(n + 1, j).head(n) * length;
             clear_residual();
             for (const Chunk &chunk : chunks)
               if (chunk.is_fixed)
@@ -350,7 +352,6 @@ namespace dtm::internal
                   j == n ? sum : (sum - fixed_sums(i, n)) / length;
               }
           }
-        has_fixed_sums = true;
       }
 
       /** What `compute(chunk)` leaves in the lanes of @p sums, if each chunk is
@@ -385,11 +386,8 @@ namespace dtm::internal
       std::vector<Real>   residual_sums;
       JacobianSums<lanes> jacobian_sums;
 
-      /** The fixed points' residual for each function, then for none. It is
-       * summed on the first shape in terms. */
+      /** The fixed points' residual for each function, then for none. */
       Matrix fixed_sums;
-      Column unit;
-      bool   has_fixed_sums     = false;
       bool   skips_fixed_points = false;
     };
 
