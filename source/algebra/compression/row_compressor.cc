@@ -10,8 +10,10 @@ namespace dtm::internal
 {
   RowCompressor::RowCompressor(const Index         n_columns,
                                const double        tolerance,
-                               const Communicator &communicator)
+                               const Communicator &communicator,
+                               const double        negligible)
     : tolerance(std::max(tolerance, 1e-14))
+    , negligible(std::max(negligible, std::numeric_limits<double>::min()))
     , communicator(communicator)
     , n_all_columns(Index(communicator.sum(double(n_columns))))
     , pending(n_columns, 96)
@@ -106,9 +108,8 @@ namespace dtm::internal
       throw ComputationError(
         "A cell's residual is NaN or infinite. Check the cell kernel.");
 
-    const Matrix along_old = dots(basis, block);
-    const Column thresholds =
-      (tolerance * norms).cwiseMax(std::numeric_limits<double>::min());
+    const Matrix along_old  = dots(basis, block);
+    const Column thresholds = (tolerance * norms).cwiseMax(negligible);
 
     // Once the basis has settled, most rows lie in it. A few random projections
     // tell which, for a fraction of the cost of forming their remainders.

@@ -10,15 +10,16 @@ namespace dtm::internal
    * that S^T S = G^T G: a least-squares problem cannot tell them apart.
    *
    * Each row is written in a growing orthonormal basis V, to about `tolerance`
-   * times its own norm. Then G = C V^T, and S = R V^T for C = Q R. G itself is
-   * never stored.
+   * times its own norm, or to `negligible` if that is more. Then G = C V^T, and
+   * S = R V^T for C = Q R. G itself is never stored.
    */
   class RowCompressor
   {
   public:
     RowCompressor(Index               n_columns,
                   double              tolerance,
-                  const Communicator &communicator = Communicator());
+                  const Communicator &communicator = Communicator(),
+                  double              negligible   = 0);
 
     void
     add_rows(const MatrixView &rows);
@@ -47,6 +48,7 @@ namespace dtm::internal
     triangulate();
 
     double       tolerance;
+    double       negligible;
     Communicator communicator;
     Index        n_all_columns;
 

@@ -20,13 +20,17 @@ namespace dtm::internal
   template <int dim>
   EmpiricalQuadrature<dim>::EmpiricalQuadrature(FullQuadrature<dim> &all,
                                                 const MatrixView    &tests,
-                                                const bool           on_points)
+                                                const bool           on_points,
+                                                const double         negligible)
     : cells(all, tests)
     , all(all)
     , tests(tests)
     , communicator(all.discretization.space.communicator())
     , on_points(on_points)
-    , compressor(all.n_owned_cells(), WeightProblem::resolution, communicator)
+    , compressor(all.n_owned_cells(),
+                 WeightProblem::resolution,
+                 communicator,
+                 negligible)
   {
   }
 
@@ -100,7 +104,7 @@ namespace dtm::internal
   {
     // A rule has somewhat more points than it would have cells. So many
     // candidates leave it a choice.
-    constexpr double candidates_per_cell = 12, least_candidates = 3000;
+    constexpr double candidates_per_cell = 10, least_candidates = 2500;
 
     // A cell shares work among its points, and is about as fast as this share
     // of them.
@@ -187,7 +191,7 @@ namespace dtm::internal
                                    const double        accuracy) const
   {
     // With fewer rows, the points would fit the mixing and not the integrals.
-    constexpr double rows_per_cell = 6, least_rows = 1500, points_per_row = 0.5;
+    constexpr double rows_per_cell = 5, least_rows = 1200, points_per_row = 0.5;
 
     Index n_rows = 0;
     for (const auto &[rows, sums] : targets)

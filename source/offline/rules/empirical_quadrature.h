@@ -43,10 +43,12 @@ namespace dtm::internal
       std::optional<double> shortfall;
     };
 
-    /** Both must outlive it. The @p tests are cell-wise. */
+    /** The first two must outlive it. The @p tests are cell-wise. The cells'
+     * rows are kept to this @p negligible length. */
     EmpiricalQuadrature(FullQuadrature<dim> &all,
                         const MatrixView    &tests,
-                        bool                 on_points);
+                        bool                 on_points,
+                        double               negligible = 0);
 
     void
     add_rows(const Rows &rows)

@@ -48,7 +48,16 @@ namespace dtm::internal
       train()
       {
         make_tests(solve_with_all_cells());
-        of_residual.emplace(wide, tests, on_points);
+
+        // Under an accuracy, a row's unit is the residual's own size.
+        constexpr double    share_of_accuracy = 2e-3;
+        const StoppingRule &wanted            = options.estimator_quadrature;
+        of_residual.emplace(wide,
+                            tests,
+                            on_points,
+                            on_points && wanted.tolerance == 0 ?
+                              share_of_accuracy * wanted.accuracy :
+                              0);
         for (std::size_t k = 0; k < n_training; ++k, progress.advance())
           {
             add_residual_rows(k);
@@ -150,8 +159,10 @@ namespace dtm::internal
         at.inverse             = pseudo_inverse(matrix);
         at.rest.resize(0, matrix.rows());
         if (matrix.rows() > matrix.cols() && stiffness > 0)
-          at.rest = (Matrix::Identity(matrix.rows(), matrix.rows()) -
-                     matrix * at.inverse) /
+          at.rest = svd(Matrix::Identity(matrix.rows(), matrix.rows()) -
+                        matrix * at.inverse)
+                      .left.leftCols(matrix.rows() - matrix.cols())
+                      .transpose() /
                     stiffness;
 
         at.correction = correction_for(at, at.tested);
@@ -295,11 +306,8 @@ namespace dtm::internal
                               step = difference_step * at.sizes.minCoeff(),
                               direction](Summands &summands) -> Matrix {
             summands.move(mu);
-            const Matrix shares = summands.residual(at.coefficients);
-            return product(
-                     at.inverse,
-                     summands.residual(at.coefficients + step * direction) -
-                       shares) /
+            return product(at.inverse,
+                           summands.change(at.coefficients, step * direction)) /
                    step;
           });
       }

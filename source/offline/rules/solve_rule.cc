@@ -4,6 +4,8 @@
 
 #include "base/box/unit_box.h"
 
+#include <numeric>
+
 namespace dtm::internal
 {
   namespace
@@ -59,6 +61,25 @@ namespace dtm::internal
         summands.move(state.mu);
         return product(factor, summands.residual(state.coefficients));
       };
+    }
+
+    /** A rule on points takes only some of very many, since each costs two
+     * passes over the mesh. */
+    template <int dim>
+    std::vector<std::size_t>
+    snapshots_for_rows(const Basis<dim> &basis, const unsigned int n_modes)
+    {
+      constexpr unsigned int least = 100, per_mode = 10, per_parameter = 25;
+      const ParameterBox    &box = basis.problem().parameters;
+      const std::size_t      enough =
+        std::max({least, per_mode * n_modes, per_parameter * box.size()});
+      if (weights_points(basis.problem(), basis.options) &&
+          basis.options.quadrature.tolerance == 0 &&
+          basis.parameters().size() > enough)
+        return spread_out(box, basis.parameters(), enough);
+      std::vector<std::size_t> all(basis.parameters().size());
+      std::iota(all.begin(), all.end(), 0);
+      return all;
     }
 
     /** The parameters beyond the snapshots', and how many of them give rows. */
@@ -135,11 +156,12 @@ namespace dtm::internal
     typical_unit = least_units.maxCoeff();
 
     const auto [extra, n_with_rows] = extra_parameters(basis, n_modes, effort);
-    Progress progress(log, "Quadrature rows", parameters.size() + extra.size());
+    const auto chosen               = snapshots_for_rows(basis, n_modes);
+    Progress   progress(log, "Quadrature rows", chosen.size() + extra.size());
     std::vector<Parameter> failed;
-    for (std::size_t k = 0; k < parameters.size(); ++k, progress.advance())
+    for (std::size_t k = 0; k < chosen.size(); ++k, progress.advance())
       {
-        const Parameter &mu = parameters[k];
+        const Parameter &mu = parameters[chosen[k]];
         const Column     projected =
           basis.with_lift(basis.coordinates(mu).modes.head(n_modes), mu);
         if (!add_reference(

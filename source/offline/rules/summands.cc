@@ -63,6 +63,18 @@ namespace dtm::internal
 
   template <int dim>
   Matrix
+  CellSummands<dim>::change(const Column &coefficients, const Column &step)
+  {
+    // To test takes as long as to assemble, so it is done once.
+    LocalResiduals        difference = all.local_residuals(coefficients);
+    const LocalResiduals &moved      = all.local_residuals(coefficients + step);
+    difference.cells                 = moved.cells - difference.cells;
+    difference.faces                 = moved.faces - difference.faces;
+    return all.shares(tests, difference);
+  }
+
+  template <int dim>
+  Matrix
   CellSummands<dim>::outputs(const Column &coefficients)
   {
     return all.cell_outputs(coefficients);

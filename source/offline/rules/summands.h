@@ -20,6 +20,14 @@ namespace dtm::internal
     virtual Matrix
     residual(const Column &coefficients) = 0;
 
+    /** How a @p step from the @p coefficients changes those. */
+    virtual Matrix
+    change(const Column &coefficients, const Column &step)
+    {
+      const Matrix before = residual(coefficients);
+      return residual(coefficients + step) - before;
+    }
+
     /** Of the problem's outputs, if the tests are the reactions'. */
     virtual Matrix
     outputs(const Column &coefficients) = 0;
@@ -42,6 +50,9 @@ namespace dtm::internal
 
     Matrix
     residual(const Column &coefficients) override;
+
+    Matrix
+    change(const Column &coefficients, const Column &step) override;
 
     Matrix
     outputs(const Column &coefficients) override;
