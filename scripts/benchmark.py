@@ -45,10 +45,11 @@ def run(program: str, task: str, name: str, *words: str,
         (["mpirun", "-n", str(ranks)] if ranks else []) + command,
         stdout=subprocess.DEVNULL)
     _, status, usage = os.wait4(process.pid, 0)
+    wall = time.perf_counter() - start
     if status != 0:
         sys.exit(f"This failed: {command}")
     return json.loads((OUTPUT / name / "summary.json").read_text("utf-8")) | {
-        "wall": time.perf_counter() - start, "MB": usage.ru_maxrss / 1000}
+        "wall": wall, "MB": usage.ru_maxrss / 1000}
 
 
 def show(title: str, **figures: float) -> None:
