@@ -61,6 +61,12 @@ namespace dtm::internal
     constexpr double suspect_amplification = 1e9, largest_move = 1e-3;
     if (gauss_newton.amplification() < suspect_amplification)
       return false;
+
+    // A few points can leave the square of a gradient's round-off for a pivot,
+    // which is the same in every solve.
+    if (constexpr double beyond_any_contrast = 1e22;
+        gauss_newton.amplification() > beyond_any_contrast)
+      return true;
     refined = unknowns;
     return !gauss_newton.solve_linear(*this, refined).converged ||
            (refined - unknowns).norm() > largest_move * unknowns.norm();
