@@ -2,9 +2,10 @@
 """Measures the figures of the manual: benchmark.py PROGRAMS [PART...]
 
 The parts are airfoil, ahmed, tutorials, scale, design, refined, package,
-generated, readers, rows and formulas; by default, all. The part triangles
-needs deal.II 9.6. The parts baseline and queries need another build's programs
-in DTM_BASELINE. Results go to output/benchmark. Run it on an idle machine.
+generated, readers, rows, formulas, costs and searches; by default, all. The
+part triangles needs deal.II 9.6. The parts baseline and queries need another
+build's programs in DTM_BASELINE. Results go to output/benchmark. Run it on an
+idle machine.
 """
 
 import json
@@ -20,6 +21,7 @@ from typing import Any, Callable
 
 from generated_trials import run_trials
 from reader_scaling import measure_readers
+from wavy_cases import wavy_body, wavy_wall
 
 Json = Any
 CASES = Path(__file__).resolve().parent.parent / "applications"
@@ -365,20 +367,47 @@ def greedy_ahmed() -> None:
          drag=best["optimum"]["objective_full"], full_solves=least["mu"][0])
 
 
-def shaft() -> None:
-    for model, starts in [("reduced", 8), ("full", 1)]:
-        found = run("diffusion", "optimize", f"shaft-{model}",
-                    str(CASES / "diffusion" / "shaft.prm"),
-                    f"Optimization/Model={model}",
-                    f"Optimization/Starts={starts}")
-        print(f"shaft, {model}: {found['optimum']}, "
-              f"{found['training_seconds']:.1f} s", flush=True)
-
-
 def design() -> None:
     greedy_airfoil()
     greedy_ahmed()
-    shaft()
+
+
+def costs() -> None:
+    """The whole command on one thread, over the median of its own solves."""
+    for program, name, tolerance, words in [
+            ("airfoil", "airfoil", "1e-4", [str(QUERY_CASES[0][2])]),
+            ("airfoil", "bumps", "1e-3", [str(CASES / "airfoil/bumps.prm")]),
+            ("diffusion", "wall-16", "1e-3", wavy_wall(16)),
+            ("diffusion", "wall-50", "1e-2", wavy_wall(50)),
+            ("flow", "body-10", "1e-2",
+             [str(QUERY_CASES[2][2]), *wavy_body(5)])]:
+        found = run(program, "train", f"{name}-cost", *words, "Threads=1",
+                    "--tolerance", tolerance)
+        model = found["model"]
+        cost = model["training"]
+        show(name, **{key: model[key] for key in (
+            "snapshots", "full_solves", "modes", "sampled_points",
+            "estimator_points")}, error=model["greedy"]["error"],
+            wall=found["wall"], MB=found["MB"], solve=cost["full_solve"],
+            in_solves=found["wall"] / cost["full_solve"])
+        show(f"{name}, seconds", **cost["seconds"])
+
+
+def searches() -> None:
+    """From nothing, against the adjoint method, on one thread."""
+    for program, file in [("diffusion", "shaft"), ("flow", "body")]:
+        for model in ("reduced", "full"):
+            found = run(program, "optimize", f"{file}-{model}", "Threads=1",
+                        str(CASES / program / f"{file}.prm"),
+                        f"Optimization/Model={model}")
+            optimum = found["optimum"]
+            stages = found["model"]["training"]["seconds"] if (
+                "model" in found) else {}
+            print(f"{file}, {model}: {optimum['objective_full']:.8g}")
+            show(f"{file}, {model}", dofs=found["dofs"], wall=found["wall"],
+                 steps=optimum["steps"], full_solves=optimum["full_solves"],
+                 search=found["training_seconds"] - sum(stages.values()),
+                 local_model=sum(stages.values()))
 
 
 def generated() -> None:
@@ -394,11 +423,11 @@ def readers() -> None:
 
 PARTS: dict[str, Callable[[], None]] = {part.__name__: part for part in [
     airfoil, ahmed, tutorials, scale, design, refined, package, generated,
-    readers, rows, formulas, airfoil_on_ranks, elasticity, greedy_airfoil,
-    greedy_ahmed, shaft, triangles, baseline, queries]}
+    readers, rows, formulas, costs, searches, airfoil_on_ranks, elasticity,
+    greedy_airfoil, greedy_ahmed, triangles, baseline, queries]}
 
 if __name__ == "__main__":
-    for chosen in sys.argv[2:] or list(PARTS)[:11]:
+    for chosen in sys.argv[2:] or list(PARTS)[:13]:
         if chosen not in PARTS:
             sys.exit(f"There is no part {chosen}. Name {', '.join(PARTS)}.")
         PARTS[chosen]()

@@ -58,6 +58,12 @@ namespace airfoil
             settings.numbers(std::string("Parameters/") + entry);
           ranges.push_back({name, bounds.at(0), bounds.at(1)});
         }
+      const auto heights = settings.numbers("Parameters/Bump height");
+      for (const std::string side : {"lower", "upper"})
+        for (unsigned int k = 1; k <= settings.count("Parameters/Bumps"); ++k)
+          ranges.push_back({side + "_bump_" + std::to_string(k),
+                            heights.at(0),
+                            heights.at(1)});
       return dtm::ParameterBox(ranges);
     }
   } // namespace
@@ -95,6 +101,16 @@ namespace airfoil
                      "0.6, 0.8",
                      range,
                      "The same for the second jet.");
+    settings.declare(
+      "Parameters/Bumps",
+      "0",
+      Patterns::Integer(0, 50),
+      "Further parameters for each side: bumps from the nose to the tail.");
+    settings.declare(
+      "Parameters/Bump height",
+      "-0.03, 0.03",
+      range,
+      "The range of each. With all at h, the side rises by up to 0.38 h.");
     settings.declare("Mesh/Cells",
                      "quadrilaterals",
                      Patterns::Selection("quadrilaterals|triangles"),
@@ -139,7 +155,7 @@ namespace airfoil
   {
     dtm::Problem<2> problem;
     problem.parameters = parameter_box(settings);
-    problem.shape_map  = shape_map();
+    problem.shape_map  = shape_map(settings.count("Parameters/Bumps"));
     problem.element    = dtm::lagrange_element<2>(
       has_triangles(settings) ? ReferenceCells::Triangle :
                                    ReferenceCells::Quadrilateral,

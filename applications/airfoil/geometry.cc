@@ -29,6 +29,21 @@ namespace airfoil
                  x * (-0.1260 + x * (-0.3516 + x * (0.2843 - 0.1036 * x))))};
     }
 
+    /** Bernstein polynomials with these @p heights, times a factor that keeps
+     * the nose round and the tail sharp. */
+    double
+    bumps(const double t, const double *heights, const unsigned int n)
+    {
+      const double x   = t * t;
+      double       sum = 0, term = 1;
+      for (unsigned int k = 0; k < n; ++k)
+        {
+          sum = (1 - x) * sum + term * heights[k];
+          term *= x * (n - 1 - k) / (k + 1);
+        }
+      return t * (1 - x) * sum;
+    }
+
     class ProfileManifold : public ChartManifold<2, 2, 1>
     {
     public:
@@ -184,7 +199,9 @@ namespace airfoil
      * tangent to the nose, the map would not be Lipschitz.
      */
     dtm::GordonHallMap::Region
-    region(const double side, const unsigned int thickness)
+    region(const double       side,
+           const unsigned int thickness,
+           const unsigned int n_bumps)
     {
       static constexpr double    radius = 2.9;
       dtm::GordonHallMap::Region result;
@@ -193,7 +210,12 @@ namespace airfoil
           {{0, 0}, {1, 0}, {1 - radius, 0}, {1, side * radius}}};
       };
       result.edges[2].curve = [=](const double t, const dtm::Parameter &mu) {
-        return profile(t, side * mu[thickness]);
+        return profile(t, side * mu[thickness]) +
+               Point<2>(
+                 0,
+                 side * bumps(t,
+                              mu.data() + 4 + std::size_t(thickness) * n_bumps,
+                              n_bumps));
       };
       result.edges[3].curve = [=](const double t, const dtm::Parameter &) {
         return Point<2>(1 - radius * std::cos(numbers::PI_2 * t),
@@ -241,10 +263,11 @@ namespace airfoil
   }
 
   std::shared_ptr<const dtm::ShapeMap<2>>
-  shape_map()
+  shape_map(const unsigned int n_bumps)
   {
+    dtm::Parameter reference(4 + 2 * n_bumps);
+    reference[0] = reference[1] = reference_thickness;
     return std::make_shared<dtm::GordonHallMap>(
-      std::vector{region(-1, 0), region(1, 1)},
-      dtm::Parameter{reference_thickness, reference_thickness, 0, 0});
+      std::vector{region(-1, 0, n_bumps), region(1, 1, n_bumps)}, reference);
   }
 } // namespace airfoil

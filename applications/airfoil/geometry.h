@@ -33,7 +33,8 @@ namespace airfoil
   void
   make_c_grid(const MeshSizes &sizes, dealii::Triangulation<2> &triangulation);
 
-  /** Follows the first two parameters. The mesh crosses its regions' edges. */
+  /** Follows the two thicknesses, and the bumps below and then above, which
+   * come after the jets. The mesh crosses its regions' edges. */
   std::shared_ptr<const dtm::ShapeMap<2>>
-  shape_map();
+  shape_map(unsigned int n_bumps = 0);
 } // namespace airfoil

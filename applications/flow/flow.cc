@@ -102,7 +102,7 @@ namespace flow
     MeshApplication::declare(settings);
     settings.declare("Mesh/Shape",
                      "cylinder",
-                     Patterns::Selection("cylinder|flat plate"),
+                     Patterns::Selection("cylinder|fine cylinder|flat plate"),
                      "The mesh to make if there is no file.");
     settings.declare("Flow/Viscosity",
                      "1e-3",
@@ -222,6 +222,8 @@ namespace flow
   {
     if (settings.text("Mesh/Shape") == "cylinder")
       make_cylinder_mesh(triangulation);
+    else if (settings.text("Mesh/Shape") == "fine cylinder")
+      make_fine_cylinder_mesh(triangulation);
     else
       make_flat_plate_mesh(triangulation);
   }

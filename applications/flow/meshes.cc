@@ -37,6 +37,13 @@ namespace flow
   }
 
   void
+  make_fine_cylinder_mesh(Triangulation<2> &triangulation)
+  {
+    GridGenerator::channel_with_cylinder(triangulation, 0.03, 5, 2.0, true);
+    triangulation.refine_global(2);
+  }
+
+  void
   make_flat_plate_mesh(Triangulation<2> &triangulation)
   {
     auto along = steps(6, 1. / 3, 2, 1e9);

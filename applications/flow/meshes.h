@@ -13,6 +13,13 @@ namespace flow
   make_cylinder_mesh(dealii::Triangulation<2> &triangulation);
 
   /**
+   * The same with more rings of cells, and 32 faces on the cylinder in place of
+   * 8. A displacement of the boundary is only as fine as those are.
+   */
+  void
+  make_fine_cylinder_mesh(dealii::Triangulation<2> &triangulation);
+
+  /**
    * NASA's flat plate, for a Reynolds number of 5e6 per unit length. Its
    * boundaries are the inflow (0), the outflow (1), the plate (2), the top (3)
    * and the stretch ahead of the plate (4).

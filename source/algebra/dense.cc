@@ -6,6 +6,16 @@
 
 #include <deal.II/lac/lapack_templates.h>
 
+// deal.II does not wrap this one.
+extern "C" void
+drot_(const dealii::types::blas_int *,
+      double *,
+      const dealii::types::blas_int *,
+      double *,
+      const dealii::types::blas_int *,
+      const double *,
+      const double *); // NOLINT(readability-identifier-naming)
+
 namespace dtm::internal
 {
   namespace
@@ -102,6 +112,16 @@ namespace dtm::internal
     Eigen::Ref<Matrix> view(c);
     add_product(1, "N", a, b, view);
     return c;
+  }
+
+  void
+  rotate(Eigen::Ref<Column> x,
+         Eigen::Ref<Column> y,
+         const double       c,
+         const double       s)
+  {
+    const BlasInt n = BlasInt(x.size()), unit = 1;
+    drot_(&n, x.data(), &unit, y.data(), &unit, &c, &s);
   }
 
   Matrix

@@ -3,6 +3,8 @@
 
 #include <Eigen/Core>
 
+#include <vector>
+
 // Eigen holds the numbers. Large products and factorisations go to the BLAS,
 // which picks its instructions at run time, as Eigen cannot.
 namespace dtm::internal
@@ -12,6 +14,15 @@ namespace dtm::internal
   using Column     = Eigen::VectorXd;
   using MatrixView = Eigen::Ref<const Matrix>;
   using ColumnView = Eigen::Ref<const Column>;
+
+  inline std::vector<std::vector<double>>
+  rows_of(const MatrixView &matrix)
+  {
+    std::vector<std::vector<double>> rows;
+    for (const auto row : matrix.rowwise())
+      rows.emplace_back(row.begin(), row.end());
+    return rows;
+  }
 
   /** A B */
   Matrix
@@ -26,6 +37,10 @@ namespace dtm::internal
   subtract_product(const MatrixView  &a,
                    const MatrixView  &b,
                    Eigen::Ref<Matrix> c);
+
+  /** (x, y) = (c x + s y, c y - s x) */
+  void
+  rotate(Eigen::Ref<Column> x, Eigen::Ref<Column> y, double c, double s);
 
   /** The R of A = Q R, with min(rows, columns) rows. */
   Matrix

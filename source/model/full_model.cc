@@ -133,6 +133,22 @@ namespace dtm
   }
 
   template <int dim>
+  internal::FullDerivatives<dim>
+  FullModel<dim>::derivatives(const Parameter              &mu,
+                              const dealii::Vector<double> &solution)
+  {
+    return continuation().derivatives(mu, discrete->space.view(solution));
+  }
+
+  template <int dim>
+  std::vector<std::vector<double>>
+  FullModel<dim>::gradients(const Parameter              &mu,
+                            const dealii::Vector<double> &solution)
+  {
+    return internal::rows_of(derivatives(mu, solution).gradients());
+  }
+
+  template <int dim>
   std::vector<double>
   FullModel<dim>::probe(const Parameter              &mu,
                         const dealii::Vector<double> &solution,

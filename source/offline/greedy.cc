@@ -2,10 +2,13 @@
 
 #include "offline/greedy.h"
 
+#include "base/box/box_search.h"
 #include "base/box/unit_box.h"
 #include "base/system/threads.h"
+#include "base/text/text.h"
 
 #include <iomanip>
+#include <numeric>
 
 namespace dtm::internal
 {
@@ -81,6 +84,13 @@ namespace dtm::internal
       Reduction
       run()
       {
+        // Few snapshots say little of the corners that they have not seen.
+        if (constexpr unsigned int n_witnesses = 4;
+            basis.n_slopes() > 0 && has_many_corners(box) &&
+            reductor.n_solves_left() > 3 * n_probes)
+          reductor.add_witnesses(draw_corners(
+            box, reductor.options.seed, Purpose::witnesses, n_witnesses));
+
         for (Headway headway;;)
           {
             const Fit     fit     = grow_basis();
@@ -118,20 +128,52 @@ namespace dtm::internal
         return found;
       }
 
+      /** Derivatives cost no solve, but the time and the memory of the basis
+       * grow with them. So the budget limits them too. */
+      bool
+      is_basis_full() const
+      {
+        constexpr Index slopes_per_solve = 4;
+        return basis.n_slopes() >=
+               slopes_per_solve * reductor.options.max_full_solves;
+      }
+
+      /** If the error goes on falling as it has. */
+      std::string
+      time_to(const double error) const
+      {
+        const double first = record.steps.front().measured_error;
+        if (!(unseen_error > error && unseen_error < first))
+          return "";
+        return concat(". About ",
+                      std::lround(std::ceil(stopwatch.seconds() *
+                                            std::log(unseen_error / error) /
+                                            std::log(first / unseen_error))),
+                      " s left to ",
+                      std::setprecision(2),
+                      error);
+      }
+
       /** Adds the parameters that are farthest from the snapshots. */
       bool
-      explore()
+      explore(const double wanted)
       {
         constexpr unsigned int solves_per_check = 10, snapshots_per_new_one = 5;
 
         // The last solves are for checking a model.
         const std::size_t reserve = std::min<std::size_t>(
           n_probes, reductor.options.max_full_solves / solves_per_check);
-        const std::size_t n = std::min(
-          std::max<std::size_t>(
-            n_probes, basis.parameters().size() / snapshots_per_new_one),
-          reductor.n_solves_left() -
-            std::min(reserve, reductor.n_solves_left()));
+        // With its derivatives, a snapshot teaches what several would.
+        const bool has_slopes =
+          2 * basis.n_slopes() > Index(basis.parameters().size() * box.size());
+        const std::size_t n =
+          is_basis_full() ?
+            0 :
+            std::min(std::max<std::size_t>(
+                       has_slopes ? fewest_probes : n_probes,
+                       basis.parameters().size() / snapshots_per_new_one),
+                     reductor.n_solves_left() -
+                       std::min(reserve, reductor.n_solves_left()));
         auto taken = basis.parameters();
         for (const auto &[mu, is_solved] : reductor.attempts())
           if (!is_solved)
@@ -146,9 +188,11 @@ namespace dtm::internal
             return false;
           }
 
-        batch        = reductor.solve(batch, "Snapshots");
+        batch = reductor.solve(batch, "Snapshots", true);
+        const Stage stage(reductor.log, "basis");
         unseen_error = 0;
-        for (const auto &parameters : {batch, reductor.checks()})
+        for (const auto &parameters :
+             {batch, reductor.checks(), reductor.witnesses()})
           for (const Parameter &mu : parameters)
             unseen_error =
               std::max(unseen_error, basis.projection_error(mu, basis.rank()));
@@ -156,12 +200,13 @@ namespace dtm::internal
         GreedyRecord::Step &step = record.steps.emplace_back();
         step.snapshots           = basis.parameters().size();
         step.modes               = basis.rank();
-        step.measured_error      = unseen_error;
+        step.measured_error = reductor.log.ledger->error = unseen_error;
         reductor.log.info("Greedy: ",
                           step.snapshots,
                           " snapshots hold new solutions to ",
                           std::setprecision(2),
-                          unseen_error);
+                          unseen_error,
+                          time_to(wanted));
         reductor.extend(batch);
         return true;
       }
@@ -175,7 +220,7 @@ namespace dtm::internal
         constexpr double solver_noise = 1e-6, noise_share = 1e-2;
         const double noise = std::max(solver_noise, noise_share * tolerance);
         for (Headway headway; unseen_error > error;)
-          if (!explore() ||
+          if (!explore(error) ||
               (unseen_error < noise && headway.has_stalled_at(unseen_error)))
             return false;
         return true;
@@ -190,7 +235,11 @@ namespace dtm::internal
         constexpr double negligible_share  = 1e-3;
         constexpr double step_after_a_miss = 0.2;
 
-        bool can_grow = explore_to(saturation * accuracy.error);
+        // LSPG's error is about twice the projection's, and each fit of it is
+        // costly.
+        bool can_grow =
+          explore_to(saturation * accuracy.error /
+                     (basis.problem().kernel->is_linear() ? 1 : 2));
         for (Headway headway;;)
           {
             // No rule is worth building for less than the snapshots can give.
@@ -214,33 +263,68 @@ namespace dtm::internal
 
       /** The estimate at each candidate. It is infinite where a query fails. */
       Column
-      survey(const ReducedData &data) const
+      survey(const ReducedData &data)
       {
         const auto model =
           std::make_shared<OnlineModel<dim>>(basis.problem(), data);
         const Communicator &ranks     = basis.communicator();
         Column              estimates = Column::Zero(Index(candidates.size()));
         std::vector<std::optional<QueryEngine>> engines(n_threads());
-        ranks.agree([&] {
-          parallel_for(
-            candidates.size(),
-            16,
-            [&](const std::size_t k, const unsigned int thread) {
-              if (k % ranks.size() != ranks.rank() ||
-                  reductor.attempts().count(candidates[k]) > 0)
-                return;
-              auto              &engine   = engines[thread] ?
-                                              *engines[thread] :
-                                              engines[thread].emplace(model, QueryOptions());
-              const QueryResult &result   = engine.solve(candidates[k]);
-              const double       estimate = data.error_bars.worst_estimate(
-                engine.error_signs(), result.outputs);
-              estimates[Index(k)] =
-                result.has_solution() && !std::isnan(estimate) ? estimate :
-                                                                 infinite_error;
+        const auto estimate_at = [&](const Parameter   &mu,
+                                     const unsigned int thread) {
+          auto              &engine   = engines[thread] ?
+                                          *engines[thread] :
+                                          engines[thread].emplace(model, QueryOptions());
+          const QueryResult &result   = engine.solve(mu);
+          const double       estimate = data.error_bars.worst_estimate(
+            engine.error_signs(), result.outputs);
+          return result.has_solution() && !std::isnan(estimate) ?
+                   estimate :
+                   infinite_error;
+        };
+        const auto share_out =
+          [&](const std::size_t n, const std::size_t chunk, const auto &work) {
+            ranks.agree([&] {
+              parallel_for(
+                n, chunk, [&](const std::size_t k, const unsigned int thread) {
+                  if (k % ranks.size() == ranks.rank())
+                    work(Index(k), thread);
+                });
             });
-        });
+          };
+        share_out(
+          candidates.size(), 16, [&](const Index k, const unsigned int thread) {
+            if (reductor.attempts().count(candidates[k]) == 0)
+              estimates[k] = estimate_at(candidates[k], thread);
+          });
         ranks.sum(estimates.data(), estimates.size());
+        if (!has_many_corners(box))
+          return estimates;
+
+        // The summits above the worst candidates join them. Each column is one,
+        // then its estimate.
+        constexpr std::size_t n_climbs = 4;
+        Column                left     = estimates;
+        const auto            starts   = take_worst(left, n_climbs);
+        Matrix summits = Matrix::Zero(box.size() + 1, Index(starts.size()));
+        share_out(
+          starts.size(), 1, [&](const Index k, const unsigned int thread) {
+            const auto [estimate, mu] =
+              climb(box, starts[k], [&](const Parameter &at) {
+                return estimate_at(at, thread);
+              });
+            std::copy(mu.begin(), mu.end(), summits.col(k).begin());
+            summits(box.size(), k) = estimate;
+          });
+        ranks.sum(summits.data(), summits.size());
+        for (const auto summit : summits.colwise())
+          if (const Parameter mu(summit.begin(), summit.end() - 1);
+              reductor.attempts().count(mu) == 0)
+            {
+              candidates.push_back(mu);
+              estimates.conservativeResize(estimates.size() + 1);
+              estimates.tail(1) = summit.tail(1);
+            }
         return estimates;
       }
 
@@ -335,6 +419,7 @@ namespace dtm::internal
             return {};
           }
 
+        const Stage        stage(reductor.log, "checks");
         const double       predicted = probe(reduction);
         const Measurement &worst     = worst_of(reduction.measurements);
         Verdict            verdict{
@@ -368,14 +453,15 @@ namespace dtm::internal
       bool
       improve(const Verdict &verdict)
       {
-        constexpr unsigned int most_effort      = 4;
-        constexpr double       more_modes       = 0.7;
-        constexpr double       least_tightening = 3, most_tightening = 30;
+        constexpr double most_effort      = 4;
+        constexpr double more_modes       = 0.7;
+        constexpr double least_tightening = 3, most_tightening = 30;
 
         // A check that joins the basis takes a solve to replace.
         const std::size_t n_left = reductor.n_solves_left();
         if (verdict.cause != Cause::quadrature &&
-            (n_left <= n_probes || verdict.cause == Cause::boundary_data))
+            (n_left <= n_probes || is_basis_full() ||
+             verdict.cause == Cause::boundary_data))
           return false;
         if (n_left >= verdict.failures.size())
           reductor.extend(verdict.failures);
@@ -409,15 +495,36 @@ namespace dtm::internal
         return std::nullopt;
       }
 
+      /** A sentence, if the derivatives single some out. */
+      std::string
+      costliest_parameters() const
+      {
+        constexpr std::size_t most_named  = 5;
+        constexpr double      least_share = 0.3;
+        Column                costs       = basis.costs_of_parameters(
+          std::min(best->data.n_modes, basis.rank() / 2));
+        if (box.size() < 2 || costs.isZero(0))
+          return "";
+        const double             least = least_share * costs.maxCoeff();
+        std::vector<std::string> names;
+        for (Index d = 0;
+             names.size() < most_named && costs.maxCoeff(&d) >= least;
+             costs[d] = 0)
+          names.push_back(box[d].name);
+        return " The parameters that cost most are " + join(names) +
+               ": narrow their ranges first.";
+      }
+
       Reduction
       finish()
       {
         if (!best)
           std::rethrow_exception(last_failure);
 
-        const TrainingOptions &options  = reductor.options;
-        const bool             is_spent = reductor.n_solves_left() <= n_probes;
-        const bool             is_checked =
+        const TrainingOptions &options = reductor.options;
+        const bool             is_spent =
+          reductor.n_solves_left() <= n_probes || is_basis_full();
+        const bool is_checked =
           best->measurements.size() > best->data.provenance.n_snapshots ||
           unseen_error == 0;
         const auto unconfirmed = find_unconfirmed();
@@ -436,11 +543,13 @@ namespace dtm::internal
             box.describe(best_verdict.worst),
             ". ",
             describe(best_verdict.cause),
-            is_spent ?
-              concat(" The budget of ",
-                     options.max_full_solves,
-                     " full solves is spent. Raise it, and train again.") :
-              ""));
+            costliest_parameters(),
+            is_spent ? concat(" The budget of ",
+                              options.max_full_solves,
+                              " full solves is spent",
+                              is_basis_full() ? ", on their derivatives" : "",
+                              ". Raise it, and train again.") :
+                       ""));
         else if (unconfirmed)
           warnings.push_back(concat("The tolerance ",
                                     tolerance,
@@ -491,6 +600,7 @@ namespace dtm::internal
       std::optional<Reduction> best;
       Verdict                  best_verdict;
       std::exception_ptr       last_failure;
+      Stopwatch                stopwatch;
     };
   } // namespace
 

@@ -53,17 +53,30 @@ namespace dtm::internal
   {
     if (test_spaces == nullptr)
       return basis.modes(n);
+    const Stage stage(log, "test space");
     test_spaces->prepare(n_modes + n_error_modes);
     return test_spaces->for_modes(n);
   }
 
   template <int dim>
   std::optional<ReducedState>
-  ModelBuilder<dim>::solve_with_all_cells(const Parameter &mu)
+  ModelBuilder<dim>::solve_with_all_cells(const Parameter &mu, const bool quick)
   {
     ReducedState state{mu, basis.guess(first_guess, mu)};
+    ReducedNorms until = norms;
+    if (quick)
+      {
+        // A step about as long as the error leaves a small part of it.
+        constexpr double errors_per_step = 3, longest_step = 1e-2;
+        state.coefficients.head(n_modes) =
+          basis.coordinates(mu).modes.head(n_modes);
+        until.last_step =
+          std::clamp(errors_per_step * basis.projection_error(mu, n_modes),
+                     norms.last_step,
+                     longest_step);
+      }
     all_cells.move(mu);
-    return all_cells.solve(state.coefficients, norms) ? std::optional(state) :
+    return all_cells.solve(state.coefficients, until) ? std::optional(state) :
                                                         std::nullopt;
   }
 
@@ -106,7 +119,8 @@ namespace dtm::internal
   template <int dim>
   std::pair<std::vector<ReducedState>, std::size_t>
   ModelBuilder<dim>::training_states(const ReducedData &data,
-                                     const unsigned int n) const
+                                     const unsigned int n,
+                                     const RuleEffort  &effort) const
   {
     QueryOptions options;
     options.with_estimate = options.with_outputs = false;
@@ -142,7 +156,7 @@ namespace dtm::internal
     const ParameterBox &box          = basis.problem().parameters;
     const bool          covers_faces = basis.options.tolerance > 0;
     const unsigned int  n_on_faces   = covers_faces ? n / 3 : 0;
-    solve_all(corners(box, covers_faces ? 64 : 16));
+    solve_all(corners(box, effort.of(16)));
     solve_all(
       draw_near_faces(box, basis.options.seed, Purpose::estimator, n_on_faces));
     solve_all(basis.draw(Purpose::estimator, n - n_on_faces));
@@ -167,6 +181,7 @@ namespace dtm::internal
                            const RuleEffort   &effort,
                            const OutputSizes  &output_sizes)
   {
+    const Stage        of_solve(log, "rule of the solve");
     const unsigned int n_wide = n_modes + n_error_modes;
     if (!solve_rule || effort.error_floor != effort_of_rows.error_floor ||
         effort.multiple != effort_of_rows.multiple)
@@ -187,13 +202,22 @@ namespace dtm::internal
     data.norms          = norms;
     data.solve_rule     = with_near_walls(solve_rule->train(stopping_rule));
     if (data.solve_rule.is_on_points())
-      shorten_iteration(basis, data);
+      {
+        const Stage stage(log, "first guess");
+        shorten_iteration(basis, data);
+      }
 
     const unsigned int n_parameters =
-      effort.multiple * basis.options.n_estimator_parameters;
+      effort.of(basis.options.n_estimator_parameters);
     {
-      const auto [states, n_training] = training_states(data, n_parameters);
-      auto rules                      = train_estimator_rules(
+      // Each of its states takes the largest Jacobian of all. A tolerance can
+      // start with fewer, as it tries again if they do not do.
+      const double share_for_estimator =
+        basis.options.tolerance > 0 && effort.multiple == 1 ? 0.6 : 1;
+      const Stage stage(log, "estimator");
+      const auto [states, n_training] = training_states(
+        data, unsigned(std::ceil(share_for_estimator * n_parameters)), effort);
+      auto rules = train_estimator_rules(
         basis, *wide, norms, n_modes, states, n_training, log);
       data.estimator_rule = with_near_walls(std::move(rules.residual));
       data.error_rule     = with_near_walls(std::move(rules.error_matrix));
@@ -201,8 +225,9 @@ namespace dtm::internal
 
     // An output gives one row for each state, where the estimator gives dozens.
     constexpr unsigned int states_for_outputs = 3;
+    const Stage            stage(log, "rule of the outputs");
     const auto [states, n_training] =
-      training_states(data, states_for_outputs * n_parameters);
+      training_states(data, states_for_outputs * n_parameters, effort);
     auto [cells, noise] = train_output_rule(
       basis, *wide, output_sizes, n_modes, states, n_training, log);
     data.output_rule = with_near_walls(std::move(cells));

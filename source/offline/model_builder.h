@@ -33,9 +33,10 @@ namespace dtm::internal
                  unsigned int      n_modes,
                  Log              &log);
 
-    /** Empty if there is none. */
+    /** Where the full solution is known. It is empty if there is none. If it is
+     * to be @p quick, a nonlinear solve starts at the projection. */
     std::optional<ReducedState>
-    solve_with_all_cells(const Parameter &mu);
+    solve_with_all_cells(const Parameter &mu, bool quick = false);
 
     /**
      * A model with all of its rules, but no provenance or error bars. Throws a
@@ -71,7 +72,9 @@ namespace dtm::internal
      * rule, some are corrected, and so in the wide basis.
      */
     std::pair<std::vector<ReducedState>, std::size_t>
-    training_states(const ReducedData &data, unsigned int n) const;
+    training_states(const ReducedData &data,
+                    unsigned int       n,
+                    const RuleEffort  &effort) const;
 
     /** Its rows serve every stopping rule. */
     std::optional<SolveRuleTrainer<dim>> solve_rule;

@@ -3,6 +3,8 @@
 #include "offline/reductor.h"
 
 #include "base/box/unit_box.h"
+#include "model/assembly/mesh_assembler.h"
+#include "model/nonlinear/linearization.h"
 #include "offline/checks/calibration.h"
 #include "offline/checks/option_checks.h"
 #include "offline/checks/problem_checks.h"
@@ -28,12 +30,16 @@ namespace dtm::internal
                           const unsigned int     largest_size)
     : options(validated(options_))
     , log{full.discretization().space.communicator().rank() == 0 ? options.log :
-                                                                   nullptr}
+                                                                   nullptr,
+          {},
+          false,
+          std::make_shared<Ledger>()}
     , full(full)
     , solves_before(full.n_solves())
     , snapshots(full, options, log)
   {
     Discretization<dim> &discretization = full.discretization();
+    std::optional<Stage> stage(std::in_place, log, "checks");
     check_before_solving(discretization);
     const auto first = solve_first();
     check_at_snapshots(full, snapshots, first, !options.solutions.empty(), log);
@@ -42,6 +48,8 @@ namespace dtm::internal
     const unsigned int most_modes =
       options.n_modes > 0 ? 2 * std::max(options.n_modes, largest_size) + 20 :
                             0;
+    stage.reset();
+    stage.emplace(log, "basis");
     measurer.emplace(growing_basis.emplace(
       discretization, options, snapshots, first, most_modes));
   }
@@ -94,8 +102,17 @@ namespace dtm::internal
     // In one queue, each solve has more near neighbours to start from.
     auto all = wanted;
     all.insert(all.end(), unseen.begin(), unseen.end());
-    const auto                solved = snapshots.compute(all, "Snapshots");
-    const std::set<Parameter> have_solutions(solved.begin(), solved.end());
+    std::set<Parameter> have_solutions;
+    // But derivatives give a better start still, and the centre's reach the
+    // whole box.
+    for (const auto &some :
+         snapshots.uses_slopes ?
+           std::vector<std::vector<Parameter>>{
+             {wanted.front()}, {wanted.begin() + 1, wanted.end()}, unseen} :
+           std::vector<std::vector<Parameter>>{all})
+      for (const Parameter &mu :
+           snapshots.compute(some, {"Snapshots", some != unseen}))
+        have_solutions.insert(mu);
 
     std::vector<Parameter> first;
     for (std::size_t k = 0; k < all.size(); ++k)
@@ -125,7 +142,8 @@ namespace dtm::internal
   template <int dim>
   std::vector<Parameter>
   Reductor<dim>::solve(const std::vector<Parameter> &parameters,
-                       const std::string            &label)
+                       const std::string            &label,
+                       const bool                    are_for_basis)
   {
     std::vector<Parameter> untried, solved;
     std::copy_if(parameters.begin(),
@@ -135,18 +153,19 @@ namespace dtm::internal
 
     // Once the snapshots are enough for an affine fit, their regression is a
     // nearer start than any one of them.
-    typename Snapshots<dim>::Guess guess;
+    typename Snapshots<dim>::Request request{label, are_for_basis};
     if (growing_basis && !untried.empty() &&
         !full.problem().kernel->is_linear() &&
-        basis().parameters().size() > 2 + full.problem().parameters.size())
-      guess = [this, regression = basis().regression(basis().rank())](
-                const Parameter &mu) {
+        basis().parameters().size() + basis().n_slopes() >
+          2 + full.problem().parameters.size())
+      request.guess = [this, regression = basis().regression(basis().rank())](
+                        const Parameter &mu) {
         return basis().reconstruct(basis().guess(regression, mu));
       };
 
     for (const Parameter &mu : untried)
       attempted[mu] = false;
-    for (const Parameter &mu : snapshots.compute(untried, label, true, guess))
+    for (const Parameter &mu : snapshots.compute(untried, request))
       attempted[mu] = true;
 
     std::copy_if(parameters.begin(),
@@ -154,6 +173,16 @@ namespace dtm::internal
                  std::back_inserter(solved),
                  [&](const Parameter &mu) { return attempted[mu]; });
     return solved;
+  }
+
+  template <int dim>
+  void
+  Reductor<dim>::add_witnesses(const std::vector<Parameter> &parameters)
+  {
+    for (const Parameter &mu : solve(parameters, "Checks"))
+      if (!contains(basis().parameters(), mu) &&
+          !contains(unseen_witnesses, mu))
+        unseen_witnesses.push_back(mu);
   }
 
   template <int dim>
@@ -189,7 +218,7 @@ namespace dtm::internal
   Reductor<dim>::extend(const std::vector<Parameter> &parameters)
   {
     std::vector<Parameter> fresh;
-    for (const Parameter &mu : solve(parameters, "Snapshots"))
+    for (const Parameter &mu : solve(parameters, "Snapshots", true))
       if (!contains(basis().parameters(), mu) && !contains(fresh, mu))
         fresh.push_back(mu);
     if (fresh.empty())
@@ -197,7 +226,13 @@ namespace dtm::internal
 
     builder.reset();
     test_spaces.reset();
+    const Stage stage(log, "basis");
     growing_basis->extend(fresh);
+    unseen_witnesses.erase(
+      std::remove_if(unseen_witnesses.begin(),
+                     unseen_witnesses.end(),
+                     [&](const Parameter &mu) { return contains(fresh, mu); }),
+      unseen_witnesses.end());
     replace_checks_among(basis().parameters());
   }
 
@@ -229,9 +264,49 @@ namespace dtm::internal
       chosen.insert(*k);
 
     auto sample = held_out;
+    sample.insert(
+      sample.end(), unseen_witnesses.begin(), unseen_witnesses.end());
     for (const std::size_t k : chosen)
       sample.push_back(parameters[k]);
     return sample;
+  }
+
+  template <int dim>
+  const Matrix &
+  Reductor<dim>::relative_adjoints()
+  {
+    if (adjoints)
+      return *adjoints;
+    Discretization<dim> &discretization = full.discretization();
+    adjoints.emplace(discretization.space.n_owned(), 0);
+    if (options.tolerance == 0 || !snapshots.uses_slopes ||
+        full.output_names().empty())
+      return *adjoints;
+
+    const Stage           stage(log, "test space");
+    constexpr std::size_t n_snapshots = 4;
+    Linearization<dim>    jacobian(discretization);
+    for (const std::size_t k : spread_out(
+           full.problem().parameters, basis().parameters(), n_snapshots))
+      {
+        const Parameter &mu    = basis().parameters()[k];
+        const Column     sizes = truth().output_sizes().at(truth().outputs(mu));
+        const Column     u     = basis().solution(mu);
+        jacobian.reinit(mu, u);
+        const Matrix found = jacobian.solve_transposed(
+          discretization.assembler().output_derivatives(u));
+        for (Index i = 0; i < found.cols(); ++i)
+          if (const double norm = std::sqrt(basis().communicator().sum(
+                                    found.col(i).squaredNorm())) /
+                                  sizes[i];
+              norm > 0 && std::isfinite(norm))
+            {
+              adjoints->conservativeResize(Eigen::NoChange,
+                                           adjoints->cols() + 1);
+              adjoints->rightCols(1) = found.col(i) / sizes[i];
+            }
+      }
+    return *adjoints;
   }
 
   template <int dim>
@@ -243,9 +318,10 @@ namespace dtm::internal
       {
         building_log.stream   = log.stream;
         building_log.is_quiet = true;
+        building_log.ledger   = log.ledger;
         builder.reset();
         if (!fit.is_galerkin && !test_spaces)
-          test_spaces.emplace(basis(), building_log);
+          test_spaces.emplace(basis(), building_log, relative_adjoints());
         builder.emplace(basis(),
                         fit.is_galerkin ? nullptr : &*test_spaces,
                         fit.n_modes,
@@ -260,7 +336,8 @@ namespace dtm::internal
   Reductor<dim>::measure_with_all_cells(ModelBuilder<dim> &equations,
                                         const Parameter   &mu)
   {
-    const auto state = equations.solve_with_all_cells(mu);
+    const auto state =
+      equations.solve_with_all_cells(mu, options.tolerance > 0);
     if (!state)
       return {mu};
     Column outputs =
@@ -280,6 +357,10 @@ namespace dtm::internal
     constexpr double far_behind = 4;
     constexpr double negligible = 1e-6;
 
+    // Under a tolerance, full solves check the model afterwards. Half of these
+    // then have the largest projection errors, and half lie anywhere.
+    constexpr std::size_t n_under_a_tolerance = 16;
+
     const auto sample = sample_of_known(fit.n_modes, n_snapshots);
     Column     best(sample.size());
     for (Index k = 0; k < best.size(); ++k)
@@ -288,13 +369,26 @@ namespace dtm::internal
         best[k] = basis().projection_error(sample[k], fit.n_modes);
       }
     fit.projection_error = best.maxCoeff();
+    std::vector<Index> chosen(sample.size());
+    std::iota(chosen.begin(), chosen.end(), 0);
+    if (options.tolerance > 0 && chosen.size() > n_under_a_tolerance)
+      {
+        const auto middle = chosen.begin() + n_under_a_tolerance / 2;
+        std::stable_sort(
+          chosen.begin(), chosen.end(), [&](const Index a, const Index b) {
+            return best[a] > best[b];
+          });
+        std::sort(middle, chosen.end(), std::greater());
+        chosen.resize(n_under_a_tolerance);
+      }
 
     fit.error = 0;
-    for (Index k = 0; k < best.size(); ++k)
+    for (const Index k : chosen)
       {
         const Measurement found =
           measure_with_all_cells(builder_for(fit), sample[k]);
         fit.error = std::max(fit.error, found.worst);
+
         fit.is_unstable =
           fit.is_unstable ||
           found.field >
@@ -316,20 +410,49 @@ namespace dtm::internal
     // More modes cost time in every query, and must earn it.
     constexpr double least_gain = 0.8;
 
+    // With derivatives, the few snapshots are held far better than other
+    // solutions.
+    std::vector<Parameter> unseen;
+    double                 wanted = accuracy.error;
+    if (basis().n_slopes() > 0)
+      {
+        for (const Parameter &mu : sample_of_known(basis().rank(), 0))
+          if (basis().projection_error(mu, basis().rank()) <
+              shortest_step * wanted)
+            unseen.push_back(mu);
+        wanted /= is_galerkin ? 1 : lspg_excess;
+      }
+    const auto size_for = [&](const double error) {
+      // A bound that the whole basis misses would ask for all of it.
+      double reachable = error;
+      for (const Parameter &mu : unseen)
+        reachable = std::max(reachable,
+                             basis().projection_error(mu, basis().rank()) /
+                               shortest_step);
+      return basis().size_for(reachable, unseen);
+    };
     Fit last =
-      measured({std::max(accuracy.n_modes, basis().size_for(accuracy.error)),
-                is_galerkin});
+      measured({std::max(accuracy.n_modes, size_for(wanted)), is_galerkin});
     Fit best = last;
     while (best.error > accuracy.error && last.n_modes < basis().rank())
       {
-        const double wanted =
-          basis().projection_errors(last.n_modes).maxCoeff() *
+        const double reached =
+          unseen.empty() ? basis().projection_errors(last.n_modes).maxCoeff() :
+                           last.projection_error;
+        const double next =
+          reached *
           std::clamp(accuracy.error / last.error, longest_step, shortest_step);
-        last.n_modes = std::max(last.n_modes + 1, basis().size_for(wanted));
-        last         = measured(last);
+        last.n_modes = std::min(
+          std::max(size_for(next),
+                   last.n_modes + 1 + (unseen.empty() ? 0 : last.n_modes / 8)),
+          basis().rank());
+        last = measured(last);
         if (last.error <= std::max(accuracy.error, least_gain * best.error))
           best = last;
       }
+    if (!is_galerkin && best.error <= accuracy.error &&
+        best.projection_error > 0)
+      lspg_excess = std::clamp(accuracy.error / best.projection_error, 1., 4.);
     best.is_unstable = last.is_unstable;
     return best;
   }
@@ -338,7 +461,8 @@ namespace dtm::internal
   Fit
   Reductor<dim>::fit(const Accuracy &accuracy)
   {
-    const bool may_choose = options.projection == Projection::automatic &&
+    const Stage stage(log, "choice of N");
+    const bool  may_choose = options.projection == Projection::automatic &&
                             full.problem().kernel->is_linear();
     const bool is_galerkin =
       may_choose || options.projection == Projection::galerkin;
@@ -376,6 +500,8 @@ namespace dtm::internal
   Reduction
   Reductor<dim>::reduce(const Fit &fit, const Accuracy &accuracy)
   {
+    const Stage stage(log, "checks");
+
     // A tolerance is checked at every solution that is known.
     constexpr std::size_t n_snapshots = 40;
     const auto            sample      = sample_of_known(
@@ -404,9 +530,17 @@ namespace dtm::internal
     provenance.n_snapshots         = basis().parameters().size();
     provenance.snapshot_parameters = basis().parameters();
     provenance.round_off           = basis().round_off();
+    provenance.n_derivatives       = basis().n_slopes();
 
     result.measurements       = truth().measure(result.data, sample);
-    provenance.measured_error = worst_of(result.measurements).worst;
+    provenance.measured_error = log.ledger->error =
+      worst_of(result.measurements).worst;
+    std::vector<double> seconds;
+    seconds.reserve(sample.size());
+    for (const Measurement &at : result.measurements)
+      seconds.push_back(at.seconds);
+    std::sort(seconds.begin(), seconds.end());
+    provenance.cost.query = seconds[seconds.size() / 2];
 
     const std::vector<Measurement> unseen(result.measurements.begin(),
                                           result.measurements.begin() +
@@ -454,8 +588,12 @@ namespace dtm::internal
   ReducedModel<dim>
   Reductor<dim>::seal(Reduction reduction)
   {
+    std::optional<Stage> stage(std::in_place, log, "geometry");
     if (!sentinels)
-      sentinels = find_sentinels(full.discretization(), options.seed, log);
+      sentinels = find_sentinels(full.discretization(),
+                                 options.seed,
+                                 reduction.data.provenance.is_local,
+                                 log);
 
     ReducedData &data             = reduction.data;
     data.sentinels                = *sentinels;
@@ -472,6 +610,9 @@ namespace dtm::internal
         nodes->table =
           map->tabulate(MovingNodes<dim>(*nodes, nullptr).at_rest());
 
+    stage.reset();
+    data.provenance.cost.seconds    = log.ledger->seconds;
+    data.provenance.cost.full_solve = snapshots.median_seconds();
     const bool gathers =
       options.gather_fields && basis().communicator().size() > 1;
     return {std::make_shared<OnlineModel<dim>>(full.problem(), std::move(data)),

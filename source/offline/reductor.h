@@ -86,7 +86,13 @@ namespace dtm::internal
     /** Solves where that has not been tried, and returns what has a solution.
      */
     std::vector<Parameter>
-    solve(const std::vector<Parameter> &parameters, const std::string &label);
+    solve(const std::vector<Parameter> &parameters,
+          const std::string            &label,
+          bool                          are_for_basis = false);
+
+    /** Solves, to measure every model there until the basis takes them in. */
+    void
+    add_witnesses(const std::vector<Parameter> &parameters);
 
     /** Takes in a solution from elsewhere. */
     void
@@ -140,6 +146,12 @@ namespace dtm::internal
       return held_out;
     }
 
+    const std::vector<Parameter> &
+    witnesses() const
+    {
+      return unseen_witnesses;
+    }
+
     /** All at which a full solve has been tried, and whether it succeeded. */
     const std::map<Parameter, bool> &
     attempts() const
@@ -162,9 +174,14 @@ namespace dtm::internal
     void
     replace_checks_among(const std::vector<Parameter> &snapshot_parameters);
 
-    /** The checks, then those of the snapshots that show the most. */
+    /** The checks, the witnesses, then those of the snapshots that show the
+     * most. */
     std::vector<Parameter>
     sample_of_known(unsigned int n_modes, std::size_t n_snapshots) const;
+
+    /** For LSPG's test space, under a tolerance. */
+    const Matrix &
+    relative_adjoints();
 
     Measurement
     measure_with_all_cells(ModelBuilder<dim> &builder, const Parameter &mu);
@@ -184,11 +201,17 @@ namespace dtm::internal
     std::size_t n_inherited = 0;
 
     std::vector<Parameter> held_out;
+    std::vector<Parameter> unseen_witnesses;
     unsigned int           n_checks_drawn = 0;
 
     std::optional<Basis<dim>> growing_basis;
     std::optional<Truth<dim>> measurer;
     std::optional<Sentinels>  sentinels;
+    std::optional<Matrix>     adjoints;
+
+    /** The error asked for, over the projection error with which LSPG last met
+     * it. */
+    double lspg_excess = 1.7;
 
     // These hold for one state of the basis.
     Log                              building_log;

@@ -2,6 +2,7 @@
 
 #include <dtm/offline/train.h>
 
+#include "base/box/box_search.h"
 #include "offline/greedy.h"
 #include "offline/training.h"
 
@@ -13,8 +14,6 @@ namespace dtm
   {
     namespace
     {
-      /** Without a tolerance, a larger error earns a warning. */
-      constexpr double ordinary_error = 0.01;
 
       template <int dim>
       Accuracy
@@ -58,15 +57,18 @@ namespace dtm
 
         QueryEngine engine(
           std::make_shared<OnlineModel<dim>>(basis.problem(), data), {});
-        std::pair<double, Parameter> worst;
+        const auto estimate = [&](const Parameter &mu) {
+          const QueryResult &result = engine.solve(mu);
+          return result.has_solution() ?
+                   data.error_bars.worst_estimate(engine.error_signs(),
+                                                  result.outputs) :
+                   0;
+        };
+        std::pair<double, Parameter> worst(0, box.center());
         for (const Parameter &mu : points)
-          if (const QueryResult &result = engine.solve(mu);
-              result.has_solution())
-            worst = std::max(worst,
-                             {data.error_bars.worst_estimate(
-                                engine.error_signs(), result.outputs),
-                              mu});
-        return worst;
+          worst = std::max(worst, {estimate(mu), mu});
+        return has_many_corners(box) ? climb(box, worst.second, estimate) :
+                                       worst;
       }
 
       template <int dim>

@@ -282,6 +282,9 @@ namespace dtm
     info.output_points          = data.output_rule.n_points(per_cell);
     info.geometry_terms         = data.shape_terms.coordinates.size();
     info.geometry_error         = data.provenance.geometry_error;
+    info.is_local               = data.provenance.is_local;
+    info.derivatives            = data.provenance.n_derivatives;
+    info.cost                   = data.provenance.cost;
     return info;
   }
 

@@ -68,8 +68,7 @@ namespace
     // A few heavy rows must not be lost among the others.
     Matrix rows = random_matrix(3000, 20);
     rows.topRows(10) *= 100;
-    RowMixer mixer(rows.rows(), rows.cols(), 600),
-      roomy(rows.rows(), rows.cols(), rows.rows());
+    RowMixer mixer(rows.cols(), 600), roomy(rows.cols(), rows.rows());
     for (Index first = 0; first < rows.rows(); first += 30)
       {
         mixer.add_rows(rows.middleRows(first, 30));

@@ -80,7 +80,7 @@ main()
   Log                   log;
   const TrainingOptions in_memory;
   const auto            solved =
-    Snapshots<1>(full, in_memory, log).compute({{3.4}, {3.7}, {3}}, "");
+    Snapshots<1>(full, in_memory, log).compute({{3.4}, {3.7}, {3}}, {});
   check("a failed snapshot is left out",
         solved == std::vector<Parameter>{{3.4}, {3}});
   check_mentions(log.warnings.at(0), "A snapshot is left out");

@@ -38,6 +38,14 @@ class Design(ProgramTest):
         self.assertEqual(self.study["model"]["greedy"]["stop"], "tolerance")
         self.assertIn("Greedy training", self.report("greedy"))
 
+    def test_what_training_cost(self):
+        cost = self.study["model"]["training"]
+        total = sum(cost["seconds"].values())
+        self.assertLess(total, self.study["training_seconds"])
+        self.assertEqual(cost["repaid_after"], math.ceil(
+            total / (cost["full_solve"] - cost["query"])))
+        self.assertIn("queries repay it", self.report("greedy"))
+
     def test_an_extension_on_two_ranks(self):
         model = self.summary("train", "--model", "greedy/model.h5",
                              "--tolerance", 2e-4, ranks=2)["model"]
@@ -101,16 +109,56 @@ class Design(ProgramTest):
                          *settings(**entries))
         self.refused("between 0 and 1", "train", "--tolerance", 0)
 
+    def test_adjoint_gradients_of_a_flow(self):
+        Design.program = "dtm-flow"
+        case = [ROOT / "applications" / "flow" / "ellipse.prm", *settings(
+            Mesh__Refinements=0, Solver__Tolerance=1e-12,
+            Report__After_full_solves="false")]
+        steps = [(0, 0), (4e-5, 0), (-4e-5, 0), (0, 2e-6), (0, -2e-6)]
+        first, *others = self.summary(
+            "full", *case, "--gradients",
+            *(f"--mu={1.1 + a},{0.004 + b}" for a, b in steps))["results"]
+        for name, (by_aspect, by_height) in first["gradients"].items():
+            a, b, c, d = (result["outputs"][name] for result in others)
+            central = [(a - b) / 8e-5 * 0.4, (c - d) / 4e-6 * 0.02]
+            self.assertLess(
+                math.dist([by_aspect * 0.4, by_height * 0.02], central),
+                1e-6 * math.hypot(*central))
+
+    def search(self, case, model, ranks=0, **entries):
+        return self.summary(
+            ROOT / "applications" / case, *settings(
+                Mesh__Refinements=0, Optimization__Model=model, **entries),
+            output=model, ranks=ranks)
+
     def test_the_shaft(self):
         Design.program = "dtm-diffusion"
-        reduced, full = (self.summary(
-            ROOT / "applications" / "diffusion" / "shaft.prm", *settings(
-                Mesh__Subdivisions=8, Mesh__Refinements=0,
-                Optimization__Model=model, Optimization__Starts=1))["optimum"]
+        reduced, full = (
+            self.search("diffusion/shaft.prm", model, ranks,
+                        Mesh__Subdivisions=8)
+            for model, ranks in [("reduced", 2), ("full", 0)])
+        self.assert_close(reduced["optimum"]["objective_full"],
+                          full["optimum"]["objective_full"], 1e-6)
+        self.assert_close(reduced["optimum"]["outputs_full"]["volume"],
+                          1.3, 1e-6)
+        self.assertLess(full["optimum"]["full_solves"], 15)
+        self.assertLess(reduced["optimum"]["steps"], full["optimum"]["steps"])
+        self.assertIn("near this optimum only", self.report("reduced"))
+        far, = self.summary("solve", "--mu", ",".join(["0.15"] * 8),
+                            output="reduced")["results"]
+        self.assertEqual(far["status"], "outside_box")
+        self.assertIn("around a search's optimum", far["message"])
+
+    def test_the_ellipse_of_least_drag_without_lift(self):
+        Design.program = "dtm-flow"
+        reduced, full = (self.search(
+            "flow/ellipse.prm", model, Task="optimize",
+            Optimization__Constraints="lift == 0")["optimum"]
             for model in ("reduced", "full"))
         self.assert_close(reduced["objective_full"], full["objective_full"],
-                          5e-3)
-        self.assert_close(reduced["outputs_full"]["volume"], 1.3, 1e-4)
+                          1e-6)
+        self.assertLess(abs(reduced["outputs_full"]["lift"]),
+                        1e-6 * reduced["outputs_full"]["drag"])
 
 
 if __name__ == "__main__":

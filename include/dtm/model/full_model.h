@@ -17,6 +17,9 @@ namespace dtm
     class Discretization;
     template <int dim>
     class Continuation;
+
+    template <int dim>
+    class FullDerivatives;
   } // namespace internal
 
   /**
@@ -153,6 +156,18 @@ namespace dtm
     outputs(const Parameter &mu, const dealii::Vector<double> &solution);
 
     /**
+     * Entry [i][d] is the derivative of output i by mu[d], for the @p solution
+     * at @p mu. Each output takes one transposed solve, by the library's linear
+     * solver even if you have your own. Each parameter takes a pass over the
+     * mesh.
+     * @throws InputError or InvertedCellError as outputs() does.
+     * @throws ComputationError if the Jacobian is singular, or the equations
+     * are NaN right beside @p mu.
+     */
+    std::vector<std::vector<double>>
+    gradients(const Parameter &mu, const dealii::Vector<double> &solution);
+
+    /**
      * All components of the @p solution at a @p point of the domain as @p mu
      * deforms it; none outside it. Every rank gets them.
      * @throws InputError or InvertedCellError as mapping() does.
@@ -186,13 +201,18 @@ namespace dtm
     const dealii::Mapping<dim> &
     mapping(const Parameter &mu);
 
-    /** For the library's own use, like the next two. */
+    /** For the library's own use, like the next three. */
     internal::Discretization<dim> &
     discretization();
 
     /** As solve(), but it first tries Newton's method from the @p guess. */
     dealii::Vector<double>
     solve_from(const Parameter &mu, const dealii::Vector<double> &guess);
+
+    /** Of the @p solution at @p mu. They hold the factors until the next solve.
+     */
+    internal::FullDerivatives<dim>
+    derivatives(const Parameter &mu, const dealii::Vector<double> &solution);
 
     /** Adds @p n solves that were made elsewhere to n_solves(). */
     void

@@ -42,10 +42,11 @@ namespace dtm
     std::vector<DesignConstraint> constraints;
 
     /**
-     * How many local searches there are, at least 1. They start at the centre
-     * of the bounds, then at points that are spread over them.
+     * How many local searches there are. They start at the centre of the
+     * bounds, then at points that are spread over them. With 0, there are 8 on
+     * a model, and 1 where each costs full solves.
      */
-    unsigned int n_starts = 8;
+    unsigned int n_starts = 0;
 
     /**
      * How far the full solve may differ, relative to each quantity's size. It
@@ -63,7 +64,7 @@ namespace dtm
     /** The best parameter. */
     Parameter mu;
 
-    /** From the reduced model, and from the full solve that checks it. */
+    /** From the search's model, and from the full solve that checks it. */
     double objective      = 0;
     double objective_full = 0;
 
@@ -71,7 +72,8 @@ namespace dtm
     std::vector<double> outputs_full;
     std::vector<double> constraints_full;
 
-    /** False if the two still differ after the last enrichment. */
+    /** False if the two still differ after the last enrichment, or if a search
+     * without a model has spent its budget. */
     bool is_confirmed = false;
 
     /** The solutions that were added to the model. */
@@ -82,16 +84,23 @@ namespace dtm
 
     /** Those of any training included. */
     unsigned int full_solves = 0;
+
+    /** Of a search without a model: those that a full solve accepted. */
+    unsigned int steps = 0;
   };
 
   /**
-   * Finds the best parameter with the reduced model's gradients, and checks it
-   * with a solve of @p full. While the two disagree, it adds that solution to
-   * the model and goes on. A shape with an inverted cell counts as infeasible.
-   * On a distributed mesh it is collective.
+   * Finds the best parameter. A shape with an inverted cell counts as
+   * infeasible. On a distributed mesh it is collective.
    *
-   * If @p model is empty, it is trained first. Afterwards it holds the last
-   * one. @p training applies to that training, and to each enrichment.
+   * With a @p model, it searches on that and checks the result with a solve of
+   * @p full. While the two disagree, it adds that solution to the model, as
+   * @p training says, and goes on.
+   *
+   * Without one, or with one that an earlier search left, it steps within trust
+   * regions to a stationary point of @p full. Then it trains a
+   * @p model for a small box around that point: see ModelInfo::is_local. With
+   * your own solver, it trains one for the whole box first.
    * @code
    * OptimizationOptions options; // the least first output
    * options.constraints = {
@@ -116,8 +125,9 @@ namespace dtm
            const TrainingOptions            &training = TrainingOptions());
 
   /**
-   * The same search with solves of @p full and forward differences, to compare.
-   * A parameter whose solve fails counts as infeasible. It is collective.
+   * A quasi-Newton search with solves of @p full and their adjoints, to
+   * compare. With your own solver, gradients are forward differences. A
+   * parameter whose solve fails counts as infeasible. It is collective.
    * @throws InputError for the @p options and the constraints, as optimize()
    * does, and as FullModel::solve() does.
    * @throws ComputationError if the objective has no value at any start.
@@ -125,4 +135,12 @@ namespace dtm
   template <int dim>
   Optimum
   optimize_full_order(FullModel<dim> &full, const OptimizationOptions &options);
+
+  /** The same with the log, the budget and the snapshot directory of @p
+   * training. */
+  template <int dim>
+  Optimum
+  optimize_full_order(FullModel<dim>            &full,
+                      const OptimizationOptions &options,
+                      const TrainingOptions     &training);
 } // namespace dtm

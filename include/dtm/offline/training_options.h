@@ -9,6 +9,7 @@
 #include <filesystem>
 #include <iostream>
 #include <map>
+#include <optional>
 
 namespace dtm
 {
@@ -130,7 +131,7 @@ namespace dtm
      */
     double test_space_tolerance = 0;
 
-    /** How many snapshots give it a Jacobian. With 0, 1 + 16 per parameter. */
+    /** How many snapshots give it a Jacobian. With 0, up to 17. */
     unsigned int n_test_space_snapshots = 0;
 
     /** More quadrature rows, from reduced solves with all cells. */
@@ -221,5 +222,13 @@ namespace dtm
      * StoppingRule::tolerance.
      */
     bool weights_on_points = true;
+
+    /**
+     * Whether each snapshot brings its derivatives by the parameters, for no
+     * further factorisation. If it is not set, they do under a `tolerance` of
+     * at least 1e-6, with the direct solver. They never do with your own
+     * solver, or where the solution is not smooth in the parameters.
+     */
+    std::optional<bool> with_derivatives;
   };
 } // namespace dtm

@@ -91,6 +91,15 @@ namespace dtm
      */
     unsigned int geometry_terms = 0;
     double       geometry_error = std::numeric_limits<double>::quiet_NaN();
+
+    /** Whether optimize() made it, for a small box around the optimum. */
+    bool is_local = false;
+
+    /** The derivatives of snapshots that the basis was made from too. */
+    unsigned int derivatives = 0;
+
+    /** It has no stages if the model was loaded. */
+    TrainingCost cost = {};
   };
 
   /**

@@ -4,6 +4,7 @@
 #include <dtm/base/parameters.h>
 
 #include <limits>
+#include <map>
 
 namespace dtm
 {
@@ -42,6 +43,30 @@ namespace dtm
     has_failed() const
     {
       return tolerance > 0 && stop != "tolerance";
+    }
+  };
+
+  /** What training took, by the wall clock. A model file does not keep it. */
+  struct TrainingCost
+  {
+    /** Of each stage, by its name. They add up to the whole. */
+    std::map<std::string, double> seconds;
+
+    /** The medians of training's own full solves and complete queries. NaN if
+     * it made none. */
+    double full_solve = std::numeric_limits<double>::quiet_NaN();
+    double query      = std::numeric_limits<double>::quiet_NaN();
+
+    /** The queries after which the time saved equals that of training. NaN if
+     * there is no saving. */
+    double
+    repaid_after() const
+    {
+      double total = 0;
+      for (const auto &stage : seconds)
+        total += stage.second;
+      return full_solve > query ? total / (full_solve - query) :
+                                  std::numeric_limits<double>::quiet_NaN();
     }
   };
 

@@ -24,6 +24,13 @@ namespace dtm::internal
     void
     add_rows(const MatrixView &rows);
 
+    /** Of the rows so far, but for the last few. */
+    Index
+    rank() const
+    {
+      return basis.cols();
+    }
+
     /** S, for the rows so far. */
     Matrix
     compressed();

@@ -180,7 +180,9 @@ namespace dtm::internal
         if (append(owner == communicator.rank() ? best : -1, owner))
           {
             restore_feasibility();
-            update_gradient();
+            if (constexpr double least_share = 0.7;
+                residual_norm() < least_share * residual_at_projection)
+              update_gradient();
             return true;
           }
         if (owner == communicator.rank())
@@ -221,6 +223,7 @@ namespace dtm::internal
     chosen.push_back(j);
     if (j >= 0)
       is_chosen[j] = true;
+    residual -= gain * direction;
     account_for(direction, 1, gain);
     return true;
   }
@@ -245,8 +248,9 @@ namespace dtm::internal
         r.middleCols(i, last - i).applyOnTheLeft(i, i + 1, rotation.adjoint());
         r(i + 1, i) = 0;
         projected_right_hand_side.applyOnTheLeft(i, i + 1, rotation.adjoint());
-        q.applyOnTheRight(i, i + 1, rotation);
+        rotate(q.col(i), q.col(i + 1), rotation.c(), -rotation.s());
       }
+    residual += projected_right_hand_side[last] * q.col(last);
     account_for(q.col(last), -1, projected_right_hand_side[last]);
   }
 
@@ -294,6 +298,7 @@ namespace dtm::internal
     const Matrix correction = transposed_product(basis, residual);
     subtract_product(basis, correction, residual);
     projected_right_hand_side.head(size()) += correction;
+    residual_at_projection = residual_norm();
     // The updated gradient keeps the round-off of a larger residual.
     if (residual_norm() < 1e-2 * residual_at_refresh)
       {

@@ -116,6 +116,9 @@ namespace dtm::internal
     Column gradient;
     double residual_at_refresh = std::numeric_limits<double>::infinity();
 
+    /** Between its projections, the residual is only updated. */
+    double residual_at_projection = 0;
+
     /** Each column's squared norm, whole and outside the span of Q. */
     Column squared_norms;
     Column squared_remainders;

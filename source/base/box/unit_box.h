@@ -54,11 +54,13 @@ namespace dtm::internal
       double weight;
     };
 
-    /** @p round_off is the relative noise of f. */
+    /** @p round_off is the relative noise of f. A single step is this @p share
+     * of ParameterBox::nudged(). */
     Difference(const ParameterBox &box,
                const Parameter    &mu,
                unsigned int        d,
-               double              round_off);
+               double              round_off,
+               double              share = 1);
 
     std::vector<Term> terms;
   };

@@ -6,7 +6,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <iomanip>
 #include <iostream>
+#include <utility>
 
 namespace dtm::internal
 {
@@ -22,10 +24,18 @@ namespace dtm::internal
     }
   } // namespace
 
+  std::string
+  Ledger::change_to(std::string next)
+  {
+    seconds[stage] += std::exchange(in_stage, {}).seconds();
+    return std::exchange(stage, std::move(next));
+  }
+
   Progress::Progress(const Log        &log,
                      std::string       label,
                      const std::size_t n_steps)
     : stream(log.stream)
+    , ledger(log.ledger)
     , label(std::move(label))
     , n_steps(n_steps)
     , on_terminal(is_terminal(stream))
@@ -52,16 +62,20 @@ namespace dtm::internal
     std::string           bar(width * n_done / n_steps, '#');
     bar.resize(width, '.');
     const double left = elapsed * double(n_steps - n_done) / double(n_done);
-    const std::string line = concat(label,
-                                    " [",
-                                    bar,
-                                    "] ",
-                                    n_done,
-                                    '/',
-                                    n_steps,
-                                    ", ",
-                                    std::lround(finished ? elapsed : left),
-                                    finished ? " s" : " s left");
+    const std::string line = concat(
+      label,
+      " [",
+      bar,
+      "] ",
+      n_done,
+      '/',
+      n_steps,
+      ", ",
+      ledger && std::isfinite(ledger->error) ?
+        concat("error so far ", std::setprecision(2), ledger->error, ", ") :
+        "",
+      std::lround(finished ? elapsed : left),
+      finished ? " s" : " s left");
     *stream << (on_terminal ? '\r' + line + "\033[K" : line + '\n')
             << std::flush;
     drawn        = true;

@@ -4,6 +4,9 @@
 #include <dtm/base/errors.h>
 
 #include <chrono>
+#include <limits>
+#include <map>
+#include <memory>
 #include <ostream>
 #include <string>
 #include <vector>
@@ -25,6 +28,25 @@ namespace dtm::internal
     Clock::time_point start = Clock::now();
   };
 
+  /** What the stages of one long piece of work share. */
+  struct Ledger
+  {
+    /** Of each stage, without those inside it. */
+    std::map<std::string, double> seconds;
+
+    /** The relative error that the work has reached. */
+    double error = std::numeric_limits<double>::quiet_NaN();
+
+    /** Books the time since the last change, and returns the stage that ends.
+     */
+    std::string
+    change_to(std::string next);
+
+  private:
+    std::string stage = "other";
+    Stopwatch   in_stage;
+  };
+
   /** Where long work reports. Warnings are kept even without a stream. */
   struct Log
   {
@@ -33,6 +55,9 @@ namespace dtm::internal
 
     /** Whether warnings are only kept, for a caller who may discard them. */
     bool is_quiet = false;
+
+    /** It may be null. */
+    std::shared_ptr<Ledger> ledger = {};
 
     template <typename... Parts>
     void
@@ -50,6 +75,31 @@ namespace dtm::internal
       if (!is_quiet)
         info("Warning: ", warnings.back());
     }
+  };
+
+  /** While it lives, time is booked to its name in the log's ledger. */
+  class Stage
+  {
+  public:
+    Stage(const Log &log, const std::string &name)
+      : ledger(log.ledger)
+      , outer(ledger ? ledger->change_to(name) : "")
+    {
+    }
+
+    Stage(const Stage &) = delete;
+    Stage &
+    operator=(const Stage &) = delete;
+
+    ~Stage()
+    {
+      if (ledger)
+        ledger->change_to(std::move(outer));
+    }
+
+  private:
+    std::shared_ptr<Ledger> ledger;
+    std::string             outer;
   };
 
   /**
@@ -76,13 +126,14 @@ namespace dtm::internal
     }
 
   private:
-    std::ostream *stream;
-    std::string   label;
-    std::size_t   n_steps;
-    bool          on_terminal;
-    std::size_t   n_done = 0;
-    Stopwatch     stopwatch;
-    double        next_drawing = 0.5;
-    bool          drawn        = false;
+    std::ostream                 *stream;
+    std::shared_ptr<const Ledger> ledger;
+    std::string                   label;
+    std::size_t                   n_steps;
+    bool                          on_terminal;
+    std::size_t                   n_done = 0;
+    Stopwatch                     stopwatch;
+    double                        next_drawing = 0.5;
+    bool                          drawn        = false;
   };
 } // namespace dtm::internal

@@ -8,6 +8,7 @@
 #include <dtm/geometry/radial_basis.h>
 
 #include "base/text/text.h"
+#include "driver/meshes/formula_map.h"
 #include "driver/settings/entry_syntax.h"
 
 #include <regex>
@@ -41,8 +42,8 @@ namespace dtm::internal
       expressions() const
       {
         const char *const path = "Shape/Displacement";
-        return std::make_shared<FunctionMap<dim>>(displacement(
-          Expression(settings.text(path), variables_of(dim, box), dim, path)));
+        return std::make_shared<FormulaMap<dim>>(
+          Expression(settings.text(path), variables_of(dim, box), dim, path));
       }
 
       Map

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-"""The report's sections on greedy training, optima and sweeps."""
+"""The report's sections on training, optima and sweeps."""
 
 import math
 
@@ -69,6 +69,26 @@ def add_greedy(page: Page, summary: Json) -> None:
         for k, mu in enumerate(summary["model"]["snapshot_parameters"])])
 
 
+def cost_chart(seconds: dict[str, float]) -> Figure:
+    stages = sorted(seconds, key=lambda stage: seconds[stage])
+    figure = Figure(figsize=(10, 1 + 0.25 * len(stages)))
+    bars = figure.subplots()
+    bars.barh(stages, [seconds[stage] for stage in stages], color=COLOURS[0])
+    bars.set_xlabel("seconds")
+    return figure
+
+
+def add_cost(page: Page, training: Json) -> None:
+    page.heading("What training cost")
+    facts = [(f"{sum(training['seconds'].values()):.3g} s", "of training")]
+    if training["repaid_after"] is not None:
+        facts += [(f"{1e3 * training['full_solve']:,.1f} ms", "a full solve"),
+                  (f"{1e3 * training['query']:.2g} ms", "a complete query"),
+                  (f"{training['repaid_after']:,.0f}", "queries repay it")]
+    page.facts(facts)
+    page.chart(cost_chart(training["seconds"]), "Where the time went.")
+
+
 def add_optimum(page: Page, summary: Json) -> None:
     optimum = summary["optimum"]
     page.heading("The optimum")
@@ -76,9 +96,13 @@ def add_optimum(page: Page, summary: Json) -> None:
                  "objective, by a full solve"),
                 (number(optimum["objective"], ".7g"), "by the search's model"),
                 (str(optimum["full_solves"]), "full solves in all")])
-    page.table([*names_of(summary), *optimum["outputs_full"]], [[
-        number(value, ".6g") for value in
-        [*optimum["mu"], *optimum["outputs_full"].values()]]])
+    page.table(["parameter or output", "value"], [
+        [name, number(value, ".6g")] for name, value in
+        [*zip(names_of(summary), optimum["mu"]),
+         *optimum["outputs_full"].items()]])
+    if summary.get("model", {}).get("local"):
+        page.text("The saved model holds near this optimum only, in the "
+                  "ranges above. It flags a query outside them.")
 
 
 def output_chart(summary: Json, scene: Json, index: int, name: str) -> Figure:

@@ -118,6 +118,11 @@ namespace dtm::internal
             result.coefficient_gradients,
             summary.model->modes);
       }
+    else if (answer.gradient_seconds)
+      {
+        put_by_name(key("gradients"), keys, result.gradients);
+        put(key("gradient_seconds"), *answer.gradient_seconds);
+      }
     put(key("seconds"), result.seconds);
     put(key("iterations"), result.iterations);
     if (summary.model && result.has_solution())

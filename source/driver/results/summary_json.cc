@@ -53,6 +53,7 @@ namespace dtm::internal
         {"constraints_full", optimum.constraints_full},
         {"confirmed", optimum.is_confirmed},
         {"enrichments", optimum.enrichments},
+        {"steps", optimum.steps},
         {"reduced_solves", optimum.reduced_solves}};
     }
 
@@ -100,12 +101,19 @@ namespace dtm::internal
                 {"geometry_error", info.geometry_error},
                 {"measured_error", info.measured_error},
                 {"snapshots", info.snapshots},
+                {"derivatives", info.derivatives},
+                {"local", info.is_local},
                 {"full_solves", info.full_solves},
                 {"warnings", info.warnings}};
       if (const auto &[coverage, assurance, solves] = info.confidence;
           solves > 0)
         json["error_bars"] = {
           {"coverage", coverage}, {"assurance", assurance}, {"solves", solves}};
+      if (const TrainingCost &cost = info.cost; !cost.seconds.empty())
+        json["training"] = {{"seconds", cost.seconds},
+                            {"full_solve", cost.full_solve},
+                            {"query", cost.query},
+                            {"repaid_after", std::ceil(cost.repaid_after())}};
       if (info.greedy.tolerance > 0)
         json.update({{"greedy", describe(info.greedy)},
                      {"snapshot_parameters", info.snapshot_parameters}});

@@ -147,6 +147,23 @@ namespace dtm::internal
     }
 
     void
+    print_cost(const TrainingCost &cost, std::ostream &out)
+    {
+      std::multimap<double, std::string, std::greater<>> by_time;
+      for (const auto &[stage, seconds] : cost.seconds)
+        by_time.emplace(seconds, stage);
+      Row parts;
+      for (const auto &[seconds, stage] : by_time)
+        parts.push_back(stage + ' ' + duration(seconds));
+      out << "Training: " << join(parts) << '\n';
+      if (!std::isnan(cost.repaid_after()))
+        out << "It is repaid after "
+            << std::llround(std::ceil(cost.repaid_after())) << " queries of "
+            << duration(cost.query) << ", in place of full solves of "
+            << duration(cost.full_solve) << ".\n";
+    }
+
+    void
     print_timings(const Summary &summary, std::ostream &out)
     {
       const Timings   &t = *summary.timings;
@@ -199,6 +216,11 @@ namespace dtm::internal
           << optimum->full_solves << " full solves\n";
     if (summary.training_seconds)
       out << "Time: " << duration(*summary.training_seconds) << '\n';
+    if (summary.model && !summary.model->cost.seconds.empty())
+      print_cost(summary.model->cost, out);
+    if (summary.model && summary.model->is_local)
+      out << "The model holds near the optimum only: " << summary.box.describe()
+          << '\n';
     if (!summary.study.empty())
       print_study(summary, out);
     print_answers(summary, out);

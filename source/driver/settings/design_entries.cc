@@ -79,10 +79,11 @@ namespace dtm::internal
                      "",
                      Anything(),
                      "Such as \"lift >= 2.8\", between semicolons.");
-    settings.declare("Optimization/Starts",
-                     concat(optimization.n_starts),
-                     Integer(1, 10000),
-                     "The number of searches.");
+    settings.declare(
+      "Optimization/Starts",
+      concat(optimization.n_starts),
+      Integer(0, 10000),
+      "The number of searches. With 0, it is 8 on a model and 1 without.");
     settings.declare(
       "Optimization/Agreement",
       exact_text(optimization.agreement),
@@ -97,7 +98,7 @@ namespace dtm::internal
       "Optimization/Model",
       "reduced",
       Selection("reduced|full"),
-      "The second searches with full solves and differences, to compare.");
+      "The second searches with full solves and adjoints alone, to compare.");
 
     const SweepOptions sweep;
     settings.declare("Sweep/Sampling",

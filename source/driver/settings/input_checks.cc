@@ -29,8 +29,9 @@ namespace dtm::internal
       const bool  is_reduced = run.trains || run.reads_model;
       const bool  trains =
         run.trains || (task.has(Task::searches) && is_reduced);
-      const bool is_sized = run.trains && !is_greedy;
-      const bool solves   = task.model != Task::Model::read;
+      const bool is_sized =
+        run.trains && !is_greedy && !task.has(Task::searches);
+      const bool solves = task.model != Task::Model::read;
       const bool draws =
         task.report == Task::Report::always ||
         (task.report == Task::Report::after_greedy && is_greedy) ||
@@ -50,7 +51,9 @@ namespace dtm::internal
         {"Training/Sampling", is_sized},
         {"Training/Modes", is_sized},
         {"Training/POD", is_sized && settings.count("Training/Modes") == 0},
-        {"Training/Budget", run.trains && is_greedy},
+        {"Training/Budget",
+         (run.trains && is_greedy) || task.has(Task::searches)},
+        {"Training/Snapshot directory", trains || task.has(Task::searches)},
         {"Training/Seed", trains || task.has(Task::samples)},
         {"Training/Test",
          trains && settings.text("Training/Projection") != "galerkin"},
@@ -67,7 +70,7 @@ namespace dtm::internal
         {"Outputs/", trains},
 
         {"Queries/Parameter", !task.has(Task::searches)},
-        {"Queries/Gradients", is_reduced},
+
         {"Queries/Largest", is_reduced},
         {"Queries/Path", is_reduced},
         {"Queries/Instruction", is_reduced},

@@ -54,6 +54,11 @@ namespace dtm::internal
                        concat(defaults.max_full_solves),
                        Integer(1, 100000),
                        "The most full solves that it may use.");
+      settings.declare("Training/Derivatives",
+                       "automatic",
+                       Selection("automatic|true|false"),
+                       "Whether each snapshot brings its derivatives by the "
+                       "parameters. By default, they do under a tolerance.");
       settings.declare("Training/Snapshots",
                        concat(defaults.n_snapshots),
                        Integer(1, 100000),
@@ -252,11 +257,10 @@ namespace dtm::internal
                      "false",
                      Bool(),
                      "Whether to write each solution as VTU.");
-    settings.declare(
-      "Queries/Gradients",
-      "false",
-      Bool(),
-      "Whether reduced solves give derivatives by the parameters.");
+    settings.declare("Queries/Gradients",
+                     "false",
+                     Bool(),
+                     "Whether solves give derivatives by the parameters.");
     settings.declare(
       "Queries/Largest error",
       exact_text(QueryOptions().largest_error),
@@ -326,6 +330,9 @@ namespace dtm::internal
     options.sampling        = sampling_entry(settings, "Training/Sampling");
     options.tolerance       = settings.number("Training/Tolerance");
     options.max_full_solves = settings.count("Training/Budget");
+    if (const std::string word = settings.text("Training/Derivatives");
+        word != "automatic")
+      options.with_derivatives = word == "true";
     options.with_error_bars = settings.flag("Error bars/Calibrate");
     options.confidence      = {settings.number("Error bars/Coverage"),
                                settings.number("Error bars/Assurance"),

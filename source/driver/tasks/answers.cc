@@ -83,7 +83,13 @@ namespace dtm::internal
             solution              = full.solve(query.mu);
             answer.result.seconds = stopwatch.seconds();
             answer.result.outputs = full.outputs(query.mu, solution);
-            answer.result.status  = Status::ok;
+            if (current.settings.flag("Queries/Gradients"))
+              {
+                const Stopwatch adjoints;
+                answer.result.gradients = full.gradients(query.mu, solution);
+                answer.gradient_seconds = adjoints.seconds();
+              }
+            answer.result.status = Status::ok;
           });
         if (answer.result.has_solution() ||
             answer.result.status == Status::not_converged)

@@ -21,6 +21,9 @@ namespace dtm::internal
     static constexpr std::size_t most_shown = 5;
     SolveStatistics              statistics = {};
     dealii::Vector<double>       solution{};
+
+    /** What the gradients of a full solve took beyond it. */
+    std::optional<double> gradient_seconds = {};
   };
 
   /**

@@ -72,7 +72,8 @@ namespace dtm::internal
       const Stopwatch                  stopwatch;
       std::optional<ReducedModel<dim>> model;
       if (current.settings.text("Optimization/Model") == "full")
-        summary.optimum = optimize_full_order(current.full_model(), options);
+        summary.optimum = optimize_full_order(
+          current.full_model(), options, current.training());
       else
         {
           if (current.reads_model())
@@ -83,12 +84,15 @@ namespace dtm::internal
       summary.training_seconds = stopwatch.seconds();
 
       run.queries.emplace(summary.optimum->mu);
-      if (!model)
-        return run.answer_in_full();
-      const bool is_new =
-        !current.reads_model() || summary.optimum->enrichments > 0;
-      const int status =
-        is_new ? run.save_and_answer_with(*model) : run.answer_with(*model);
+      const bool is_new = model && !model->info().cost.seconds.empty();
+      const int  status = !model ? run.answer_in_full() :
+                                   (is_new ? run.save_and_answer_with(*model) :
+                                             run.answer_with(*model));
+      if (!summary.optimum->is_confirmed && (!model || model->info().is_local))
+        throw ComputationError(concat(
+          "The search still gained after ",
+          summary.optimum->full_solves,
+          " full solves. Raise Training/Budget, and run it again to go on."));
       if (!summary.optimum->is_confirmed)
         throw ComputationError(
           concat("The full solve still differs at the optimum after ",

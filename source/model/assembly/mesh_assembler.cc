@@ -316,6 +316,140 @@ namespace dtm::internal
     return {sums.col(0).begin(), sums.col(0).end()};
   }
 
+  namespace
+  {
+    /** For each dof, a step that its component's variation and offset can bear.
+     */
+    Column
+    difference_steps(const DofSpace    &space,
+                     const unsigned int n_components,
+                     const ColumnView  &u)
+    {
+      constexpr double of_variation = 1e-6, of_size = 1e-7;
+      Column           steps(n_components);
+      for (unsigned int c = 0; c < n_components; ++c)
+        {
+          const auto [least, most] = space.extremes(u, c);
+          steps[c]                 = std::max(of_variation * (most - least),
+                              of_size * std::max(most, -least));
+        }
+      // A component that is zero or noise has no scale of its own.
+      const double least =
+        steps.maxCoeff() > 0 ? 1e-6 * steps.maxCoeff() : of_variation;
+      return steps.cwiseMax(least)(space.dof_components());
+    }
+  } // namespace
+
+  template <int dim>
+  Matrix
+  MeshAssembler<dim>::differences_of_outputs(const ColumnView &u) const
+  {
+    const DofSpace &space     = discretization.space;
+    const Index     n         = space.dofs_per_cell();
+    const auto      n_outputs = Index(kernel.output_names().size());
+    Column          values    = on_cells(u);
+    const Column    steps     = on_cells(difference_steps(
+      space, discretization.problem.element->n_components(), u));
+    Matrix          result    = Matrix::Zero(values.size(), n_outputs);
+    if (n_outputs == 0)
+      return result;
+
+    // A stretch changes only its own cells' values, and all of its cells at
+    // once.
+    for_each(
+      false, [&](LocalAssembler &worker, const Stretch &stretch, Matrix &) {
+        const Index  first = n * stretch.begin, length = n * stretch.size();
+        auto         own         = values.segment(first, length);
+        const Column at_solution = own;
+        Matrix       above(n_outputs, stretch.size()),
+          below(n_outputs, stretch.size());
+
+        // Most cells have no share in an output on the boundary, and none in a
+        // volume's change.
+        worker.outputs(stretch, values, below);
+        own.array() +=
+          steps.segment(first, length).array() *
+          (1.5 +
+           Eigen::ArrayXd::LinSpaced(length, 0, double(length)).square().sin());
+        worker.outputs(stretch, values, above);
+        own = at_solution;
+        if (above == below)
+          return;
+
+        for (Index i = 0; i < n; ++i)
+          {
+            const auto   dofs   = Eigen::seqN(first + i, stretch.size(), n);
+            const Column middle = values(dofs), up = middle + steps(dofs),
+                         down = middle - steps(dofs);
+            values(dofs)      = up;
+            worker.outputs(stretch, values, above);
+            values(dofs) = down;
+            worker.outputs(stretch, values, below);
+            values(dofs)             = middle;
+            result(dofs, Eigen::all) = (up - down).cwiseInverse().asDiagonal() *
+                                       (above - below).transpose();
+          }
+      });
+    return result;
+  }
+
+  template <int dim>
+  std::vector<LocalResiduals>
+  MeshAssembler<dim>::derivatives_of_reactions(const ColumnView &u) const
+  {
+    if (discretization.reactions.cols() == 0)
+      return {};
+    const Index                 n      = discretization.space.dofs_per_cell();
+    const Column                values = on_cells(u);
+    const Matrix                tests  = on_cells(discretization.reactions);
+    std::vector<LocalResiduals> result(
+      tests.cols(),
+      {Matrix::Zero(n, values.size() / n),
+       Matrix::Zero(2 * n,
+                    has_faces ? Index(discretization.faces.size()) : 0)});
+
+    for_each(
+      has_faces,
+      [&](LocalAssembler &worker, const Stretch &stretch, Matrix &matrices) {
+        const Index size = stretch.n_sides * n;
+        Matrix      own(size * stretch.size(), tests.cols());
+        for (unsigned int i = 0; i < own.rows() / n; ++i)
+          own.middleRows(i * n, n) = tests.middleRows(
+            n * discretization.cell_of(
+                  {stretch.n_sides, stretch.begin + i / stretch.n_sides},
+                  i % stretch.n_sides),
+            n);
+        if (own.isZero(0))
+          return;
+
+        Matrix residuals(size, stretch.size());
+        matrices.resize(size * size, stretch.size());
+        worker.residuals(stretch, values, residuals, &matrices);
+        // The matrices are stored by rows, and so are read as their transposes.
+        for (Index k = 0; k < stretch.size(); ++k)
+          for (Index j = 0; j < tests.cols(); ++j)
+            (stretch.n_sides == 1 ? result[j].cells : result[j].faces)
+              .col(stretch.begin + k) =
+              Eigen::Map<const Matrix>(matrices.col(k).data(), size, size) *
+              own.col(j).segment(k * size, size);
+      });
+    return result;
+  }
+
+  template <int dim>
+  Matrix
+  MeshAssembler<dim>::output_derivatives(const ColumnView &u) const
+  {
+    const Matrix of_kernel    = differences_of_outputs(u);
+    auto         of_reactions = derivatives_of_reactions(u);
+    Matrix result(u.size(), of_kernel.cols() + Index(of_reactions.size()));
+    for (Index j = 0; j < result.cols(); ++j)
+      result.col(j) = j < of_kernel.cols() ?
+                        discretization.space.sum_cells(of_kernel.col(j)) :
+                        sum(std::move(of_reactions[j - of_kernel.cols()]));
+    return result;
+  }
+
   template class MeshAssembler<1>;
   template class MeshAssembler<2>;
   template class MeshAssembler<3>;

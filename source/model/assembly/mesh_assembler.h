@@ -48,6 +48,11 @@ namespace dtm::internal
     std::vector<double>
     outputs(const ColumnView &u, Column *terms = nullptr) const;
 
+    /** Each output's derivative by the dofs of @p u, before constraints, in a
+     * column. */
+    Matrix
+    output_derivatives(const ColumnView &u) const;
+
     /** On the owned cells, and on the ghost cells if faces have terms. */
     Matrix
     on_cells(const MatrixView &vectors) const;
@@ -97,6 +102,15 @@ namespace dtm::internal
 
     LocalResiduals
     compute_residuals(const ColumnView &u, SystemMatrix *jacobian) const;
+
+    /** Of the kernel's outputs, cell-wise. A kernel gives none, so they are
+     * central differences. */
+    Matrix
+    differences_of_outputs(const ColumnView &u) const;
+
+    /** J^T t for each reaction's test function t. */
+    std::vector<LocalResiduals>
+    derivatives_of_reactions(const ColumnView &u) const;
 
     /** A face between two ranks counts on the one that owns its first cell. */
     bool

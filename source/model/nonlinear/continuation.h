@@ -34,6 +34,12 @@ namespace dtm::internal
     void
     remember(const Parameter &mu, Column u);
 
+    FullDerivatives<dim>
+    derivatives(const Parameter &mu, Column u)
+    {
+      return solver.derivatives(mu, std::move(u));
+    }
+
     /** Counts the parameters solved at, those on the way included. */
     unsigned int
     n_solves() const

@@ -87,7 +87,9 @@ namespace dtm::internal
   NonlinearSolver<dim>::solve_linear(const Parameter &mu)
   {
     Column u = level_start(mu);
+    matrix_parameter.reset();
     u -= jacobian.solve(jacobian.reinit(mu, u));
+    matrix_parameter   = mu;
     history.iterations = 1;
     if (!std::isfinite(discretization.space.communicator().sum(u.sum())))
       throw ComputationError(
@@ -189,6 +191,25 @@ namespace dtm::internal
     jacobian.normalize(u);
     check_balance(mu, u);
     return u;
+  }
+
+  template <int dim>
+  FullDerivatives<dim>
+  NonlinearSolver<dim>::derivatives(const Parameter &mu, Column u)
+  {
+    const bool is_linear = discretization.problem.kernel->is_linear();
+    const bool is_exact =
+      is_linear ||
+      check_jacobian(discretization, jacobian, mu, u).description.empty();
+    if (matrix_parameter != mu)
+      {
+        matrix_parameter.reset();
+        has_newton_factors = false;
+        jacobian.reinit(mu, u);
+        jacobian.factorize();
+        has_newton_factors = history.iterations + history.chord_steps > 0;
+      }
+    return {discretization, jacobian, is_exact, mu, std::move(u)};
   }
 
   template <int dim>

@@ -3,6 +3,7 @@
 
 #include <dtm/model/solver_options.h>
 
+#include "model/nonlinear/full_derivatives.h"
 #include "model/scales/equation_scales.h"
 
 namespace dtm::internal
@@ -35,6 +36,10 @@ namespace dtm::internal
      */
     Column
     solve(const Parameter &mu, Column u, double cfl);
+
+    /** At the solution @p u. The next solve starts with their factors. */
+    FullDerivatives<dim>
+    derivatives(const Parameter &mu, Column u);
 
     const SolveStatistics &
     statistics() const
@@ -99,6 +104,9 @@ namespace dtm::internal
 
     /** Set by a Newton step that changed nothing but the last digits. */
     bool is_at_round_off = false;
+
+    /** Where a linear kernel's matrix was last assembled. */
+    std::optional<Parameter> matrix_parameter;
 
     bool is_jacobian_checked = false;
 

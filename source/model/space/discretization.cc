@@ -72,7 +72,7 @@ namespace dtm::internal
     const AffineConstraints<double> &constraints,
     const Mapping<dim>              *reference_mapping,
     const dtm::LinearSolver          solver)
-    : problem(completed_for(problem_, dof_handler))
+    : own_problem(completed_for(problem_, dof_handler))
     , dof_handler(dof_handler)
     , mesh(deformed_mesh(problem,
                          dof_handler.get_triangulation(),

@@ -114,7 +114,36 @@ namespace dtm::internal
       return hash_of_mesh;
     }
 
-    const Problem<dim>             problem;
+    /** While it lives, the problem has another box, and so training looks
+     * there. */
+    class OtherBox
+    {
+    public:
+      OtherBox(Discretization &discretization, ParameterBox box)
+        : current(discretization.own_problem.parameters)
+        , usual(std::exchange(current, std::move(box)))
+      {
+      }
+
+      OtherBox(const OtherBox &) = delete;
+      OtherBox &
+      operator=(const OtherBox &) = delete;
+
+      ~OtherBox()
+      {
+        current = std::move(usual);
+      }
+
+    private:
+      ParameterBox &current;
+      ParameterBox  usual;
+    };
+
+  private:
+    Problem<dim> own_problem;
+
+  public:
+    const Problem<dim>            &problem = own_problem;
     const dealii::DoFHandler<dim> &dof_handler;
     DeformedMesh<dim>              mesh;
 

@@ -16,15 +16,18 @@ namespace dtm::internal
     SnapshotSpan
     empty_span(const InnerProduct    &inner_product,
                const TrainingOptions &options,
-               const unsigned int     most_modes)
+               const unsigned int     most_modes,
+               const bool             has_slopes)
     {
       constexpr Index kept_without_a_size = 100;
       if (most_modes > 0)
         return SnapshotSpan(inner_product, most_modes + block_size, 1);
+      const double far_below = 1e-3 * options.tolerance;
       return SnapshotSpan(inner_product,
                           kept_without_a_size,
-                          options.tolerance > 0 ? 0 :
-                                                  1e-3 * options.pod_tolerance);
+                          options.tolerance > 0 ?
+                            (has_slopes ? far_below * far_below : 0) :
+                            1e-3 * options.pod_tolerance);
     }
 
     Parameter
@@ -69,7 +72,10 @@ namespace dtm::internal
     , snapshots(snapshots)
     , most_modes(most_modes)
     , solution_norm(discretization)
-    , span(empty_span(solution_norm.inner_product(), options, most_modes))
+    , span(empty_span(solution_norm.inner_product(),
+                      options,
+                      most_modes,
+                      snapshots.uses_slopes))
   {
     const Parameter central = most_central(problem().parameters, parameters);
     settle_norm(parameters, central);
@@ -264,14 +270,59 @@ namespace dtm::internal
         const Matrix of_constants = remove_constants(block);
         for (Index k = 0; k < block.cols(); ++k)
           {
-            levels.push_back({of_constants.col(k), {}, sizes[k]});
+            records.push_back({span.size() + k, of_constants.col(k), sizes[k]});
             block.col(k) /= sizes[k].minCoeff();
           }
         span.add(block);
       }
     snapshot_parameters.insert(
       snapshot_parameters.end(), parameters.begin(), parameters.end());
+    for (std::size_t k = records.size() - parameters.size(); k < records.size();
+         ++k)
+      add_slopes(k);
     fit_modes();
+  }
+
+  template <int dim>
+  void
+  Basis<dim>::add_slopes(const std::size_t k)
+  {
+    // A derivative counts as the change over this share of its range, but for
+    // no more than half a snapshot.
+    constexpr double share_of_range = 0.25, largest_weight = 0.5;
+    const Parameter &mu     = snapshot_parameters[k];
+    Matrix           slopes = snapshots.take_slopes(mu);
+    if (slopes.cols() == 0)
+      return;
+    for (unsigned int d = 0; d < mu.size(); ++d)
+      slopes.col(d) *= value_per_unit(problem().parameters[d], mu[d]);
+    const auto &dofs = discretization.dirichlet.dofs;
+    if (const Matrix on_boundary = slopes(dofs, Eigen::all);
+        communicator().sum(on_boundary.squaredNorm()) > 0)
+      slopes -= solution_norm.lift(on_boundary);
+    slopes(dofs, Eigen::all).setZero();
+
+    Snapshot &record    = records[k];
+    record.slopes       = remove_constants(slopes);
+    record.slope_column = span.size();
+    record.slope_units =
+      (solution_norm.inner_product().norms(slopes) / largest_weight)
+        .cwiseMax(record.sizes.minCoeff() / share_of_range);
+    span.add(slopes * record.slope_units.cwiseInverse().asDiagonal());
+  }
+
+  template <int dim>
+  Column
+  Basis<dim>::costs_of_parameters(const unsigned int n_modes) const
+  {
+    Column squares = Column::Zero(problem().parameters.size());
+    for (const Snapshot &record : records)
+      if (record.slopes.cols() > 0)
+        squares +=
+          (record.slopes.bottomRows(rank() - n_modes) / record.sizes.minCoeff())
+            .colwise()
+            .squaredNorm();
+    return squares.cwiseSqrt();
   }
 
   template <int dim>
@@ -286,10 +337,13 @@ namespace dtm::internal
     constexpr double                       last_digits = 1e-13;
     const Eigen::Map<const Eigen::ArrayXd> wholes(offsets.data(),
                                                   Index(offsets.size()));
-    const double                           noise =
+    double                                 noise =
       (last_digits * wholes.max(10.) + discretization.scales.round_off)
         .matrix()
         .norm();
+    // Derivatives are differences, which have fewer digits.
+    if (constexpr double of_a_difference = 1e-8; n_slopes() > 0)
+      noise = std::max({noise, of_a_difference, std::pow(round_off(), 2. / 3)});
     const Index n =
       std::min(pod.modes.cols(), (pod.singular_values.array() > noise).count());
 
@@ -304,16 +358,23 @@ namespace dtm::internal
           mask.asDiagonal() * all_modes, all_modes));
 
     known.clear();
-    for (Index k = 0; k < span.size(); ++k)
+    for (std::size_t k = 0; k < records.size(); ++k)
       {
-        const FieldValues &sizes    = levels[k].sizes;
-        const Column       relative = pod.coefficients.col(k);
+        Snapshot &record = records[k];
+        record.slopes.conservativeResize(rank(), Eigen::NoChange);
+        record.slopes.bottomRows(n) =
+          pod.coefficients.block(
+            0, record.slope_column, n, record.slopes.cols()) *
+          record.slope_units.asDiagonal();
+
+        const FieldValues &sizes    = record.sizes;
+        const Column       relative = pod.coefficients.col(record.column);
         Column             coefficients(rank());
-        coefficients.head(constants.cols()) = levels[k].modes;
+        coefficients.head(constants.cols()) = record.constants;
         coefficients.tail(n) = sizes.minCoeff() * relative.head(n);
         const double rest =
           sizes.minCoeff() *
-          std::hypot(pod.remainders[k],
+          std::hypot(pod.remainders[record.column],
                      relative.tail(relative.size() - n).norm());
         known[snapshot_parameters[k]] = {
           coefficients, FieldValues::Constant(sizes.size(), rest), sizes};
@@ -375,8 +436,7 @@ namespace dtm::internal
                                          rank()),
                  upper = rank();
     while (lower < upper)
-      if (const unsigned int middle = (lower + upper) / 2;
-          suffice(projection_errors(middle)))
+      if (const unsigned int middle = (lower + upper) / 2; suffice(middle))
         upper = middle;
       else
         lower = middle + 1;
@@ -385,18 +445,24 @@ namespace dtm::internal
 
   template <int dim>
   unsigned int
-  Basis<dim>::size_for(const double error) const
+  Basis<dim>::size_for(const double                  error,
+                       const std::vector<Parameter> &others) const
   {
-    return fewest_modes(
-      [&](const Column &errors) { return errors.maxCoeff() <= error; });
+    return fewest_modes([&](const unsigned int n) {
+      return projection_errors(n).maxCoeff() <= error &&
+             std::all_of(
+               others.begin(), others.end(), [&](const Parameter &mu) {
+                 return projection_error(mu, n) <= error;
+               });
+    });
   }
 
   template <int dim>
   unsigned int
   Basis<dim>::size_for_mean_square(const double tolerance) const
   {
-    return fewest_modes([&](const Column &errors) {
-      return errors.cwiseAbs2().mean() <= tolerance;
+    return fewest_modes([&](const unsigned int n) {
+      return projection_errors(n).cwiseAbs2().mean() <= tolerance;
     });
   }
 
@@ -455,18 +521,41 @@ namespace dtm::internal
   Regression
   Basis<dim>::regression(const unsigned int n_modes) const
   {
-    Matrix values(n_modes, snapshot_parameters.size());
-    Column sizes(values.cols());
-    for (Index k = 0; k < values.cols(); ++k)
+    // A derivative enters as a neighbour on the tangent, as far as there is
+    // room.
+    constexpr double      step        = 0.03;
+    constexpr std::size_t most_points = 400;
+    const ParameterBox   &box         = problem().parameters;
+    auto                  points      = snapshot_parameters;
+    Matrix                values(n_modes, std::max(points.size(), most_points));
+    Column                sizes(values.cols());
+    for (std::size_t k = 0; k < records.size(); ++k)
       {
-        const Coordinates &snapshot = coordinates(snapshot_parameters[k]);
-        values.col(k)               = snapshot.modes.head(n_modes);
-        // Beside an offset, the sizes' own wiggles would be magnified.
-        const double size = snapshot.sizes.maxCoeff();
-        sizes[k]          = std::hypot(size, values.col(k).norm());
+        const Parameter &mu = snapshot_parameters[k];
+        const auto put = [&](const std::size_t place, const Column &value) {
+          values.col(Index(place)) = value;
+          // Beside an offset, the sizes' own wiggles would be magnified.
+          sizes[Index(place)] =
+            std::hypot(records[k].sizes.maxCoeff(), value.norm());
+        };
+        put(k, coordinates(mu).modes.head(n_modes));
+        if (records[k].slopes.cols() == 0 ||
+            points.size() + box.size() > most_points)
+          continue;
+        for (unsigned int d = 0; d < box.size(); ++d)
+          if (box[d].lower < box[d].upper)
+            {
+              const double from = unit_coordinate(box, mu, d);
+              points.emplace_back(mu)[d] =
+                value_at(box[d], from + (from > 0.5 ? -step : step));
+              put(points.size() - 1,
+                  values.col(Index(k)) +
+                    (unit_coordinate(box, points.back(), d) - from) *
+                      records[k].slopes.col(d).head(n_modes));
+            }
       }
-    return Regression::fit(
-      problem().parameters, snapshot_parameters, values, sizes);
+    const auto n = Index(points.size());
+    return Regression::fit(box, points, values.leftCols(n), sizes.head(n));
   }
 
   template <int dim>

@@ -55,6 +55,18 @@ namespace dtm::internal
       return snapshot_parameters;
     }
 
+    /** The derivatives of snapshots that it has taken in. */
+    Index
+    n_slopes() const
+    {
+      return span.size() - Index(snapshot_parameters.size());
+    }
+
+    /** For each parameter, how much of the derivatives by it lies beyond @p
+     * n_modes. It is 0 without derivatives. */
+    Column
+    costs_of_parameters(unsigned int n_modes) const;
+
     /** The full solution, with its floating components at a mean of zero. */
     Column
     solution(const Parameter &mu) const;
@@ -102,9 +114,10 @@ namespace dtm::internal
     Column
     projection_errors(unsigned int n_modes) const;
 
-    /** The fewest modes that hold every snapshot to @p error. */
+    /** The fewest modes that hold every snapshot, and the solutions at the @p
+     * others, to @p error. */
     unsigned int
-    size_for(double error) const;
+    size_for(double error, const std::vector<Parameter> &others = {}) const;
 
     /** The same for the mean of the squared errors. */
     unsigned int
@@ -187,10 +200,14 @@ namespace dtm::internal
     Matrix
     remove_constants(Matrix &vectors) const;
 
+    /** Adds the derivatives of snapshot @p k to the span. */
+    void
+    add_slopes(std::size_t k);
+
     void
     fit_modes();
 
-    /** The least N for whose projection errors `suffice` holds, or the rank. */
+    /** The least N for which `suffice` holds, or the rank. */
     template <typename Predicate>
     unsigned int
     fewest_modes(const Predicate &suffice) const;
@@ -213,9 +230,26 @@ namespace dtm::internal
     /** With several fields, the inner products of each one's part of them. */
     std::vector<Matrix> field_grams;
 
-    /** For each snapshot: its sizes, its constants, and its offset in sizes. */
-    std::vector<Coordinates> levels;
-    std::vector<double>      offsets;
+    struct Snapshot
+    {
+      /** In the span. */
+      Index       column;
+      Column      constants;
+      FieldValues sizes;
+
+      /** Where its derivatives by the unit coordinates are in the span, if it
+       * has any, and what they were divided by. */
+      Index  slope_column = 0;
+      Column slope_units  = {};
+
+      /** Their coefficients in all the modes. */
+      Matrix slopes = {};
+    };
+
+    std::vector<Snapshot> records;
+
+    /** Each snapshot's offset, in its sizes. */
+    std::vector<double> offsets;
 
     mutable std::map<Parameter, Coordinates> known;
   };

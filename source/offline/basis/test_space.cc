@@ -20,9 +20,12 @@ namespace dtm::internal
   } // namespace
 
   template <int dim>
-  TestSpaces<dim>::TestSpaces(const Basis<dim> &basis, const Log &log)
+  TestSpaces<dim>::TestSpaces(const Basis<dim> &basis,
+                              const Log        &log,
+                              Matrix            adjoints)
     : basis(basis)
     , log(log)
+    , adjoints(std::move(adjoints))
     , representers(basis.norm().inner_product())
   {
   }
@@ -38,7 +41,7 @@ namespace dtm::internal
     const ParameterBox &box    = basis.problem().parameters;
     const unsigned int  wanted = basis.options.n_test_space_snapshots;
     const auto          chosen = spread_out(
-      box, basis.parameters(), wanted > 0 ? wanted : 1 + 16 * box.size());
+      box, basis.parameters(), wanted > 0 ? wanted : jacobians_for(0));
     const auto n_chosen = Index(chosen.size());
 
     std::vector<Matrix> images;
@@ -105,7 +108,11 @@ namespace dtm::internal
                " functions for ",
                n_modes,
                " modes, so the Jacobian is singular on them."));
-    return basis.norm().balanced(std::move(space));
+    space = basis.norm().balanced(std::move(space));
+    space.conservativeResize(Eigen::NoChange, space.cols() + adjoints.cols());
+    if (adjoints.cols() > 0)
+      space.rightCols(adjoints.cols()) = adjoints;
+    return space;
   }
 
   template class TestSpaces<1>;

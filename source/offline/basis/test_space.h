@@ -9,13 +9,18 @@ namespace dtm::internal
    * LSPG's test functions: the POD of the Riesz representers of J z, for each
    * mode z and the Jacobian J at snapshots that are spread over the box. They
    * carry the weights that balance the fields' equations.
+   *
+   * They may be followed by the outputs' adjoints at a few snapshots. Each of
+   * those turns the residual into about an output's relative error, so that the
+   * least squares keep that small too.
    */
   template <int dim>
   class TestSpaces
   {
   public:
-    /** It holds until the basis is extended. */
-    TestSpaces(const Basis<dim> &basis, const Log &log);
+    /** It holds until the basis is extended. The @p adjoints are over the
+     * outputs' sizes. */
+    TestSpaces(const Basis<dim> &basis, const Log &log, Matrix adjoints = {});
 
     /** Does the work for all sizes up to @p n_modes in one pass. */
     void
@@ -27,6 +32,7 @@ namespace dtm::internal
   private:
     const Basis<dim> &basis;
     const Log        &log;
+    Matrix            adjoints;
 
     /** Mode after mode, so that a smaller basis needs only the first ones. */
     SnapshotSpan representers;

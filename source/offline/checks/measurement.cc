@@ -89,7 +89,8 @@ namespace dtm::internal
           result.has_solution() ?
             measure(mu, view(result.coefficients), view(result.outputs)) :
             Measurement{mu});
-        found.back().signs = engine.error_signs();
+        found.back().signs   = engine.error_signs();
+        found.back().seconds = result.seconds;
       }
     return found;
   }

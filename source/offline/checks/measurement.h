@@ -24,7 +24,8 @@ namespace dtm::internal
     Column              output_errors = {};
 
     /** If the answer is a query's. */
-    ErrorSigns signs = {};
+    ErrorSigns signs   = {};
+    double     seconds = 0;
   };
 
   /** The one with the largest error. There must be one. */

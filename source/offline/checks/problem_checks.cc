@@ -4,6 +4,7 @@
 
 #include <dtm/base/sampling.h>
 
+#include "base/box/box_search.h"
 #include "model/assembly/mesh_assembler.h"
 #include "model/kernel_checks/jacobian_check.h"
 #include "model/kernel_checks/kernel_trial.h"
@@ -63,6 +64,59 @@ namespace dtm::internal
           return false;
         }
     }
+
+    /**
+     * The corners that crush some cell most, if each parameter's effect on it
+     * adds to the others'. It takes two passes for each parameter.
+     */
+    template <int dim>
+    std::vector<Parameter>
+    most_crushing_corners(const Discretization<dim> &discretization)
+    {
+      constexpr unsigned int  most_corners = 8;
+      const ParameterBox     &box          = discretization.problem.parameters;
+      const Communicator     &ranks = discretization.space.communicator();
+      const MovingNodes<dim> &nodes = discretization.mesh.moving_nodes();
+      ValidityCheck<dim>      check(check_points(discretization.problem));
+      std::vector<dealii::Point<dim>> positions;
+      const auto                      smallest = [&](const Parameter &mu) {
+        ranks.agree([&] { nodes.move(mu, positions); });
+        return check.smallest(coordinates_of(positions),
+                              nodes.node_set().slots,
+                              discretization.mesh.n_owned_cells());
+      };
+
+      const Column         at_center = smallest(box.center());
+      Column               losses    = Column::Zero(at_center.size());
+      Eigen::ArrayXX<bool> prefers_upper(at_center.size(), box.size());
+      for (unsigned int d = 0; d < box.size(); ++d)
+        {
+          Parameter lower = box.center(), upper = lower;
+          lower[d]           = box[d].lower;
+          upper[d]           = box[d].upper;
+          const Column below = smallest(lower), above = smallest(upper);
+          prefers_upper.col(d) = above.array() < below.array();
+          losses +=
+            (at_center - above.cwiseMin(below)).cwiseQuotient(at_center);
+        }
+
+      std::vector<Parameter> found;
+      while (found.size() < most_corners)
+        {
+          Index cell = 0;
+          const auto [loss, owner] =
+            ranks.largest(losses.size() > 0 ? losses.maxCoeff(&cell) : 0);
+          if (!(loss > 0))
+            break;
+          Parameter &corner = found.emplace_back(box.size());
+          for (unsigned int d = 0; d < box.size() && owner == ranks.rank(); ++d)
+            corner[d] = prefers_upper(cell, d) ? box[d].upper : box[d].lower;
+          ranks.broadcast(corner.data(), corner.size(), owner);
+          if (owner == ranks.rank())
+            losses[cell] = 0;
+        }
+      return found;
+    }
   } // namespace
 
   template <int dim>
@@ -71,8 +125,14 @@ namespace dtm::internal
   {
     discretization.require_map_on_mesh();
     const ParameterBox &box = discretization.problem.parameters;
-    for (const Parameter &mu : corners(box, 256))
+    for (const Parameter &mu : corners(box, 32))
       discretization.move(mu);
+    if (has_many_corners(box) && discretization.problem.shape_map)
+      {
+        discretization.move(box.center());
+        for (const Parameter &mu : most_crushing_corners(discretization))
+          discretization.move(mu);
+      }
 
     // A term that a parameter switches on is on at one end of its range.
     for (const auto end : {&ParameterRange::lower, &ParameterRange::upper})

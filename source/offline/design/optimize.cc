@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-#include "base/box/unit_box.h"
 #include "model/assembly/mesh_assembler.h"
+#include "offline/checks/option_checks.h"
 #include "offline/design/design_search.h"
+#include "offline/design/local_model.h"
+#include "offline/design/search_solves.h"
 #include "offline/training.h"
 
 namespace dtm
@@ -27,9 +29,9 @@ namespace dtm
       }
 
       void
-      record_full_solve(const DesignSearch &design,
-                        std::vector<double> outputs,
-                        Optimum            &optimum)
+      record_full_solve(const DesignProblem &design,
+                        std::vector<double>  outputs,
+                        Optimum             &optimum)
       {
         const Column values    = design.quantities(outputs, optimum.mu);
         optimum.objective_full = values[0];
@@ -38,7 +40,7 @@ namespace dtm
       }
 
       template <int dim>
-      DesignSearch::Outcome
+      DesignProblem::Outcome
       search_reduced(DesignSearch            &design,
                      FullModel<dim>          &full,
                      const ReducedModel<dim> &model,
@@ -115,6 +117,93 @@ namespace dtm
                    ". Extend the model to reach it."));
         return reductor.seal(std::move(reduction));
       }
+
+      template <int dim>
+      DesignProblem
+      design_for(FullModel<dim> &full, const OptimizationOptions &options)
+      {
+        return {full.problem().parameters,
+                full.output_names().size(),
+                options,
+                full.discretization().scales.round_off};
+      }
+
+      template <int dim>
+      Log
+      log_for(FullModel<dim> &full, const TrainingOptions &training)
+      {
+        return {full.discretization().space.communicator().rank() == 0 ?
+                  training.log :
+                  nullptr};
+      }
+
+      void
+      conclude(const DesignProblem::Outcome &outcome, const Log &log)
+      {
+        require(outcome.infeasibility.empty(), outcome.infeasibility);
+        if (outcome.met_invalid)
+          log.info(
+            "Warning: the search met shapes that are inverted or have no "
+            "solution, and can stall at their edge. Narrow the bounds.");
+      }
+
+      /** If there is room for a @p model, the search uses derivatives, and
+       * leaves one there. */
+      template <int dim>
+      Optimum
+      search_in_full(FullModel<dim>                   &full,
+                     const DesignProblem              &design,
+                     const TrainingOptions            &training,
+                     std::optional<ReducedModel<dim>> *model)
+      {
+        const unsigned int solves_before = full.n_solves();
+        const Log          log           = log_for(full, training);
+        SearchSolves<dim>  solves(full, training, model != nullptr);
+        CostlyModel        costly = solves.model(design);
+        if (model != nullptr && *model)
+          if (const Parameter mu = (*model)->info().snapshot_parameters.front();
+              design.bounds.contains(mu))
+            if (const QueryResult result = costly.solve(mu, false);
+                result.has_solution())
+              costly.known[mu] = result.outputs;
+        const StationaryPoint found =
+          search_by_trust_regions(design, costly, log);
+        if (found.is_reached && !found.outcome.infeasibility.empty())
+          solves.finish();
+        if (found.is_reached)
+          conclude(found.outcome, log);
+
+        Optimum optimum;
+        optimum.mu = found.outcome.mu;
+        record_full_solve(
+          design, costly.solve(optimum.mu, false).outputs, optimum);
+        optimum.objective =
+          model != nullptr ? found.expected : optimum.objective_full;
+        optimum.is_confirmed   = found.is_reached;
+        optimum.reduced_solves = found.n_estimates;
+        optimum.steps          = found.n_steps;
+        if (model != nullptr)
+          try
+            {
+              model->reset();
+              if (found.is_reached)
+                *model = train_around(full,
+                                      design.bounds,
+                                      optimum.mu,
+                                      solves.solution(optimum.mu),
+                                      training);
+            }
+          catch (const ComputationError &error)
+            {
+              log.info("Warning: the optimum stands, but no model could be "
+                       "trained around it. ",
+                       error.what());
+            }
+        optimum.full_solves = full.n_solves() - solves_before;
+        if (found.is_reached)
+          solves.finish();
+        return optimum;
+      }
     } // namespace
   }   // namespace internal
 
@@ -126,25 +215,24 @@ namespace dtm
            const TrainingOptions            &training_options)
   {
     using namespace internal;
-    DesignSearch       design(full.problem().parameters,
-                        full.output_names().size(),
-                        options,
-                        full.discretization().scales.round_off);
-    const unsigned int solves_before = full.n_solves();
-    const Log log{full.discretization().space.communicator().rank() == 0 ?
-                    training_options.log :
-                    nullptr};
+    const DesignProblem design = design_for(full, options);
+    if (model)
+      model->check_mesh(full);
+    if ((!model || model->info().is_local) && !full.additional_data().solver)
+      return search_in_full(full, design, validated(training_options), &model);
 
+    const unsigned int           solves_before = full.n_solves();
+    const Log                    log = log_for(full, training_options);
+    DesignSearch                 search(design);
     std::optional<Reductor<dim>> reductor;
     Accuracy accuracy{0, 0, training_options.quadrature, {options.agreement}};
-    if (!model)
+    if (!model || model->info().is_local)
       model = train_model(reductor.emplace(full, training_options));
-    model->check_mesh(full);
 
     for (Optimum optimum;; ++optimum.enrichments)
       {
         const auto outcome =
-          search_reduced(design, full, *model, optimum.reduced_solves);
+          search_reduced(search, full, *model, optimum.reduced_solves);
         optimum.mu = outcome.mu;
         const Column reduced =
           design.quantities(model->solve(optimum.mu).outputs, optimum.mu);
@@ -168,17 +256,13 @@ namespace dtm
                  optimum.objective_full,
                  ".");
 
-        optimum.is_confirmed = design.agree(
+        optimum.is_confirmed = search.agree(
           reduced, design.quantities(optimum.outputs_full, optimum.mu));
         optimum.full_solves = full.n_solves() - solves_before;
         if (optimum.is_confirmed ||
             optimum.enrichments == options.max_enrichments)
           {
-            require(outcome.infeasibility.empty(), outcome.infeasibility);
-            if (outcome.met_invalid)
-              log.info(
-                "Warning: the search met shapes that are inverted or have no "
-                "solution, and can stall at their edge. Narrow the bounds.");
+            conclude(outcome, log);
             return optimum;
           }
 
@@ -198,54 +282,20 @@ namespace dtm
   Optimum
   optimize_full_order(FullModel<dim> &full, const OptimizationOptions &options)
   {
-    internal::DesignSearch                   design(full.problem().parameters,
-                                  full.output_names().size(),
-                                  options,
-                                  full.discretization().scales.round_off);
-    const unsigned int                       solves_before = full.n_solves();
-    std::map<Parameter, std::vector<double>> known;
-    const auto outputs_at = [&](const Parameter &mu) {
-      if (known.count(mu) == 0)
-        known.emplace(mu, full.outputs(mu, full.solve(mu)));
-      return known.at(mu);
-    };
+    TrainingOptions silent;
+    silent.log             = nullptr;
+    silent.max_full_solves = std::numeric_limits<unsigned int>::max();
+    return optimize_full_order(full, options, silent);
+  }
 
-    Optimum    optimum;
-    const auto outcome = design.search([&](const Parameter &mu,
-                                           const bool       with_gradients) {
-      QueryResult result;
-      try
-        {
-          result.outputs = outputs_at(mu);
-          result.gradients.assign(result.outputs.size(), Parameter(mu.size()));
-          for (unsigned int d = 0; d < mu.size() && with_gradients; ++d)
-            for (const auto &[value, weight] :
-                 internal::Difference(
-                   design.bounds, mu, d, full.discretization().scales.round_off)
-                   .terms)
-              {
-                Parameter moved    = mu;
-                moved[d]           = value;
-                const auto outputs = outputs_at(moved);
-                for (std::size_t i = 0; i < outputs.size(); ++i)
-                  result.gradients[i][d] +=
-                    weight * (outputs[i] - result.outputs[i]);
-              }
-          result.status = Status::ok;
-        }
-      catch (const ComputationError &error)
-        {
-          result.message = error.what();
-        }
-      return result;
-    });
-    internal::require(outcome.infeasibility.empty(), outcome.infeasibility);
-    optimum.mu = outcome.mu;
-    internal::record_full_solve(design, outputs_at(optimum.mu), optimum);
-    optimum.objective    = optimum.objective_full;
-    optimum.is_confirmed = true;
-    optimum.full_solves  = full.n_solves() - solves_before;
-    return optimum;
+  template <int dim>
+  Optimum
+  optimize_full_order(FullModel<dim>            &full,
+                      const OptimizationOptions &options,
+                      const TrainingOptions     &training)
+  {
+    return internal::search_in_full<dim>(
+      full, internal::design_for(full, options), training, nullptr);
   }
 
 #define DTM_INSTANTIATE(dim)                                                   \
@@ -253,6 +303,8 @@ namespace dtm
                             std::optional<ReducedModel<dim>> &,                \
                             const OptimizationOptions &,                       \
                             const TrainingOptions &);                          \
+  template Optimum optimize_full_order(                                        \
+    FullModel<dim> &, const OptimizationOptions &, const TrainingOptions &);   \
   template Optimum optimize_full_order(FullModel<dim> &,                       \
                                        const OptimizationOptions &)
   DTM_INSTANTIATE(1);

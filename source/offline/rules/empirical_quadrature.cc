@@ -2,12 +2,13 @@
 
 #include "offline/rules/empirical_quadrature.h"
 
-#include "algebra/compression/row_mixer.h"
-
 namespace dtm::internal
 {
   namespace
   {
+    /** With more columns, a rule would fit the mixing and not the integrals. */
+    constexpr double columns_per_row = 0.5;
+
     /** An error that keeps alive the @p rule that it refers to. */
     StateError
     holding(std::shared_ptr<const CellSample> rule, StateError error)
@@ -27,20 +28,47 @@ namespace dtm::internal
     , tests(tests)
     , communicator(all.discretization.space.communicator())
     , on_points(on_points)
-    , compressor(all.n_owned_cells(),
-                 WeightProblem::resolution,
-                 communicator,
-                 negligible)
+    , negligible(negligible)
   {
+    // A rule has a few cells for each test, and needs several rows for each
+    // cell.
+    constexpr Index least_rows = 1000, rows_per_test = 8;
+    remake_rows(least_rows + rows_per_test * tests.cols());
+  }
+
+  template <int dim>
+  void
+  EmpiricalQuadrature<dim>::take_rows(const Matrix &of_cells)
+  {
+    if (mixer)
+      return mixer->add_rows(of_cells);
+    compressor->add_rows(of_cells);
+    if (constexpr Index high_rank = 300;
+        most_rows > 0 && compressor->rank() > high_rank)
+      {
+        mixer.emplace(all.n_owned_cells(), most_rows)
+          .add_rows(compressor->compressed());
+        compressor.reset();
+      }
+  }
+
+  template <int dim>
+  void
+  EmpiricalQuadrature<dim>::remake_rows(const Index n_mixed)
+  {
+    most_rows = n_mixed;
+    mixer.reset();
+    compressor.emplace(
+      all.n_owned_cells(), WeightProblem::resolution, communicator, negligible);
+    for (const auto &[rows, sums] : integrals)
+      take_rows(rows(cells));
   }
 
   template <int dim>
   void
   EmpiricalQuadrature<dim>::add_rows(const Rows &rows, const Matrix &of_cells)
   {
-    compressor.add_rows(of_cells);
-    if (!on_points)
-      return;
+    take_rows(of_cells);
     Column &sums =
       integrals.emplace_back(rows, of_cells.rowwise().sum()).second;
     communicator.sum(sums.data(), sums.size());
@@ -61,22 +89,39 @@ namespace dtm::internal
     constexpr double largest_share = 0.85;
     const double     most =
       largest_share * communicator.sum(double(all.n_owned_cells()));
-    Matrix rows = compressor.compressed();
-    Column sums = rows.rowwise().sum();
-    communicator.sum(sums.data(), sums.size());
-    auto [weights, shortfall, n_tried] = fit_weights(
-      {std::move(rows),
-       std::move(sums),
-       communicator,
-       signed_weights,
-       on_points ? Nnls::Selection::shortlisted : Nnls::Selection::best_gain,
-       most,
-       checks.n_states,
-       measure},
-      stopping_rule);
-
-    // Rows that are spent without success would not do for points either.
     const bool is_by_accuracy = stopping_rule.tolerance == 0;
+    const auto fit_cells      = [&](const double most_columns) {
+      Matrix rows = mixer ? mixer->mixed() : compressor->compressed();
+      Column sums = rows.rowwise().sum();
+      communicator.sum(sums.data(), sums.size());
+      return fit_weights(
+        {std::move(rows),
+         std::move(sums),
+         communicator,
+         signed_weights,
+         on_points ? Nnls::Selection::shortlisted : Nnls::Selection::best_gain,
+         most_columns,
+         checks.n_states,
+         measure},
+        stopping_rule);
+    };
+
+    // The paper's tolerance refers to the rows as they are.
+    if (!is_by_accuracy && mixer && mixer->has_mixed())
+      remake_rows(0);
+    WeightFit found;
+    for (;; remake_rows(3 * most_rows))
+      {
+        const double resolved =
+          mixer && mixer->has_mixed() ?
+            std::min(most, columns_per_row * double(most_rows)) :
+            most;
+        found = fit_cells(resolved);
+        if (resolved == most || found.n_tried <= resolved)
+          break;
+      }
+    auto &[weights, shortfall, n_tried] = found;
+    // Rows that are spent without success would not do for points either.
     const bool takes_all = is_by_accuracy && shortfall && n_tried > 0.4 * most;
     if (takes_all)
       {
@@ -190,8 +235,7 @@ namespace dtm::internal
                                    WeightProblem       problem,
                                    const double        accuracy) const
   {
-    // With fewer rows, the points would fit the mixing and not the integrals.
-    constexpr double rows_per_cell = 5, least_rows = 1200, points_per_row = 0.5;
+    constexpr double rows_per_cell = 5, least_rows = 1200;
 
     Index n_rows = 0;
     for (const auto &[rows, sums] : targets)
@@ -201,7 +245,7 @@ namespace dtm::internal
     const bool is_worth_mixing = double(n_rows) > 1.5 * enough_rows;
     if (is_worth_mixing)
       problem.most_columns =
-        std::min(problem.most_columns, points_per_row * enough_rows);
+        std::min(problem.most_columns, columns_per_row * enough_rows);
 
     // Each rank takes some of the columns. The integrals are mixed along, in a
     // last one.
@@ -209,18 +253,18 @@ namespace dtm::internal
       points.size() * communicator.rank() / communicator.size();
     const Index n_own =
       points.size() * (communicator.rank() + 1) / communicator.size() - first;
-    RowMixer mixer(
-      n_rows, n_own + 1, is_worth_mixing ? Index(enough_rows) : n_rows);
+    RowMixer of_points(n_own + 1,
+                       is_worth_mixing ? Index(enough_rows) : n_rows);
     communicator.agree([&] {
       for (const auto &[rows, sums] : targets)
         {
           Matrix own(sums.size(), n_own + 1);
           own.leftCols(n_own) = rows(points).middleCols(first, n_own);
           own.col(n_own)      = sums;
-          mixer.add_rows(own);
+          of_points.add_rows(own);
         }
     });
-    problem.rows      = mixer.mixed();
+    problem.rows      = of_points.mixed();
     problem.integrals = problem.rows.col(n_own);
     problem.rows.conservativeResize(Eigen::NoChange, n_own);
     return fit_weights(std::move(problem), {accuracy});

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "algebra/compression/row_compressor.h"
+#include "algebra/compression/row_mixer.h"
 #include "offline/rules/summands.h"
 #include "offline/rules/weight_fit.h"
 
@@ -80,6 +81,16 @@ namespace dtm::internal
   private:
     using Integrals = std::vector<std::pair<Rows, Column>>;
 
+    /** Compresses the cells' rows while their rank is low, and mixes them from
+     * then on. */
+    void
+    take_rows(const Matrix &of_cells);
+
+    /** Makes the cells' rows again, to mix them into this many. With 0, they
+     * are not mixed. */
+    void
+    remake_rows(Index n_mixed);
+
     /** Empty if the points of the cells with these @p weights do not do as
      * well. */
     std::optional<CellSample>
@@ -100,9 +111,14 @@ namespace dtm::internal
     const Communicator  &communicator;
     bool                 on_points;
 
-    RowCompressor compressor;
+    double negligible;
+    Index  most_rows;
 
-    /** For the second pass, with their sums over the whole mesh. */
+    /** One of the two holds the cells' rows. */
+    std::optional<RowCompressor> compressor;
+    std::optional<RowMixer>      mixer;
+
+    /** With their sums over the whole mesh. */
     Integrals integrals;
 
     std::vector<Rows> spare_rows;

@@ -2,6 +2,7 @@
 
 #include "offline/rules/estimator_rule.h"
 
+#include "base/box/box_search.h"
 #include "offline/rules/empirical_quadrature.h"
 #include "online/equations/error_equation.h"
 
@@ -209,8 +210,15 @@ namespace dtm::internal
       void
       make_tests(const SnapshotSpan &span)
       {
-        const Pod space = span.pod(
-          Index(n_training), options.estimator_space_tolerance, span.size());
+        // With many parameters, each state would bring a test of its own and
+        // make the rule larger. The error equation's tests do that work.
+        constexpr unsigned int most_for_many = 40;
+        const bool             is_capped =
+          basis.n_slopes() > 0 && has_many_corners(basis.problem().parameters);
+        const Pod space =
+          span.pod(Index(n_training),
+                   options.estimator_space_tolerance,
+                   is_capped ? std::max(most_for_many, n_modes) : span.size());
         bool has_warned = false;
         for (std::size_t k = 0; k < exact.size(); ++k)
           {

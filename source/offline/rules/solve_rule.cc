@@ -53,6 +53,17 @@ namespace dtm::internal
                (identity - left * left.transpose());
     }
 
+    /** The @p norms for a solve whose last step is a part of the errors that
+     * count. */
+    ReducedNorms
+    converged_to(ReducedNorms norms, const FieldValues &errors)
+    {
+      constexpr double share = 0.3, longest_step = 1e-3;
+      norms.last_step =
+        std::clamp(share * errors.minCoeff(), norms.last_step, longest_step);
+      return norms;
+    }
+
     auto
     rows_at(ReducedState state, Matrix factor)
     {
@@ -69,10 +80,9 @@ namespace dtm::internal
     std::vector<std::size_t>
     snapshots_for_rows(const Basis<dim> &basis, const unsigned int n_modes)
     {
-      constexpr unsigned int least = 100, per_mode = 10, per_parameter = 25;
-      const ParameterBox    &box = basis.problem().parameters;
-      const std::size_t      enough =
-        std::max({least, per_mode * n_modes, per_parameter * box.size()});
+      constexpr unsigned int least = 100, per_mode = 10;
+      const ParameterBox    &box    = basis.problem().parameters;
+      const std::size_t      enough = std::max(least, per_mode * n_modes);
       if (weights_points(basis.problem(), basis.options) &&
           basis.options.quadrature.tolerance == 0 &&
           basis.parameters().size() > enough)
@@ -89,7 +99,9 @@ namespace dtm::internal
                      const unsigned int n_modes,
                      const RuleEffort  &effort)
     {
-      constexpr unsigned int per_parameter = 12, most_corners = 64;
+      // More parameters need a larger basis, and so give more rows at each
+      // state.
+      constexpr unsigned int per_parameter = 12, most = 36, most_corners = 16;
 
       // Many snapshots for each mode show the whole box. A basis that holds
       // nearly all of its snapshots has its errors elsewhere.
@@ -100,9 +112,10 @@ namespace dtm::internal
 
       const ParameterBox &box = basis.problem().parameters;
       const unsigned int  n =
-        effort.multiple * std::max(given, per_parameter * box.size());
+        effort.of(std::max(given, std::min(per_parameter * box.size(), most)));
       std::vector<Parameter> extra;
-      for (const Parameter &corner : corners(box, most_corners))
+      for (const Parameter &corner :
+           corners(box, std::min(effort.of(most_corners), 4 * most_corners)))
         if (std::count(basis.parameters().begin(),
                        basis.parameters().end(),
                        corner) == 0)
@@ -218,7 +231,7 @@ namespace dtm::internal
                                        const FieldValues &units)
   {
     full_quadrature.move(start.mu);
-    if (!full_quadrature.solve(start.coefficients, norms))
+    if (!full_quadrature.solve(start.coefficients, converged_to(norms, units)))
       return false;
     const FieldValues sizes = norms.sizes(start.coefficients);
     references.push_back({std::move(start), sizes, units});
@@ -269,6 +282,9 @@ namespace dtm::internal
   CellSample
   SolveRuleTrainer<dim>::train(const StoppingRule &stopping_rule)
   {
+    // A rule that is too poor shows in steps that shrink slowly.
+    static constexpr double share_in_trials = 0.1;
+
     const auto measure = [&](const BoundSample<dim> &rule) -> StateError {
       const auto system =
         std::make_shared<ReducedSystem>(make_assembler(rule, n_modes));
@@ -276,7 +292,10 @@ namespace dtm::internal
         const auto &[state, sizes, units, factor] = references[k];
         Column coefficients = basis.guess(first_guess, state.mu);
         if (system->assembler->move(state.mu) ||
-            !system->solver.solve(coefficients, norms).converged)
+            !system->solver
+               .solve(coefficients,
+                      converged_to(norms, share_in_trials * units))
+               .converged)
           return std::numeric_limits<double>::infinity();
         return norms.relative(coefficients - state.coefficients, sizes * units);
       };

@@ -17,7 +17,13 @@ namespace dtm::internal
     double error_floor = 0;
 
     /** Multiplies the numbers of parameters that the options give. */
-    unsigned int multiple = 1;
+    double multiple = 1;
+
+    unsigned int
+    of(const unsigned int n_parameters) const
+    {
+      return unsigned(std::ceil(multiple * n_parameters));
+    }
   };
 
   /**

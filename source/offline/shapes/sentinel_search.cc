@@ -161,6 +161,7 @@ namespace dtm::internal
   Sentinels
   find_sentinels(const Discretization<dim> &discretization,
                  const std::uint64_t        seed,
+                 const bool                 is_brief,
                  Log                       &log)
   {
     SentinelSearch<dim> search(discretization);
@@ -173,7 +174,8 @@ namespace dtm::internal
       discretization.dof_handler.get_triangulation().n_global_active_cells();
     const auto enough =
       unsigned(std::clamp(1e6 / n_cells, 20., box.size() > 1 ? 400. : 60.));
-    const auto   points  = sample(box, Sampling::sobol, 20 * enough, seed);
+    const auto points =
+      sample(box, Sampling::sobol, is_brief ? 40 : 20 * enough, seed);
     unsigned int n_clean = 0;
     for (std::size_t k = 0;
          k < points.size() && n_clean < enough && !search.is_full();
@@ -190,9 +192,9 @@ namespace dtm::internal
   }
 
   template Sentinels
-  find_sentinels(const Discretization<1> &, std::uint64_t, Log &);
+  find_sentinels(const Discretization<1> &, std::uint64_t, bool, Log &);
   template Sentinels
-  find_sentinels(const Discretization<2> &, std::uint64_t, Log &);
+  find_sentinels(const Discretization<2> &, std::uint64_t, bool, Log &);
   template Sentinels
-  find_sentinels(const Discretization<3> &, std::uint64_t, Log &);
+  find_sentinels(const Discretization<3> &, std::uint64_t, bool, Log &);
 } // namespace dtm::internal

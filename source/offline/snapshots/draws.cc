@@ -71,6 +71,19 @@ namespace dtm::internal
   }
 
   std::vector<Parameter>
+  draw_corners(const ParameterBox &box,
+               const std::uint64_t seed,
+               const Purpose       purpose,
+               const unsigned int  n)
+  {
+    auto points = draw_uniformly(box, seed, purpose, n);
+    for (Parameter &mu : points)
+      for (unsigned int d = 0; d < box.size(); ++d)
+        mu[d] = box.scaled(mu, d) < 0.5 ? box[d].lower : box[d].upper;
+    return points;
+  }
+
+  std::vector<Parameter>
   first_parameters(const ParameterBox    &box,
                    const TrainingOptions &options,
                    Log                   &log)

@@ -22,7 +22,8 @@ namespace dtm::internal
     between_rows,
     geometry,
     first_guess,
-    spare_rows
+    spare_rows,
+    witnesses
   };
 
   /** Independent points that are uniform in the box. */
@@ -49,6 +50,12 @@ namespace dtm::internal
                   std::uint64_t       seed,
                   Purpose             purpose,
                   unsigned int        n);
+
+  std::vector<Parameter>
+  draw_corners(const ParameterBox &box,
+               std::uint64_t       seed,
+               Purpose             purpose,
+               unsigned int        n);
 
   /** The first snapshots' parameters, with even steps in every range. */
   std::vector<Parameter>

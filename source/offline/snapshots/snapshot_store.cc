@@ -12,8 +12,11 @@ namespace dtm::internal
   namespace
   {
     constexpr const char   *snapshot_format_name    = "deal.DtM snapshot";
-    constexpr unsigned int  snapshot_format_version = 1;
+    constexpr unsigned int  snapshot_format_version = 2;
     const FieldBasis::Names snapshot_datasets{"cells", "solution", ""};
+    const FieldBasis::Names with_derivatives{"cells",
+                                             "solution",
+                                             "derivatives"};
 
     struct SnapshotHeader
     {
@@ -152,22 +155,87 @@ namespace dtm::internal
                                                              std::nullopt;
   }
 
+  Matrix
+  SnapshotStore::load_slopes(const Parameter              &mu,
+                             const std::vector<CellLabel> &labels,
+                             const DofSpace               &space) const
+  {
+    Matrix slopes;
+    try
+      {
+        const Hdf5File file(path_of(mu), Hdf5File::Mode::read, "snapshot");
+        if (file.contains(with_derivatives[2]) && SnapshotHeader(file).mu == mu)
+          {
+            const Matrix stored =
+              FieldBasis::read(
+                file, with_derivatives, space.dofs_per_cell(), &labels)
+                .test;
+            slopes.resize(space.n_owned(), stored.cols());
+            for (Index d = 0; d < slopes.cols(); ++d)
+              slopes.col(d) = space.from_cells(stored.col(d));
+          }
+      }
+    catch (const InputError &)
+      {
+        slopes = {};
+      }
+    return space.communicator().sum(
+             slopes.cols() == Index(mu.size()) ? 0 : 1) == 0 ?
+             slopes :
+             Matrix();
+  }
+
+  std::vector<Parameter>
+  SnapshotStore::parameters(const Communicator &communicator) const
+  {
+    // Each parameter follows its length.
+    std::vector<double> numbers;
+    communicator.on_root([&] {
+      for (const auto &entry : std::filesystem::directory_iterator(directory))
+        if (const auto header = entry.path().extension() == ".h5" ?
+                                  header_of(entry.path()) :
+                                  std::nullopt)
+          {
+            numbers.push_back(double(header->mu.size()));
+            numbers.insert(numbers.end(), header->mu.begin(), header->mu.end());
+          }
+    });
+    numbers = communicator.concatenate(numbers);
+    std::vector<Parameter> found;
+    for (auto next = numbers.begin(); next != numbers.end();
+         next += 1 + Index(*next))
+      found.emplace_back(next + 1, next + 1 + Index(*next));
+    std::sort(found.begin(), found.end());
+    return found;
+  }
+
   void
   SnapshotStore::save(const Parameter              &mu,
                       const std::vector<CellLabel> &labels,
                       const DofSpace               &space,
-                      const ColumnView             &solution) const
+                      const ColumnView             &solution,
+                      const Matrix                 &slopes) const
   {
-    const nlohmann::json header{{"format", snapshot_format_name},
-                                {"version", snapshot_format_version},
-                                {"origin", origin},
-                                {"mu", mu}};
-    FieldBasis(labels, space.to_cells(solution), {}, space.communicator())
-      .write(path_of(mu), "snapshot", snapshot_datasets, [&](Hdf5File &file) {
-        file.write(
-          "header",
-          header.dump(1, ' ', false, nlohmann::json::error_handler_t::replace));
-      });
+    // Without derivatives, the first release can read it too.
+    const bool           is_plain = slopes.cols() == 0;
+    const nlohmann::json header{
+      {"format", snapshot_format_name},
+      {"version", is_plain ? 1 : snapshot_format_version},
+      {"origin", origin},
+      {"mu", mu}};
+    FieldBasis(labels,
+               space.to_cells(solution),
+               is_plain ? Matrix() : space.to_cells(slopes),
+               space.communicator())
+      .write(path_of(mu),
+             "snapshot",
+             is_plain ? snapshot_datasets : with_derivatives,
+             [&](Hdf5File &file) {
+               file.write(
+                 "header",
+                 header.dump(
+                   1, ' ', false, nlohmann::json::error_handler_t::replace));
+             });
   }
 
   template SnapshotOrigin

@@ -40,11 +40,22 @@ namespace dtm::internal
          const std::vector<CellLabel> &labels,
          const DofSpace               &space) const;
 
+    /** The solution's derivatives. It has no columns if none are stored. */
+    Matrix
+    load_slopes(const Parameter              &mu,
+                const std::vector<CellLabel> &labels,
+                const DofSpace               &space) const;
+
+    /** All that have a file, in order. It is collective. */
+    std::vector<Parameter>
+    parameters(const Communicator &communicator) const;
+
     void
     save(const Parameter              &mu,
          const std::vector<CellLabel> &labels,
          const DofSpace               &space,
-         const ColumnView             &solution) const;
+         const ColumnView             &solution,
+         const Matrix                 &slopes = {}) const;
 
     const std::filesystem::path directory;
     const SnapshotOrigin        origin;

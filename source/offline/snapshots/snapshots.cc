@@ -4,15 +4,40 @@
 
 #include "base/box/unit_box.h"
 #include "base/text/text.h"
+#include "model/nonlinear/full_derivatives.h"
 #include "model/space/foreign_solution.h"
 
 namespace dtm::internal
 {
+  namespace
+  {
+    template <int dim>
+    bool
+    wants_slopes(const FullModel<dim> &full, const TrainingOptions &options)
+    {
+      // Their differences have about seven digits, and to an iterative solver
+      // each costs a whole solve.
+      constexpr double finest_tolerance = 1e-6;
+      const auto      &data             = full.additional_data();
+      return !data.solver && full.problem().parameters.size() > 0 &&
+             options.with_derivatives.value_or(
+               options.tolerance >= finest_tolerance &&
+               data.linear_solver == dtm::LinearSolver::direct);
+    }
+
+    dealii::Vector<double>
+    as_vector(const Column &u)
+    {
+      return dealii::Vector<double>(u.data(), u.data() + u.size());
+    }
+  } // namespace
+
   template <int dim>
   Snapshots<dim>::Snapshots(FullModel<dim>        &full,
                             const TrainingOptions &options,
                             Log                   &log)
-    : full(full)
+    : uses_slopes(wants_slopes(full, options))
+    , full(full)
     , options(options)
     , log(log)
     , communicator(full.discretization().space.communicator())
@@ -72,13 +97,155 @@ namespace dtm::internal
   void
   Snapshots<dim>::keep(const Parameter &mu, Column solution)
   {
+    keep(full, mu, std::move(solution), {});
+  }
+
+  template <int dim>
+  void
+  Snapshots<dim>::keep(FullModel<dim>  &model,
+                       const Parameter &mu,
+                       Column           solution,
+                       Matrix           slopes)
+  {
     if (store)
-      store->save(mu,
-                  full.discretization().labels,
-                  full.discretization().space,
-                  solution);
-    else
-      in_memory[mu] = std::move(solution);
+      return store->save(mu,
+                         model.discretization().labels,
+                         model.discretization().space,
+                         solution,
+                         slopes);
+    in_memory[mu] = std::move(solution);
+    if (slopes.cols() > 0)
+      slopes_in_memory[mu] = std::move(slopes);
+  }
+
+  template <int dim>
+  std::vector<Parameter>
+  Snapshots<dim>::stored() const
+  {
+    return store ? store->parameters(communicator) : std::vector<Parameter>();
+  }
+
+  template <int dim>
+  double
+  Snapshots<dim>::median_seconds() const
+  {
+    auto sorted = solve_seconds;
+    std::sort(sorted.begin(), sorted.end());
+    return sorted.empty() ? std::numeric_limits<double>::quiet_NaN() :
+                            sorted[(sorted.size() - 1) / 2];
+  }
+
+  template <int dim>
+  Matrix
+  Snapshots<dim>::slopes_of(FullModel<dim>  &model,
+                            const Parameter &mu,
+                            const Column    &solution)
+  {
+    const Stage stage(log, "derivatives");
+    try
+      {
+        if (auto derivatives = model.derivatives(mu, as_vector(solution));
+            derivatives.is_smooth())
+          return derivatives.slopes();
+      }
+    catch (const ComputationError &)
+      {
+      }
+    if (rough.empty())
+      log.info("The solution is not smooth in the parameters at ",
+               model.problem().parameters.describe(mu),
+               ". Such snapshots go without derivatives.");
+    rough.insert(mu);
+    return {};
+  }
+
+  template <int dim>
+  Matrix
+  Snapshots<dim>::take_slopes(const Parameter &mu)
+  {
+    if (!uses_slopes ||
+        communicator.sum(double(rough.count(mu))) == communicator.size())
+      return {};
+    if (auto kept = slopes_in_memory.extract(mu))
+      return std::move(kept.mapped());
+    const auto &discretization = full.discretization();
+    if (Matrix slopes = store ? store->load_slopes(mu,
+                                                   discretization.labels,
+                                                   discretization.space) :
+                                Matrix();
+        slopes.cols() > 0)
+      return slopes;
+    const Column solution = (*this)(mu);
+    Matrix       slopes   = slopes_of(full, mu, solution);
+    if (store && slopes.cols() > 0)
+      keep(full, mu, solution, slopes);
+    return slopes;
+  }
+
+  template <int dim>
+  std::optional<Column>
+  Snapshots<dim>::find(FullModel<dim> &model, const Parameter &mu) const
+  {
+    const DofSpace &space = model.discretization().space;
+    if (const auto kept = in_memory.find(mu);
+        kept != in_memory.end() && &model == &full)
+      return kept->second;
+    if (store &&
+        space.communicator().sum(
+          space.communicator().rank() == 0 && store->contains(mu) ? 1 : 0) > 0)
+      return store->load(mu, model.discretization().labels, space);
+    return std::nullopt;
+  }
+
+  template <int dim>
+  void
+  Snapshots<dim>::start_near(FullModel<dim>                 &model,
+                             const Parameter                &mu,
+                             const std::optional<Parameter> &last) const
+  {
+    // Another group, or an earlier run, may have solved nearer than we have.
+    const ParameterBox              &box = model.problem().parameters;
+    std::multimap<double, Parameter> near;
+    for (const Parameter &other : requested)
+      if (const double gap = unit_distance(box, mu, other);
+          !last || gap < 0.99 * unit_distance(box, mu, *last))
+        near.emplace(gap, other);
+    std::vector<std::pair<Parameter, Column>> starts;
+    for (auto entry = near.begin(); entry != near.end() && starts.size() < 2;
+         ++entry)
+      if (auto u = find(model, entry->second))
+        starts.emplace_back(entry->second, std::move(*u));
+    for (auto start = starts.rbegin(); start != starts.rend(); ++start)
+      model.start_from(start->first, as_vector(start->second));
+  }
+
+  template <int dim>
+  std::optional<Column>
+  Snapshots<dim>::tangent_guess(FullModel<dim>  &model,
+                                const Parameter &mu) const
+  {
+    // The centre reaches the whole box.
+    constexpr double                 reach = 0.51;
+    const ParameterBox              &box   = model.problem().parameters;
+    std::multimap<double, Parameter> near;
+    for (const Parameter &other : sloped)
+      if (const double gap = unit_distance(box, mu, other); gap <= reach)
+        near.emplace(gap, other);
+    for (const auto &[gap, other] : near)
+      if (const auto u = find(model, other))
+        {
+          const auto   kept = slopes_in_memory.find(other);
+          const Matrix slopes =
+            kept != slopes_in_memory.end() && &model == &full ?
+              kept->second :
+              (store ? store->load_slopes(other,
+                                          model.discretization().labels,
+                                          model.discretization().space) :
+                       Matrix());
+          if (slopes.cols() > 0)
+            return along_slopes(box, other, *u, slopes, mu);
+        }
+    return std::nullopt;
   }
 
   template <int dim>
@@ -106,59 +273,33 @@ namespace dtm::internal
 
   template <int dim>
   std::string
-  Snapshots<dim>::work_through(FullModel<dim>    &model,
-                               SnapshotQueue     &queue,
-                               const std::string &label,
-                               const Guess       &guess)
+  Snapshots<dim>::work_through(FullModel<dim> &model,
+                               SnapshotQueue  &queue,
+                               const Request  &request)
   {
-    const auto         &discretization = model.discretization();
-    const DofSpace     &space          = discretization.space;
-    const ParameterBox &box            = model.problem().parameters;
+    const DofSpace     &space = model.discretization().space;
+    const ParameterBox &box   = model.problem().parameters;
 
-    // Another group, or an earlier run, may have solved nearer than we have.
     std::optional<Parameter> last;
-    const auto               start_near = [&](const Parameter &mu) {
-      std::multimap<double, Parameter> near;
-      for (const Parameter &other : requested)
-        if (const double gap = unit_distance(box, mu, other);
-            !last || gap < 0.99 * unit_distance(box, mu, *last))
-          near.emplace(gap, other);
-      std::vector<std::pair<Parameter, Column>> starts;
-      for (auto entry = near.begin(); entry != near.end() && starts.size() < 2;
-           ++entry)
-        if (const auto kept = in_memory.find(entry->second);
-            kept != in_memory.end() && &model == &full)
-          starts.emplace_back(*kept);
-        else if (store &&
-                 space.communicator().sum(space.communicator().rank() == 0 &&
-                                              store->contains(entry->second) ?
-                                            1 :
-                                            0) > 0)
-          if (auto u = store->load(entry->second, discretization.labels, space))
-            starts.emplace_back(entry->second, std::move(*u));
-      for (auto start = starts.rbegin(); start != starts.rend(); ++start)
-        model.start_from(
-          start->first,
-          dealii::Vector<double>(start->second.data(),
-                                 start->second.data() + start->second.size()));
-    };
-
-    std::string faults;
-    Progress    progress(log, label, queue.size());
+    std::string              faults;
+    Progress                 progress(log, request.label, queue.size());
     while (const auto mu = queue.take(space.communicator()))
       {
-        if (!model.problem().kernel->is_linear())
-          start_near(*mu);
-        std::optional<Column> solution;
+        std::optional<Column> start, solution;
         try
           {
-            const Column start = guess ? guess(*mu) : Column();
-            solution           = space.view(
-              guess ?
-                model.solve_from(*mu,
-                                 dealii::Vector<double>(
-                                   start.data(), start.data() + start.size())) :
-                model.solve(*mu));
+            if (!model.problem().kernel->is_linear())
+              {
+                start_near(model, *mu, last);
+                start = request.guess && &model == &full ?
+                          request.guess(*mu) :
+                          tangent_guess(model, *mu);
+              }
+            const Stopwatch stopwatch;
+            solution =
+              space.view(start ? model.solve_from(*mu, as_vector(*start)) :
+                                 model.solve(*mu));
+            solve_seconds.push_back(stopwatch.seconds());
             last = *mu;
           }
         catch (const ComputationError &error)
@@ -171,10 +312,12 @@ namespace dtm::internal
                              error.what(),
                              '\n');
           }
-        if (solution && store)
-          store->save(*mu, discretization.labels, space, *solution);
-        else if (solution)
-          in_memory[*mu] = std::move(*solution);
+        if (solution)
+          keep(model,
+               *mu,
+               *solution,
+               sloped.count(*mu) > 0 ? slopes_of(model, *mu, *solution) :
+                                       Matrix());
         progress.advance_to(queue.n_taken());
       }
     progress.advance_to(queue.size());
@@ -185,7 +328,7 @@ namespace dtm::internal
   std::string
   Snapshots<dim>::work_in_groups(const std::vector<Parameter> &parameters,
                                  const unsigned int            n,
-                                 const std::string            &label)
+                                 const Request                &request)
   {
     if (!store)
       {
@@ -220,7 +363,7 @@ namespace dtm::internal
     std::exception_ptr failure;
     try
       {
-        faults = work_through(*model, queue, label);
+        faults = work_through(*model, queue, request);
       }
     catch (const std::bad_alloc &)
       {
@@ -246,10 +389,9 @@ namespace dtm::internal
   template <int dim>
   std::vector<Parameter>
   Snapshots<dim>::compute(const std::vector<Parameter> &parameters,
-                          const std::string            &label,
-                          const bool                    may_all_fail,
-                          const Guess                  &guess)
+                          const Request                &request)
   {
+    const Stage            stage(log, "full solves");
     auto                   known = are_known(parameters);
     std::vector<Parameter> missing;
     std::set<Parameter>    seen;
@@ -260,16 +402,18 @@ namespace dtm::internal
           missing.push_back(parameters[k]);
         }
     requested.insert(parameters.begin(), parameters.end());
+    if (uses_slopes && request.are_for_basis)
+      sloped.insert(parameters.begin(), parameters.end());
     if (missing.empty())
       return parameters;
 
     std::string faults;
     if (const unsigned int n = n_groups(missing.size()); n > 1)
-      faults = work_in_groups(missing, n, label);
+      faults = work_in_groups(missing, n, request);
     else
       {
         SnapshotQueue queue(full.problem().parameters, missing, 0, 1, {});
-        faults = work_through(full, queue, label, guess);
+        faults = work_through(full, queue, request);
       }
     const auto all_faults =
       communicator.concatenate(std::vector<char>(faults.begin(), faults.end()));
@@ -283,11 +427,9 @@ namespace dtm::internal
     for (std::size_t k = 0; k < parameters.size(); ++k)
       if (known[k] != 0)
         solved.push_back(parameters[k]);
-    if (solved.empty() && !may_all_fail)
-      throw ComputationError("No snapshot could be computed. " +
-                             (lines.empty() ?
-                                "All ranks must see the snapshots' directory." :
-                                lines.back()));
+    if (solved.empty() && lines.empty())
+      throw ComputationError("A snapshot was solved, but cannot be found. All "
+                             "ranks must see the snapshots' directory.");
     return solved;
   }
 

@@ -16,8 +16,19 @@ namespace dtm::internal
   class Snapshots
   {
   public:
-    /** A start for a nonlinear solve, on the whole model's ranks. */
-    using Guess = std::function<Column(const Parameter &)>;
+    /** How compute() goes about it. */
+    struct Request
+    {
+      /** For the progress bar. */
+      std::string label;
+
+      /** Whether they are for the basis, and so get their slopes while the
+       * factors are at hand. */
+      bool are_for_basis = false;
+
+      /** A start for a nonlinear solve, on the whole model's ranks. */
+      std::function<Column(const Parameter &)> guess = {};
+    };
 
     /** The arguments must outlive this object. */
     Snapshots(FullModel<dim> &full, const TrainingOptions &options, Log &log);
@@ -31,13 +42,10 @@ namespace dtm::internal
     /**
      * Solves at those @p parameters that have no solution yet, once all their
      * shapes are checked. Returns those that have one then. A solve that fails
-     * is left out with a warning, unless all do and that is not allowed.
+     * is left out with a warning.
      */
     std::vector<Parameter>
-    compute(const std::vector<Parameter> &parameters,
-            const std::string            &label,
-            bool                          may_all_fail = false,
-            const Guess                  &guess        = {});
+    compute(const std::vector<Parameter> &parameters, const Request &request);
 
     /** How many of them have a solution. */
     std::size_t
@@ -52,6 +60,22 @@ namespace dtm::internal
     Column
     operator()(const Parameter &mu);
 
+    /** Its derivatives by the parameters, once. It has no columns if they are
+     * not used or do not exist. */
+    Matrix
+    take_slopes(const Parameter &mu);
+
+    /** All on disk, from this run or an earlier one. */
+    std::vector<Parameter>
+    stored() const;
+
+    /** Of this rank's solves. NaN if there were none. */
+    double
+    median_seconds() const;
+
+    /** As TrainingOptions::with_derivatives says. */
+    const bool uses_slopes;
+
   private:
     /** How many groups of ranks share @p n_solves. */
     unsigned int
@@ -60,15 +84,41 @@ namespace dtm::internal
     /** Takes parameters from the queue until it is empty. Returns the faults.
      */
     std::string
-    work_through(FullModel<dim>    &model,
-                 SnapshotQueue     &queue,
-                 const std::string &label,
-                 const Guess       &guess = {});
+    work_through(FullModel<dim> &model,
+                 SnapshotQueue  &queue,
+                 const Request  &request);
 
     std::string
     work_in_groups(const std::vector<Parameter> &parameters,
                    unsigned int                  n,
-                   const std::string            &label);
+                   const Request                &request);
+
+    /** Gives the @p model's continuation the solutions that are nearer to @p mu
+     * than its @p last. */
+    void
+    start_near(FullModel<dim>                 &model,
+               const Parameter                &mu,
+               const std::optional<Parameter> &last) const;
+
+    /** From the nearest solution that has slopes, if one is near enough. */
+    std::optional<Column>
+    tangent_guess(FullModel<dim> &model, const Parameter &mu) const;
+
+    /** On the @p model's ranks. Empty if it is not known yet. */
+    std::optional<Column>
+    find(FullModel<dim> &model, const Parameter &mu) const;
+
+    /** It has no columns if the solution is not smooth. */
+    Matrix
+    slopes_of(FullModel<dim>  &model,
+              const Parameter &mu,
+              const Column    &solution);
+
+    void
+    keep(FullModel<dim>  &model,
+         const Parameter &mu,
+         Column           solution,
+         Matrix           slopes);
 
     /** Which of them have a solution. */
     std::vector<double>
@@ -83,8 +133,16 @@ namespace dtm::internal
     bool                                                is_temporary = false;
     std::map<Parameter, const dealii::Vector<double> *> given;
     std::map<Parameter, Column>                         in_memory;
+    std::map<Parameter, Matrix>                         slopes_in_memory;
 
     /** All that were asked for, as starts for nonlinear solves. */
     std::set<Parameter> requested;
+
+    /** Those of them that were to get slopes, and those that have proved to
+     * have none. */
+    std::set<Parameter> sloped;
+    std::set<Parameter> rough;
+
+    std::vector<double> solve_seconds;
   };
 } // namespace dtm::internal

@@ -230,6 +230,8 @@ namespace dtm::internal
         {"terms_tolerance", data.shape_terms.tolerance},
         {"keeps_sizes", data.shape_terms.shortcuts.keeps_sizes},
         {"sums_fixed_points", data.shape_terms.shortcuts.sums_fixed_points},
+        {"is_local", provenance.is_local},
+        {"derivatives", provenance.n_derivatives},
         {"geometry_error", provenance.geometry_error}};
       return header.dump(
         1, ' ', false, nlohmann::json::error_handler_t::replace);
@@ -297,6 +299,8 @@ namespace dtm::internal
         if (format_version >= 4)
           {
             header.geometry_error    = number_or_nan(json.at("geometry_error"));
+            header.is_local          = json.value("is_local", false);
+            header.n_derivatives     = json.value("derivatives", 0U);
             stated.norms.last_step   = json.at("last_step");
             stated.shape_terms.exist = json.at("has_terms");
             stated.shape_terms.tolerance = json.at("terms_tolerance");

@@ -72,7 +72,10 @@ namespace dtm::internal
       forget();
     if (result.status != Status::ok && result.status != Status::invalid)
       result.message +=
-        " The model was trained on " + data.provenance.box.describe() + ".";
+        " The model was trained on " + data.provenance.box.describe() +
+        (data.provenance.is_local ?
+           ", around a search's optimum. Train one for the whole box." :
+           ".");
     result.seconds = stopwatch.seconds();
     return result;
   }

@@ -43,7 +43,10 @@ namespace dtm::internal
     double round_off = 0;
 
     /** As ModelInfo has it. */
-    double geometry_error = std::numeric_limits<double>::quiet_NaN();
+    double       geometry_error = std::numeric_limits<double>::quiet_NaN();
+    bool         is_local       = false;
+    unsigned int n_derivatives  = 0;
+    TrainingCost cost           = {};
   };
 
   /** What queries need beside the rules and the lift. */
