@@ -384,7 +384,7 @@ def costs() -> None:
         found = run(program, "train", f"{name}-cost", *words, "Threads=1",
                     "--tolerance", tolerance)
         model = found["model"]
-        cost = model["training"]
+        cost = found["training"]
         show(name, **{key: model[key] for key in (
             "snapshots", "full_solves", "modes", "sampled_points",
             "estimator_points")}, error=model["greedy"]["error"],
@@ -401,8 +401,7 @@ def searches() -> None:
                         str(CASES / program / f"{file}.prm"),
                         f"Optimization/Model={model}")
             optimum = found["optimum"]
-            stages = found["model"]["training"]["seconds"] if (
-                "model" in found) else {}
+            stages = found.get("training", {}).get("seconds", {})
             print(f"{file}, {model}: {optimum['objective_full']:.8g}")
             show(f"{file}, {model}", dofs=found["dofs"], wall=found["wall"],
                  steps=optimum["steps"], full_solves=optimum["full_solves"],

@@ -137,7 +137,8 @@ namespace dtm
   FullModel<dim>::derivatives(const Parameter              &mu,
                               const dealii::Vector<double> &solution)
   {
-    return continuation().derivatives(mu, discrete->space.view(solution));
+    return continuation().derivatives(
+      mu, discrete->space.view(solution), false);
   }
 
   template <int dim>
@@ -145,7 +146,10 @@ namespace dtm
   FullModel<dim>::gradients(const Parameter              &mu,
                             const dealii::Vector<double> &solution)
   {
-    return internal::rows_of(derivatives(mu, solution).gradients());
+    return internal::rows_of(
+      continuation()
+        .derivatives(mu, discrete->space.view(solution), true)
+        .gradients());
   }
 
   template <int dim>

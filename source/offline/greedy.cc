@@ -91,12 +91,17 @@ namespace dtm::internal
           reductor.add_witnesses(draw_corners(
             box, reductor.options.seed, Purpose::witnesses, n_witnesses));
 
+        bool may_mend_alarms = true;
         for (Headway headway;;)
           {
-            const Fit     fit     = grow_basis();
-            const Verdict verdict = try_model(fit);
-            if (verdict.error <= tolerance ||
-                headway.has_stalled_at(verdict.error) || !improve(verdict))
+            const Fit     fit      = grow_basis();
+            const Verdict verdict  = try_model(fit);
+            const bool    is_final = verdict.error <= tolerance ?
+                                       !(verdict.has_false_alarms &&
+                                      std::exchange(may_mend_alarms, false)) :
+                                       best_verdict.error <= tolerance ||
+                                      headway.has_stalled_at(verdict.error);
+            if (is_final || !improve(verdict))
               return finish();
           }
       }
@@ -111,6 +116,10 @@ namespace dtm::internal
 
         /** Where the error is not well within the tolerance. */
         std::vector<Parameter> failures = {};
+
+        /** Whether it keeps the tolerance, but some of its answers would doubt
+         * that. */
+        bool has_false_alarms = false;
       };
 
       std::vector<Parameter>
@@ -134,7 +143,9 @@ namespace dtm::internal
       is_basis_full() const
       {
         constexpr Index slopes_per_solve = 4;
-        return basis.n_slopes() >=
+        const auto      inherited =
+          Index(reductor.options.parameters.size() * box.size());
+        return basis.n_slopes() - inherited >=
                slopes_per_solve * reductor.options.max_full_solves;
       }
 
@@ -390,6 +401,23 @@ namespace dtm::internal
           }
       }
 
+      /** The measured parameters at which the model is `inaccurate`, once it
+       * claims the tolerance. */
+      std::vector<Parameter>
+      find_alarms(const Reduction &reduction) const
+      {
+        ReducedData claiming       = reduction.data;
+        claiming.provenance.greedy = {tolerance, "tolerance", tolerance, {}};
+        QueryEngine            engine(std::make_shared<OnlineModel<dim>>(
+                             basis.problem(), std::move(claiming)),
+                           {});
+        std::vector<Parameter> alarms;
+        for (const Measurement &at : reduction.measurements)
+          if (engine.solve(at.mu).status == Status::inaccurate)
+            alarms.push_back(at.mu);
+        return alarms;
+      }
+
       Verdict
       try_model(const Fit &fit)
       {
@@ -428,6 +456,11 @@ namespace dtm::internal
           if (at.worst > 2 * share_of_modes * tolerance)
             verdict.failures.push_back(at.mu);
 
+        if (const auto alarms = verdict.error <= tolerance ?
+                                  find_alarms(reduction) :
+                                  std::vector<Parameter>();
+            !alarms.empty())
+          verdict = {verdict.error, Cause::quadrature, worst.mu, alarms, true};
         reduction.data.provenance.measured_error = worst.worst;
         record.steps.push_back({unsigned(basis.parameters().size()),
                                 fit.n_modes,
@@ -441,7 +474,8 @@ namespace dtm::internal
                           " cells have an error of up to ",
                           std::setprecision(2),
                           verdict.error);
-        if (!best || verdict.error < best_verdict.error)
+        if (!best || verdict.error < best_verdict.error ||
+            (verdict.error <= tolerance && !verdict.has_false_alarms))
           {
             best         = std::move(reduction);
             best_verdict = verdict;

@@ -84,43 +84,45 @@ namespace
   }
 
   void
-  compare(const std::string &name, const Problem<2> &problem)
+  compare(const std::string &name,
+          const Problem<2>  &problem,
+          const double       bend = 0.05)
   {
     const auto          meshed = on_all_ranks(problem);
     FullModel<2>       &full   = *meshed->full;
     const Communicator &ranks  = full.discretization().space.communicator();
-    const Parameter     mu{0.05, 1.7};
+    const Parameter     mu{bend, 1.7};
     const auto          u = full.solve(mu);
 
-    Matrix     slopes(u.size(), 2), gradients(full.output_names().size(), 2);
-    const auto at = [&](const Index d, const double step) {
-      Parameter moved = mu;
-      moved[d] += step;
-      return std::pair(moved, full.solve(moved));
-    };
+    Matrix slopes    = Matrix::Zero(u.size(), 2),
+           gradients = Matrix::Zero(full.output_names().size(), 2);
+
+    // Of fourth order, so that long steps keep the solver's noise small.
+    constexpr double step = 2e-3;
     for (Index d = 0; d < 2; ++d)
-      {
-        constexpr double step    = 1e-4;
-        const auto [up, above]   = at(d, step);
-        const auto [down, below] = at(d, -step);
-        slopes.col(d)    = (as_column(above) - as_column(below)) / (2 * step);
-        gradients.col(d) = (as_column(full.outputs(up, above)) -
-                            as_column(full.outputs(down, below))) /
-                           (2 * step);
-      }
+      for (const auto &[steps, weight] :
+           {std::pair(1, 8.), {-1, -8.}, {2, -1.}, {-2, 1.}})
+        {
+          Parameter moved = mu;
+          moved[d] += steps * step;
+          const auto there = full.solve(moved);
+          slopes.col(d) += weight / (12 * step) * as_column(there);
+          gradients.col(d) +=
+            weight / (12 * step) * as_column(full.outputs(moved, there));
+        }
 
     // The factors at hand are those of another parameter.
-    auto         derivatives = full.derivatives(mu, u);
-    const Matrix found       = derivatives.gradients();
-    Worst        worst;
-    for (Index i = 0; i < found.rows(); ++i)
-      worst(relative_error(found.row(i), gradients.row(i)));
-    check_below(name + ": gradients", worst.value, 1e-6);
+    const auto found       = full.gradients(mu, u);
+    auto       derivatives = full.derivatives(mu, u);
+    Worst      worst;
+    for (Index i = 0; i < gradients.rows(); ++i)
+      worst(relative_error(as_column(found[i]), gradients.row(i).transpose()));
+    check_below(name + ": gradients", worst.value, 3e-7);
     check_below(
       name + ": slopes",
       std::sqrt(ranks.sum((derivatives.slopes() - slopes).squaredNorm()) /
                 ranks.sum(slopes.squaredNorm())),
-      1e-6);
+      3e-6);
     check(name + ": smooth", derivatives.is_smooth());
 
     if (problem.kernel->is_linear())
@@ -160,6 +162,10 @@ main(int argc, char **argv)
       return 293 + cold(x, mu, c);
     };
   compare("an offset", warm);
+
+  auto fixed       = warm;
+  fixed.parameters = ParameterBox({{"bend", 1e-8, 1e-8}, {"wave", 1, 2}});
+  compare("a tiny fixed value", fixed, 1e-8);
 
   // Single precision makes steps of a map.
   problem.shape_map = std::make_shared<FunctionMap<2>>(

@@ -136,14 +136,22 @@ namespace
             fine.info().full_solves < 19);
     check_errors(*meshed.full, fine, 3e-5);
 
-    options.tolerance       = 1e-7;
-    options.max_full_solves = 2;
-    const ModelInfo limited = train(*meshed.full, options).info();
+    options.tolerance        = 1e-10;
+    options.with_derivatives = true;
+    options.max_full_solves  = 2;
+    const ModelInfo limited  = train(*meshed.full, options).info();
     check("it stops at the budget",
-          limited.greedy.stop == "budget" && limited.greedy.error > 1e-7 &&
+          limited.greedy.stop == "budget" && limited.greedy.error > 1e-10 &&
             limited.greedy.error < 1e-3 &&
             limited.snapshots == options.parameters.size() + 2 &&
-            limited.confidence.solves == 19);
+            limited.confidence.solves == 19,
+          concat(limited.greedy.stop,
+                 " at ",
+                 limited.greedy.error,
+                 " with ",
+                 limited.snapshots,
+                 " snapshots of ",
+                 options.parameters.size()));
 
     // Two modes leave LSPG a large residual.
     for (const Projection projection : {Projection::galerkin, Projection::lspg})

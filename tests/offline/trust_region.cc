@@ -146,6 +146,19 @@ namespace
                 (saddle.x.cwiseAbs() - Eigen::Vector2d(0, 0.5)).norm(),
                 1e-3);
 
+    OptimizationOptions product;
+    product.constraints = {{"product", output(1), 0.25, infinite}};
+    const Search hidden(
+      square,
+      [](const Column &x) -> Column {
+        return Eigen::Vector2d(x.squaredNorm(), x.prod());
+      },
+      product,
+      measures);
+    check_below("a constraint that is flat at the start",
+                std::abs(hidden.x.squaredNorm() - 0.5),
+                1e-6);
+
     // The first step lands where no solve succeeds.
     const Search detour(
       square,

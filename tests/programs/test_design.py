@@ -3,6 +3,7 @@
 
 import csv
 import math
+import shutil
 import statistics
 import unittest
 
@@ -39,7 +40,7 @@ class Design(ProgramTest):
         self.assertIn("Greedy training", self.report("greedy"))
 
     def test_what_training_cost(self):
-        cost = self.study["model"]["training"]
+        cost = self.study["training"]
         total = sum(cost["seconds"].values())
         self.assertLess(total, self.study["training_seconds"])
         self.assertEqual(cost["repaid_after"], math.ceil(
@@ -148,6 +149,14 @@ class Design(ProgramTest):
                             output="reduced")["results"]
         self.assertEqual(far["status"], "outside_box")
         self.assertIn("around a search's optimum", far["message"])
+
+    def test_a_search_keeps_a_model_of_the_whole_box(self):
+        shutil.copytree(self.folder / "greedy", self.folder / "both")
+        self.assertTrue(
+            self.summary("optimize", *MESH, output="both")["model"]["local"])
+        for name, is_local in [("model.h5", False), ("local-model.h5", True)]:
+            found = self.summary("solve", "--model", f"both/{name}")
+            self.assertEqual(found["model"]["local"], is_local)
 
     def test_the_ellipse_of_least_drag_without_lift(self):
         Design.program = "dtm-flow"

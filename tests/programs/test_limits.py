@@ -49,8 +49,9 @@ class Limits(ProgramTest):
                                                 Sweep__Points=5, Threads=1))
         self.assertIn("Sweep/Points, Training/Snapshots have no effect",
                       self.messages)
-        self.summary("full", "--gradients", *settings(Solver__Iterations=3))
-        self.assertIn("Queries/Gradients, Solver/Iterations have no effect",
+        self.summary("full", *settings(Queries__Path="tuned",
+                                       Solver__Iterations=3))
+        self.assertIn("Queries/Path, Solver/Iterations have no effect",
                       self.messages)
 
     def test_entries_that_others_switch_off(self):

@@ -226,7 +226,7 @@ namespace dtm
     /**
      * Whether each snapshot brings its derivatives by the parameters, for no
      * further factorisation. If it is not set, they do under a `tolerance` of
-     * at least 1e-6, with the direct solver. They never do with your own
+     * at least 1e-7, with the direct solver. They never do with your own
      * solver, or where the solution is not smooth in the parameters.
      */
     std::optional<bool> with_derivatives;

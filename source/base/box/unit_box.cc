@@ -90,18 +90,14 @@ namespace dtm::internal
   Difference::Difference(const ParameterBox &box,
                          const Parameter    &mu,
                          const unsigned int  d,
-                         const double        round_off,
-                         const double        share)
+                         const double        round_off)
   {
-    // One step of a millionth of the range magnifies the noise a millionfold.
-    constexpr double most_noise_for_one_step = 1e-12;
-    constexpr double nudge                   = 1e-6;
+    constexpr double nudge = 1e-6;
 
     const double step = box.nudged(mu, d)[d] - mu[d];
     if (round_off <= most_noise_for_one_step)
       {
-        const double moved = mu[d] + share * step;
-        terms              = {{moved, 1 / (moved - mu[d])}};
+        terms = {{mu[d] + step, 1 / step}};
         return;
       }
     // The cube root balances the noise against a second-order error.

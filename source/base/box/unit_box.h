@@ -54,13 +54,15 @@ namespace dtm::internal
       double weight;
     };
 
-    /** @p round_off is the relative noise of f. A single step is this @p share
-     * of ParameterBox::nudged(). */
+    /** One step of a millionth of the range magnifies the noise a millionfold.
+     * With more, there are two longer ones. */
+    static constexpr double most_noise_for_one_step = 1e-12;
+
+    /** @p round_off is the relative noise of f. */
     Difference(const ParameterBox &box,
                const Parameter    &mu,
                unsigned int        d,
-               double              round_off,
-               double              share = 1);
+               double              round_off);
 
     std::vector<Term> terms;
   };

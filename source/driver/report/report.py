@@ -131,8 +131,8 @@ def main(summary_file: str, scene_file: str, page_file: str) -> None:
                       if "study" in summary else "."))
     if "greedy" in summary.get("model", {}):
         design.add_greedy(page, summary)
-    if "training" in summary.get("model", {}):
-        design.add_cost(page, summary["model"]["training"])
+    if "training" in summary:
+        design.add_cost(page, summary["training"])
     if "study" in summary:
         add_study(page, summary)
     Path(page_file).write_text(page.html(), encoding="utf-8")

@@ -109,11 +109,6 @@ namespace dtm::internal
           solves > 0)
         json["error_bars"] = {
           {"coverage", coverage}, {"assurance", assurance}, {"solves", solves}};
-      if (const TrainingCost &cost = info.cost; !cost.seconds.empty())
-        json["training"] = {{"seconds", cost.seconds},
-                            {"full_solve", cost.full_solve},
-                            {"query", cost.query},
-                            {"repaid_after", std::ceil(cost.repaid_after())}};
       if (info.greedy.tolerance > 0)
         json.update({{"greedy", describe(info.greedy)},
                      {"snapshot_parameters", info.snapshot_parameters}});
@@ -176,6 +171,14 @@ namespace dtm::internal
         }
       if (summary.training_seconds)
         json["training_seconds"] = *summary.training_seconds;
+      if (summary.model && !summary.model->cost.seconds.empty())
+        {
+          const TrainingCost &cost = summary.model->cost;
+          json["training"]         = {{"seconds", cost.seconds},
+                                      {"full_solve", cost.full_solve},
+                                      {"query", cost.query},
+                                      {"repaid_after", std::ceil(cost.repaid_after())}};
+        }
       for (const auto &row : summary.study)
         json["study"].push_back(describe(row, summary));
       for (std::size_t k = 0; k < summary.test_parameters.size(); ++k)

@@ -211,7 +211,8 @@ namespace dtm::internal
           << ") with an error of up to "
           << scientific(summary.model->greedy.error) << '\n';
     if (const auto &optimum = summary.optimum)
-      out << "Optimum: " << digits(optimum->objective_full, 8) << " at "
+      out << (optimum->is_confirmed ? "Optimum: " : "Not confirmed: ")
+          << digits(optimum->objective_full, 8) << " at "
           << summary.box.describe(optimum->mu) << ", after "
           << optimum->full_solves << " full solves\n";
     if (summary.training_seconds)

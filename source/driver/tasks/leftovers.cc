@@ -19,7 +19,7 @@ namespace dtm::internal
 
     // A run that was killed may have left temporary files.
     const std::regex unfinished(
-      R"(((new-)?model\.h5|summary\.json|sweep\.csv|report\.html|)"
+      R"(((new-|local-)?model\.h5|summary\.json|sweep\.csv|report\.html|)"
       R"(solution-.*|used-.*|snapshot-.*|queue-[0-9a-f]+)\.([0-9]+\.)*tmp)");
     const std::regex field_file(R"(solution-[0-9]{4,}\.vtu)");
     for (const auto &folder : {output, output / "snapshots"})

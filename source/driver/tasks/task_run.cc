@@ -15,6 +15,22 @@
 
 namespace dtm::internal
 {
+  namespace
+  {
+    bool
+    holds_whole_box(const std::filesystem::path &model_file)
+    {
+      try
+        {
+          return !ModelFile(model_file).provenance().is_local;
+        }
+      catch (const InputError &)
+        {
+          return false;
+        }
+    }
+  } // namespace
+
   template <int dim>
   TaskRun<dim>::TaskRun(Case<dim> &current)
     : current(current)
@@ -165,7 +181,15 @@ namespace dtm::internal
   int
   TaskRun<dim>::save_and_answer_with(const ReducedModel<dim> &model)
   {
-    const auto path = current.output_path("model.h5");
+    auto path = current.output_path("model.h5");
+    if (model.info().is_local &&
+        current.ranks.sum(holds_whole_box(path) ? 1 : 0) > 0)
+      {
+        current.log.info("The model of the whole box stays in ",
+                         path,
+                         ". That of this search is local-model.h5 beside it.");
+        path = current.output_path("local-model.h5");
+      }
     const auto waiting =
       current.ranks.sum(std::filesystem::exists(path) ? 1 : 0) > 0 ?
         current.output_path("new-model.h5") :

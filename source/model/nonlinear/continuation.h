@@ -35,9 +35,9 @@ namespace dtm::internal
     remember(const Parameter &mu, Column u);
 
     FullDerivatives<dim>
-    derivatives(const Parameter &mu, Column u)
+    derivatives(const Parameter &mu, Column u, const bool is_second_order)
     {
-      return solver.derivatives(mu, std::move(u));
+      return solver.derivatives(mu, std::move(u), is_second_order);
     }
 
     /** Counts the parameters solved at, those on the way included. */

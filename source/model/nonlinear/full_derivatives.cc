@@ -11,13 +11,16 @@ namespace dtm::internal
                                         Linearization<dim>  &jacobian,
                                         const bool           is_jacobian_exact,
                                         Parameter            mu_,
-                                        Column               u)
+                                        Column               u,
+                                        const bool           is_second_order)
     : discretization(discretization)
     , jacobian(jacobian)
     , is_jacobian_exact(is_jacobian_exact)
     , mu(std::move(mu_))
     , here(terms_at(mu, std::move(u)))
-    , round_off(discretization.scales.round_off)
+    , round_off(
+        std::max(discretization.scales.round_off,
+                 is_second_order ? 2 * Difference::most_noise_for_one_step : 0))
   {
     // An offset costs digits in each cell, as a far origin does.
     const double n_across = std::pow(
@@ -94,41 +97,40 @@ namespace dtm::internal
   }
 
   template <int dim>
+  ParameterBox
+  FullDerivatives<dim>::box_for_steps()
+  {
+    // A value may be tiny against its effect, as a small offset is.
+    constexpr double            widest = 1, felt = 1e-7;
+    const ParameterBox         &box = discretization.problem.parameters;
+    std::vector<ParameterRange> ranges;
+    for (unsigned int d = 0; d < box.size(); ++d)
+      ranges.push_back(box[d]);
+    for (unsigned int d = 0; d < box.size(); ++d)
+      for (double width = std::abs(mu[d]);
+           box[d].lower == box[d].upper && width > 0 && width < widest;
+           width *= 30)
+        {
+          if (differentiate_by(d,
+                               Difference(ParameterBox(ranges), mu, d, 0),
+                               Column::Zero(here.u.size())) > felt)
+            break;
+          ranges[d] = {box[d].name, mu[d] - width, mu[d] + width};
+        }
+    return ParameterBox(ranges);
+  }
+
+  template <int dim>
   void
   FullDerivatives<dim>::differentiate(const Matrix &directions)
   {
-    // A single step is a share of the usual one that changes the cells'
-    // residuals by about the root of their round-off. Neighbouring parameters
-    // often need the same.
-    constexpr double least_share = 0.1, most_share = 10, best_change = 5e-8,
-                     slack = 4;
     of_vector.resize(here.u.size(), Index(mu.size()));
     of_residual.resizeLike(of_vector);
     of_outputs.resize(here.shares.rows() + discretization.reactions.cols(),
                       of_vector.cols());
-    double share = least_share;
+    const ParameterBox box = box_for_steps();
     for (unsigned int d = 0; d < mu.size(); ++d)
-      {
-        const auto by_share = [&] {
-          return Difference(discretization.problem.parameters,
-                            mu,
-                            d,
-                            round_off / least_share,
-                            share);
-        };
-        const double change =
-          differentiate_by(d, by_share(), directions.col(d));
-        const double better =
-          change > 0 ?
-            std::clamp(share * best_change / change, least_share, most_share) :
-            least_share;
-        if (by_share().terms.size() == 1 &&
-            std::max(better / share, share / better) > slack)
-          {
-            share = better;
-            differentiate_by(d, by_share(), directions.col(d));
-          }
-      }
+      differentiate_by(d, Difference(box, mu, d, round_off), directions.col(d));
     if (!std::isfinite(
           discretization.space.communicator().sum(of_residual.sum())))
       throw ComputationError(
@@ -191,8 +193,11 @@ namespace dtm::internal
   FullDerivatives<dim>::adjoints()
   {
     if (!known_adjoints)
-      known_adjoints = jacobian.solve_transposed(
-        discretization.assembler().output_derivatives(here.u));
+      {
+        discretization.move(mu);
+        known_adjoints = jacobian.solve_transposed(
+          discretization.assembler().output_derivatives(here.u));
+      }
     return *known_adjoints;
   }
 

@@ -27,7 +27,8 @@ namespace dtm::internal
                     Linearization<dim>  &jacobian,
                     bool                 is_jacobian_exact,
                     Parameter            mu,
-                    Column               u);
+                    Column               u,
+                    bool                 is_second_order);
 
     /** du/dmu, with a column for each parameter. */
     const Matrix &
@@ -73,6 +74,11 @@ namespace dtm::internal
      * directions. */
     void
     differentiate(const Matrix &directions);
+
+    /** The problem's box, with each range of no width as wide as the residual
+     * can feel. */
+    ParameterBox
+    box_for_steps();
 
     /** The same for one parameter. Returns the largest relative change of a
      * cell's residual. */

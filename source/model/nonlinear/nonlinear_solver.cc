@@ -195,7 +195,9 @@ namespace dtm::internal
 
   template <int dim>
   FullDerivatives<dim>
-  NonlinearSolver<dim>::derivatives(const Parameter &mu, Column u)
+  NonlinearSolver<dim>::derivatives(const Parameter &mu,
+                                    Column           u,
+                                    const bool       is_second_order)
   {
     const bool is_linear = discretization.problem.kernel->is_linear();
     const bool is_exact =
@@ -209,7 +211,8 @@ namespace dtm::internal
         jacobian.factorize();
         has_newton_factors = history.iterations + history.chord_steps > 0;
       }
-    return {discretization, jacobian, is_exact, mu, std::move(u)};
+    return {
+      discretization, jacobian, is_exact, mu, std::move(u), is_second_order};
   }
 
   template <int dim>

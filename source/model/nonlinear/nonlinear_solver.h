@@ -39,7 +39,7 @@ namespace dtm::internal
 
     /** At the solution @p u. The next solve starts with their factors. */
     FullDerivatives<dim>
-    derivatives(const Parameter &mu, Column u);
+    derivatives(const Parameter &mu, Column u, bool is_second_order);
 
     const SolveStatistics &
     statistics() const

@@ -200,7 +200,7 @@ namespace dtm::internal
       }
 
     for (unsigned int d = 0; d < box.size(); ++d)
-      if (box[d].lower < box[d].upper &&
+      if (box[d].lower < box[d].upper && states.size() > 1 &&
           std::all_of(states.begin(), states.end(), [&](const auto &state) {
             return is_idle_at(discretization, d, state.first, state.second);
           }))

@@ -183,22 +183,31 @@ namespace dtm
         optimum.reduced_solves = found.n_estimates;
         optimum.steps          = found.n_steps;
         if (model != nullptr)
-          try
-            {
-              model->reset();
-              if (found.is_reached)
-                *model = train_around(full,
-                                      design.bounds,
-                                      optimum.mu,
-                                      solves.solution(optimum.mu),
-                                      training);
-            }
-          catch (const ComputationError &error)
-            {
+          {
+            const auto go_without = [&](const std::exception &error) {
               log.info("Warning: the optimum stands, but no model could be "
                        "trained around it. ",
                        error.what());
-            }
+            };
+            model->reset();
+            try
+              {
+                if (found.is_reached)
+                  *model = train_around(full,
+                                        design.bounds,
+                                        optimum.mu,
+                                        solves.solution(optimum.mu),
+                                        training);
+              }
+            catch (const ComputationError &error)
+              {
+                go_without(error);
+              }
+            catch (const InputError &error)
+              {
+                go_without(error);
+              }
+          }
         optimum.full_solves = full.n_solves() - solves_before;
         if (found.is_reached)
           solves.finish();

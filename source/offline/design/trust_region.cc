@@ -106,6 +106,26 @@ namespace dtm::internal
         local.guard_rows             = slopes;
         local.guard_least =
           (least_kept * margins).cwiseMax(margins.cwiseMin(floor)) - margins;
+        least_margin = (local.guard_least + margins).minCoeff();
+      }
+
+      /** The edge is curved, so a step along it must lean inwards by what it
+       * would lose. */
+      QuadraticModel::Plan
+      guarded_plan() const
+      {
+        const auto   plan = local.plan(radius);
+        const double loss =
+          local.guard_least.size() > 0 ?
+            least_margin -
+              model.margins(local.x + plan.step).values.minCoeff() :
+            0;
+        if (!(loss > 0))
+          return plan;
+        QuadraticModel leaning = local;
+        leaning.guard_least.array() += loss;
+        const auto other = leaning.plan(radius);
+        return other.step.isZero(0) ? plan : other;
       }
 
       /** At the end: whether the guards have held the search back from a shape
@@ -158,7 +178,7 @@ namespace dtm::internal
         constexpr double least_ratio = 0.01, poor_ratio = 0.25,
                          good_ratio = 0.7;
         renew_curvature();
-        const auto plan = local.plan(radius);
+        const auto plan = guarded_plan();
         choose_penalty(plan);
         const double promised = merit_gain(plan.values);
         const double length =
@@ -179,7 +199,7 @@ namespace dtm::internal
           there = design.evaluate(model.solve, next, true);
         if (!there)
           return avoid(length);
-        ++n_solves;
+        n_solves += model.known.count(design.parameter_at(next)) == 0 ? 1 : 0;
         if (ratio <= least_ratio)
           {
             is_curvature_stale = std::exchange(has_moved, false);
@@ -214,12 +234,15 @@ namespace dtm::internal
       QuadraticModel       local;
       double               radius   = first_radius;
       double               penalty  = 0;
-      unsigned int         n_solves = 1;
+      unsigned int         n_solves = model.known.empty() ? 1 : 0;
 
       /** The least share of its Jacobian that a cell keeps, once a step has
        * failed. */
       double floor      = 1e-2;
       bool   has_guards = false;
+
+      /** What the guards ask of the most crushed cell. */
+      double least_margin = 0;
 
       bool is_curvature_stale = true;
 
@@ -269,7 +292,9 @@ namespace dtm::internal
       starts.front() = *resumed;
 
     // Secants cannot tell a minimum from any other stationary start.
-    bool                     may_start_again = !model.nearby && n_left == 1;
+    bool may_start_again = !model.nearby && n_left == 1 && !resumed;
+    // Nor does a constraint that one start misses have to be infeasible.
+    unsigned int             n_spare = 4;
     DesignProblem::Candidate best;
     StationaryPoint          result;
     for (auto x = starts.begin(); x != starts.end() && n_left > 0; ++x)
@@ -288,6 +313,12 @@ namespace dtm::internal
               result.outcome  = design.outcome(best, found.outcome.met_invalid);
               result.expected = found.expected;
               result.is_reached = found.is_reached;
+            }
+          if (n_left == 0 && n_spare > 0 && result.is_reached &&
+              !result.outcome.infeasibility.empty())
+            {
+              --n_spare;
+              ++n_left;
             }
         }
     if (best.x.size() == 0)

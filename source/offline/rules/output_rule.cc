@@ -99,7 +99,11 @@ namespace dtm::internal
       };
     };
 
-    const StoppingRule &stopping_rule = basis.options.output_quadrature;
+    constexpr double share_of_tolerance = 0.1;
+    StoppingRule     stopping_rule      = basis.options.output_quadrature;
+    if (basis.options.tolerance > 0)
+      stopping_rule.accuracy = std::min(
+        stopping_rule.accuracy, share_of_tolerance * basis.options.tolerance);
     const auto [rule, shortfall] =
       quadrature.fit(stopping_rule, {measure, states.size()});
     if (shortfall)

@@ -17,7 +17,7 @@ namespace dtm::internal
     {
       // Their differences have about seven digits, and to an iterative solver
       // each costs a whole solve.
-      constexpr double finest_tolerance = 1e-6;
+      constexpr double finest_tolerance = 1e-7;
       const auto      &data             = full.additional_data();
       return !data.solver && full.problem().parameters.size() > 0 &&
              options.with_derivatives.value_or(
