@@ -221,10 +221,11 @@ def rows() -> None:
 def formulas() -> None:
     """The plate, with numbers and with formulas for its coefficients."""
     program, _, file = QUERY_CASES[1]
-    for name, words in [("numbers", []), ("formulas", [
-            "Diffusion/Conductivity=sleeve: 5 + x^2; "
-            "plate: 1 + 0.3 * sin(2 * x) * cos(y)",
-            "Diffusion/Source=plate: exp(-(x - shift)^2 - y^2)"])]:
+    cases: dict[str, list[str]] = {"numbers": [], "formulas": [
+        "Diffusion/Conductivity=sleeve: 5 + x^2; "
+        "plate: 1 + 0.3 * sin(2 * x) * cos(y)",
+        "Diffusion/Source=plate: exp(-(x - shift)^2 - y^2)"]}
+    for name, words in cases.items():
         model = run(program, "train", name, str(file), "Mesh/Refinements=3",
                     "Training/Modes=10", *words)["model"]
         show(name, complete_query=complete_query(program, name),

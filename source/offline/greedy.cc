@@ -3,9 +3,8 @@
 #include "offline/greedy.h"
 
 #include "base/box/box_search.h"
-#include "base/box/unit_box.h"
-#include "base/system/threads.h"
 #include "base/text/text.h"
+#include "offline/survey.h"
 
 #include <iomanip>
 #include <numeric>
@@ -27,9 +26,6 @@ namespace dtm::internal
     // The points from which snapshots are picked, inside the box and on its
     // faces.
     constexpr unsigned int n_inside = 2000, n_on_faces = 1000;
-
-    // For each probe, the points at which a model's estimate is asked.
-    constexpr unsigned int candidates_inside = 30, candidates_on_faces = 45;
 
     /** Notes when an error has stopped falling. */
     class Headway
@@ -65,14 +61,13 @@ namespace dtm::internal
         , box(basis.problem().parameters)
         , tolerance(reductor.options.tolerance)
         , n_probes(std::min(fewest_probes + box.size(), most_probes))
-        , inside(points(Purpose::exploration, n_inside, false))
-        , outside(points(Purpose::exploration, n_on_faces, true))
-        , candidates(
-            points(Purpose::candidates, candidates_inside * n_probes, false))
+        , inside(basis.draw(Purpose::exploration, n_inside))
+        , outside(corners_and_faces(box,
+                                    reductor.options.seed,
+                                    Purpose::exploration,
+                                    n_on_faces))
+        , survey(reductor, n_probes)
       {
-        for (const Parameter &mu :
-             points(Purpose::candidates, candidates_on_faces * n_probes, true))
-          candidates.push_back(mu);
         record.tolerance = tolerance;
 
         const double given  = reductor.options.quadrature.accuracy;
@@ -121,21 +116,6 @@ namespace dtm::internal
          * that. */
         bool has_false_alarms = false;
       };
-
-      std::vector<Parameter>
-      points(const Purpose      purpose,
-             const unsigned int n,
-             const bool         on_faces) const
-      {
-        if (!on_faces)
-          return basis.draw(purpose, n);
-        constexpr unsigned int most_corners = 256;
-        auto                   found        = corners(box, most_corners);
-        for (const Parameter &mu :
-             draw_near_faces(box, reductor.options.seed, purpose, n))
-          found.push_back(mu);
-        return found;
-      }
 
       /** Derivatives cost no solve, but the time and the memory of the basis
        * grow with them. So the budget limits them too. */
@@ -272,93 +252,6 @@ namespace dtm::internal
           }
       }
 
-      /** The estimate at each candidate. It is infinite where a query fails. */
-      Column
-      survey(const ReducedData &data)
-      {
-        const auto model =
-          std::make_shared<OnlineModel<dim>>(basis.problem(), data);
-        const Communicator &ranks     = basis.communicator();
-        Column              estimates = Column::Zero(Index(candidates.size()));
-        std::vector<std::optional<QueryEngine>> engines(n_threads());
-        const auto estimate_at = [&](const Parameter   &mu,
-                                     const unsigned int thread) {
-          auto              &engine   = engines[thread] ?
-                                          *engines[thread] :
-                                          engines[thread].emplace(model, QueryOptions());
-          const QueryResult &result   = engine.solve(mu);
-          const double       estimate = data.error_bars.worst_estimate(
-            engine.error_signs(), result.outputs);
-          return result.has_solution() && !std::isnan(estimate) ?
-                   estimate :
-                   infinite_error;
-        };
-        const auto share_out =
-          [&](const std::size_t n, const std::size_t chunk, const auto &work) {
-            ranks.agree([&] {
-              parallel_for(
-                n, chunk, [&](const std::size_t k, const unsigned int thread) {
-                  if (k % ranks.size() == ranks.rank())
-                    work(Index(k), thread);
-                });
-            });
-          };
-        share_out(
-          candidates.size(), 16, [&](const Index k, const unsigned int thread) {
-            if (reductor.attempts().count(candidates[k]) == 0)
-              estimates[k] = estimate_at(candidates[k], thread);
-          });
-        ranks.sum(estimates.data(), estimates.size());
-        if (!has_many_corners(box))
-          return estimates;
-
-        // The summits above the worst candidates join them. Each column is one,
-        // then its estimate.
-        constexpr std::size_t n_climbs = 4;
-        Column                left     = estimates;
-        const auto            starts   = take_worst(left, n_climbs);
-        Matrix summits = Matrix::Zero(box.size() + 1, Index(starts.size()));
-        share_out(
-          starts.size(), 1, [&](const Index k, const unsigned int thread) {
-            const auto [estimate, mu] =
-              climb(box, starts[k], [&](const Parameter &at) {
-                return estimate_at(at, thread);
-              });
-            std::copy(mu.begin(), mu.end(), summits.col(k).begin());
-            summits(box.size(), k) = estimate;
-          });
-        ranks.sum(summits.data(), summits.size());
-        for (const auto summit : summits.colwise())
-          if (const Parameter mu(summit.begin(), summit.end() - 1);
-              reductor.attempts().count(mu) == 0)
-            {
-              candidates.push_back(mu);
-              estimates.conservativeResize(estimates.size() + 1);
-              estimates.tail(1) = summit.tail(1);
-            }
-        return estimates;
-      }
-
-      /** The worst candidates, but no two that would teach the same. */
-      std::vector<Parameter>
-      take_worst(Column &estimates, const std::size_t n) const
-      {
-        Column                 scores = estimates.cwiseMin(1e100);
-        std::vector<Parameter> chosen;
-        for (Index worst = 0; chosen.size() < n && scores.maxCoeff(&worst) > 0;)
-          {
-            chosen.push_back(candidates[worst]);
-            for (Index k = 0; k < scores.size(); ++k)
-              {
-                const double distance =
-                  unit_distance(box, candidates[k], chosen.back());
-                scores[k] *= std::sqrt(distance);
-                estimates[k] = distance > 0 ? estimates[k] : 0;
-              }
-          }
-        return chosen;
-      }
-
       /**
        * Solves in full where the estimate is worst, for as long as it may hide
        * an error above the tolerance. Returns the error that it predicts
@@ -374,10 +267,10 @@ namespace dtm::internal
         constexpr double least_share = 0.05;
 
         auto  &measurements = reduction.measurements;
-        Column estimates    = survey(reduction.data);
+        Column estimates    = survey.estimates_of(reduction.data);
         for (unsigned int round = 1;; ++round)
           {
-            const auto chosen = take_worst(
+            const auto chosen = survey.take_worst(
               estimates,
               std::min<std::size_t>(n_probes, reductor.n_solves_left()));
             for (const Measurement &found : reductor.truth().measure(
@@ -620,10 +513,11 @@ namespace dtm::internal
       /** The full solves that check an estimate at a time. */
       const unsigned int n_probes;
 
-      /** Where snapshots come from, and where a model's estimate is asked. */
+      /** Where snapshots come from. */
       const std::vector<Parameter> inside;
       const std::vector<Parameter> outside;
-      std::vector<Parameter>       candidates;
+
+      Survey<dim> survey;
 
       /** The best fit of the last new solutions, before they joined the basis.
        */

@@ -185,8 +185,13 @@ namespace dtm::internal
     const unsigned int n_wide = n_modes + n_error_modes;
     if (!solve_rule || effort.error_floor != effort_of_rows.error_floor ||
         effort.multiple != effort_of_rows.multiple)
-      solve_rule.emplace(
-        basis, all_cells, first_guess, norms, effort_of_rows = effort, log);
+      solve_rule.emplace(basis,
+                         all_cells,
+                         first_guess,
+                         norms,
+                         effort_of_rows = effort,
+                         test_spaces != nullptr ? test_spaces->n_adjoints() : 0,
+                         log);
     if (!wide)
       wide.emplace(basis.discretization,
                    basis.with_lift(n_wide),

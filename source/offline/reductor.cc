@@ -3,8 +3,6 @@
 #include "offline/reductor.h"
 
 #include "base/box/unit_box.h"
-#include "model/assembly/mesh_assembler.h"
-#include "model/nonlinear/linearization.h"
 #include "offline/checks/calibration.h"
 #include "offline/checks/option_checks.h"
 #include "offline/checks/problem_checks.h"
@@ -272,44 +270,6 @@ namespace dtm::internal
   }
 
   template <int dim>
-  const Matrix &
-  Reductor<dim>::relative_adjoints()
-  {
-    if (adjoints)
-      return *adjoints;
-    Discretization<dim> &discretization = full.discretization();
-    adjoints.emplace(discretization.space.n_owned(), 0);
-    if (options.tolerance == 0 || !snapshots.uses_slopes ||
-        full.output_names().empty())
-      return *adjoints;
-
-    const Stage           stage(log, "test space");
-    constexpr std::size_t n_snapshots = 4;
-    Linearization<dim>    jacobian(discretization);
-    for (const std::size_t k : spread_out(
-           full.problem().parameters, basis().parameters(), n_snapshots))
-      {
-        const Parameter &mu    = basis().parameters()[k];
-        const Column     sizes = truth().output_sizes().at(truth().outputs(mu));
-        const Column     u     = basis().solution(mu);
-        jacobian.reinit(mu, u);
-        const Matrix found = jacobian.solve_transposed(
-          discretization.assembler().output_derivatives(u));
-        for (Index i = 0; i < found.cols(); ++i)
-          if (const double norm = std::sqrt(basis().communicator().sum(
-                                    found.col(i).squaredNorm())) /
-                                  sizes[i];
-              norm > 0 && std::isfinite(norm))
-            {
-              adjoints->conservativeResize(Eigen::NoChange,
-                                           adjoints->cols() + 1);
-              adjoints->rightCols(1) = found.col(i) / sizes[i];
-            }
-      }
-    return *adjoints;
-  }
-
-  template <int dim>
   ModelBuilder<dim> &
   Reductor<dim>::builder_for(const Fit &fit)
   {
@@ -321,7 +281,15 @@ namespace dtm::internal
         building_log.ledger   = log.ledger;
         builder.reset();
         if (!fit.is_galerkin && !test_spaces)
-          test_spaces.emplace(basis(), building_log, relative_adjoints());
+          {
+            if (!adjoints && options.tolerance > 0 && snapshots.uses_slopes)
+              {
+                const Stage stage(log, "test space");
+                adjoints = relative_adjoints(basis(), truth());
+              }
+            test_spaces.emplace(
+              basis(), building_log, adjoints.value_or(Matrix()));
+          }
         builder.emplace(basis(),
                         fit.is_galerkin ? nullptr : &*test_spaces,
                         fit.n_modes,

@@ -179,10 +179,6 @@ namespace dtm::internal
     std::vector<Parameter>
     sample_of_known(unsigned int n_modes, std::size_t n_snapshots) const;
 
-    /** For LSPG's test space, under a tolerance. */
-    const Matrix &
-    relative_adjoints();
-
     Measurement
     measure_with_all_cells(ModelBuilder<dim> &builder, const Parameter &mu);
 

@@ -70,7 +70,7 @@ class Docs(ProgramTest):
 
     def test_every_status_has_its_troubleshooting(self):
         page = (ROOT / "doc" / "troubleshooting.md").read_text("utf-8")
-        source = (ROOT / "source" / "online" / "query" / "query.cc").read_text("utf-8")
+        source = (ROOT / "source/online/query/query.cc").read_text("utf-8")
         names = re.findall(r'"(\w+)"', source.split("to_string")[1])
         self.assertIn("ok", names)
         for name in names:

@@ -21,7 +21,8 @@ namespace dtm::internal
     /**
      * The @p jacobian is at the solution @p u, and must stay there until the
      * first calls of slopes() and gradients(). It may be approximate, as
-     * Picard's is.
+     * Picard's is. Differences of first order have about five digits. If one
+     * @p is_second_order, it has seven for twice the time.
      */
     FullDerivatives(Discretization<dim> &discretization,
                     Linearization<dim>  &jacobian,

@@ -2,6 +2,7 @@
 
 #include "offline/basis/test_space.h"
 
+#include "model/assembly/mesh_assembler.h"
 #include "model/nonlinear/linearization.h"
 
 namespace dtm::internal
@@ -115,6 +116,42 @@ namespace dtm::internal
     return space;
   }
 
+  template <int dim>
+  Matrix
+  relative_adjoints(const Basis<dim> &basis, Truth<dim> &truth)
+  {
+    constexpr std::size_t n_snapshots    = 4;
+    Discretization<dim>  &discretization = basis.discretization;
+    Matrix                adjoints(discretization.space.n_owned(), 0);
+    Linearization<dim>    jacobian(discretization);
+    for (const std::size_t k : spread_out(
+           basis.problem().parameters, basis.parameters(), n_snapshots))
+      {
+        const Parameter &mu    = basis.parameters()[k];
+        const Column     sizes = truth.output_sizes().at(truth.outputs(mu));
+        const Column     u     = basis.solution(mu);
+        jacobian.reinit(mu, u);
+        const Matrix found = jacobian.solve_transposed(
+          discretization.assembler().output_derivatives(u));
+        for (Index i = 0; i < found.cols(); ++i)
+          if (const double norm = std::sqrt(basis.communicator().sum(
+                                    found.col(i).squaredNorm())) /
+                                  sizes[i];
+              norm > 0 && std::isfinite(norm))
+            {
+              adjoints.conservativeResize(Eigen::NoChange, adjoints.cols() + 1);
+              adjoints.rightCols(1) = found.col(i) / sizes[i];
+            }
+      }
+    return adjoints;
+  }
+
+  template Matrix
+  relative_adjoints(const Basis<1> &, Truth<1> &);
+  template Matrix
+  relative_adjoints(const Basis<2> &, Truth<2> &);
+  template Matrix
+  relative_adjoints(const Basis<3> &, Truth<3> &);
   template class TestSpaces<1>;
   template class TestSpaces<2>;
   template class TestSpaces<3>;

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
-#include "offline/basis/basis.h"
+#include "offline/checks/measurement.h"
 
 namespace dtm::internal
 {
@@ -29,6 +29,13 @@ namespace dtm::internal
     Matrix
     for_modes(unsigned int n_modes);
 
+    /** They are the last tests. */
+    Index
+    n_adjoints() const
+    {
+      return adjoints.cols();
+    }
+
   private:
     const Basis<dim> &basis;
     const Log        &log;
@@ -40,4 +47,10 @@ namespace dtm::internal
     /** Where each mode's representers begin, and where the last ones end. */
     std::vector<Index> starts = {0};
   };
+
+  /** The outputs' adjoints at a few snapshots, over those outputs' sizes. It is
+   * collective. */
+  template <int dim>
+  Matrix
+  relative_adjoints(const Basis<dim> &basis, Truth<dim> &truth);
 } // namespace dtm::internal

@@ -114,7 +114,7 @@ namespace dtm::internal
       QuadraticModel::Plan
       guarded_plan() const
       {
-        const auto   plan = local.plan(radius);
+        auto         plan = local.plan(radius);
         const double loss =
           local.guard_least.size() > 0 ?
             least_margin -

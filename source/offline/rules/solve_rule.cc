@@ -137,6 +137,7 @@ namespace dtm::internal
                                           const Regression    &first_guess,
                                           const ReducedNorms  &norms,
                                           const RuleEffort    &effort,
+                                          const Index          n_adjoints,
                                           Log                 &log)
     : basis(basis)
     , full_quadrature(full_quadrature)
@@ -144,6 +145,7 @@ namespace dtm::internal
     , norms(norms)
     , log(log)
     , n_modes(full_quadrature.n_modes)
+    , n_adjoints(n_adjoints)
     , quadrature(full_quadrature,
                  full_quadrature.sample.test,
                  weights_points(basis.problem(), basis.options))
@@ -235,10 +237,19 @@ namespace dtm::internal
       return false;
     const FieldValues sizes = norms.sizes(start.coefficients);
     references.push_back({std::move(start), sizes, units});
-    if (n_modes > 0)
-      references.back().factor =
-        effect_of_residual(full_quadrature.last_jacobian()) *
-        (typical_unit / units.maxCoeff() / sizes.minCoeff());
+    if (n_modes == 0)
+      return true;
+
+    const Matrix &jacobian = full_quadrature.last_jacobian();
+    Reference    &added    = references.back();
+    added.of_outputs       = jacobian.bottomRows(n_adjoints);
+    added.factor.resize(jacobian.rows() + n_adjoints, jacobian.rows());
+    added.factor.topRows(jacobian.rows()) =
+      effect_of_residual(jacobian) / sizes.minCoeff();
+    if (n_adjoints > 0)
+      added.factor.bottomRows(n_adjoints) =
+        added.of_outputs * pseudo_inverse(jacobian);
+    added.factor *= typical_unit / units.maxCoeff();
     return true;
   }
 
@@ -285,11 +296,14 @@ namespace dtm::internal
     // A rule that is too poor shows in steps that shrink slowly.
     static constexpr double share_in_trials = 0.1;
 
+    // An adjoint of another shape overstates what an output feels.
+    static constexpr double output_weight = 0.5;
+
     const auto measure = [&](const BoundSample<dim> &rule) -> StateError {
       const auto system =
         std::make_shared<ReducedSystem>(make_assembler(rule, n_modes));
       return [this, system](const std::size_t k) {
-        const auto &[state, sizes, units, factor] = references[k];
+        const auto &[state, sizes, units, factor, of_outputs] = references[k];
         Column coefficients = basis.guess(first_guess, state.mu);
         if (system->assembler->move(state.mu) ||
             !system->solver
@@ -297,7 +311,15 @@ namespace dtm::internal
                       converged_to(norms, share_in_trials * units))
                .converged)
           return std::numeric_limits<double>::infinity();
-        return norms.relative(coefficients - state.coefficients, sizes * units);
+        const Column change    = coefficients - state.coefficients;
+        const double in_fields = norms.relative(change, sizes * units);
+        return n_adjoints == 0 ?
+                 in_fields :
+                 std::max(in_fields,
+                          output_weight *
+                            (of_outputs * change.head(n_modes))
+                              .template lpNorm<Eigen::Infinity>() /
+                            units.maxCoeff());
       };
     };
 

@@ -37,12 +37,14 @@ namespace dtm::internal
   class SolveRuleTrainer
   {
   public:
-    /** The references must outlive this object. */
+    /** The references must outlive this object. The last @p n_adjoints tests
+     * give the outputs' relative errors, and the rule must hold those too. */
     SolveRuleTrainer(const Basis<dim>    &basis,
                      FullQuadrature<dim> &full_quadrature,
                      const Regression    &first_guess,
                      const ReducedNorms  &norms,
                      const RuleEffort    &effort,
+                     Index                n_adjoints,
                      Log                 &log);
 
     CellSample
@@ -58,6 +60,10 @@ namespace dtm::internal
 
       /** What its shares of the tested residual are multiplied by. */
       Matrix factor = {};
+
+      /** The adjoints' rows of its Jacobian: how the coefficients change the
+       * outputs. */
+      Matrix of_outputs = {};
     };
 
     /** Solves from @p start. False if there is no solution. */
@@ -79,6 +85,7 @@ namespace dtm::internal
     const ReducedNorms      &norms;
     Log                     &log;
     unsigned int             n_modes;
+    Index                    n_adjoints;
     EmpiricalQuadrature<dim> quadrature;
     std::vector<Reference>   references;
 

@@ -71,6 +71,19 @@ namespace dtm::internal
   }
 
   std::vector<Parameter>
+  corners_and_faces(const ParameterBox &box,
+                    const std::uint64_t seed,
+                    const Purpose       purpose,
+                    const unsigned int  n)
+  {
+    constexpr unsigned int most_corners = 256;
+    auto                   found        = corners(box, most_corners);
+    for (const Parameter &mu : draw_near_faces(box, seed, purpose, n))
+      found.push_back(mu);
+    return found;
+  }
+
+  std::vector<Parameter>
   draw_corners(const ParameterBox &box,
                const std::uint64_t seed,
                const Purpose       purpose,

@@ -51,6 +51,14 @@ namespace dtm::internal
                   Purpose             purpose,
                   unsigned int        n);
 
+  /** Up to 256 corners, then @p n of those. */
+  std::vector<Parameter>
+  corners_and_faces(const ParameterBox &box,
+                    std::uint64_t       seed,
+                    Purpose             purpose,
+                    unsigned int        n);
+
+  /** Each coordinate is either end, at random. */
   std::vector<Parameter>
   draw_corners(const ParameterBox &box,
                std::uint64_t       seed,
