@@ -73,6 +73,9 @@ namespace dtm::internal
         const double given  = reductor.options.quadrature.accuracy;
         accuracy.quadrature = {
           given > 0 ? given : TrainingOptions().quadrature.accuracy};
+        // With few parameters, a rule has few states, and is worse between
+        // them.
+        accuracy.quadrature.accuracy /= has_many_corners(box) ? 1 : 2;
         accuracy.error = share_of_modes * tolerance;
       }
 
@@ -86,14 +89,14 @@ namespace dtm::internal
           reductor.add_witnesses(draw_corners(
             box, reductor.options.seed, Purpose::witnesses, n_witnesses));
 
-        bool may_mend_alarms = true;
+        bool may_mend_doubts = true;
         for (Headway headway;;)
           {
             const Fit     fit      = grow_basis();
             const Verdict verdict  = try_model(fit);
             const bool    is_final = verdict.error <= tolerance ?
-                                       !(verdict.has_false_alarms &&
-                                      std::exchange(may_mend_alarms, false)) :
+                                       !(verdict.is_doubtful &&
+                                      std::exchange(may_mend_doubts, false)) :
                                        best_verdict.error <= tolerance ||
                                       headway.has_stalled_at(verdict.error);
             if (is_final || !improve(verdict))
@@ -112,9 +115,9 @@ namespace dtm::internal
         /** Where the error is not well within the tolerance. */
         std::vector<Parameter> failures = {};
 
-        /** Whether it keeps the tolerance, but some of its answers would doubt
-         * that. */
-        bool has_false_alarms = false;
+        /** Whether it keeps the tolerance only just, or some of its answers
+         * would say that it does not. */
+        bool is_doubtful = false;
       };
 
       /** Derivatives cost no solve, but the time and the memory of the basis
@@ -349,6 +352,10 @@ namespace dtm::internal
           if (at.worst > 2 * share_of_modes * tolerance)
             verdict.failures.push_back(at.mu);
 
+        // Without a climb, the worst parameter lies somewhere between the
+        // probes.
+        verdict.is_doubtful =
+          !verdict.failures.empty() && !has_many_corners(box);
         if (const auto alarms = verdict.error <= tolerance ?
                                   find_alarms(reduction) :
                                   std::vector<Parameter>();
@@ -368,7 +375,7 @@ namespace dtm::internal
                           std::setprecision(2),
                           verdict.error);
         if (!best || verdict.error < best_verdict.error ||
-            (verdict.error <= tolerance && !verdict.has_false_alarms))
+            (verdict.error <= tolerance && !verdict.is_doubtful))
           {
             best         = std::move(reduction);
             best_verdict = verdict;

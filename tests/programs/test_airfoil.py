@@ -115,7 +115,7 @@ class Airfoil(ProgramTest):
             self.assertLess(row["estimate_ratio_max"], 1.05)
         page = (self.folder / "scratch" / "report.html").read_text("utf-8")
         self.assertEqual(re.findall(r'(?:src|href)="(.{5})', page),
-                         6 * ["data:"])
+                         7 * ["data:"])
 
     def test_rules_on_points_and_on_cells(self):
         points = self.trained["model"]
