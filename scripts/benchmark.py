@@ -311,12 +311,16 @@ def train(program: str, name: str, ranks: int, *words: str) -> Json:
 
 
 def airfoil_on_ranks() -> None:
-    def seconds(ranks: int) -> float:
+    def seconds(ranks: int, tolerance: str) -> float:
         return float(train("airfoil", f"airfoil-{ranks}", ranks,
-                           str(CASES / "airfoil" / "paper.prm"))["wall"])
+                           str(CASES / "airfoil" / "paper.prm"),
+                           f"Training/Tolerance={tolerance}")["wall"])
 
-    show("airfoil on 2 ranks", speedup=statistics.median(
-        seconds(1) / seconds(2) for _ in range(3)))
+    for tolerance in ("0", "1e-4"):
+        show(f"airfoil on 2 ranks, tolerance {tolerance}",
+             speedup=statistics.median(
+                 seconds(1, tolerance) / seconds(2, tolerance)
+                 for _ in range(3)))
 
 
 def scale() -> None:
@@ -373,8 +377,21 @@ def design() -> None:
     greedy_ahmed()
 
 
+def other_solve(program: str, words: list[str], box: list[Json]) -> float:
+    """The median full solve of the other build, at random parameters."""
+    draw = random.Random(1)
+    shapes = (",".join(str(draw.uniform(r["lower"], r["upper"])) for r in box)
+              for _ in range(9))
+    results = run(program, "full", "baseline", *words, "Threads=1",
+                  "Report/After full solves=false",
+                  "Queries/Parameters=" + ";".join(shapes),
+                  programs=other_build())["results"]
+    return float(statistics.median(r["seconds"] for r in results))
+
+
 def costs() -> None:
-    """The whole command on one thread, over the median of its own solves."""
+    """The whole command on one thread, over the median of its own solves,
+    and of another build's if DTM_BASELINE names one."""
     for program, name, tolerance, words in [
             ("airfoil", "airfoil", "1e-4", [str(QUERY_CASES[0][2])]),
             ("airfoil", "bumps", "1e-3", [str(CASES / "airfoil/bumps.prm")]),
@@ -392,6 +409,9 @@ def costs() -> None:
             wall=found["wall"], MB=found["MB"], solve=cost["full_solve"],
             in_solves=found["wall"] / cost["full_solve"])
         show(f"{name}, seconds", **cost["seconds"])
+        if "DTM_BASELINE" in os.environ and name != "bumps":
+            solve = other_solve(program, words, found["parameters"])
+            show(name, baseline=solve, in_those=found["wall"] / solve)
 
 
 def searches() -> None:

@@ -63,21 +63,16 @@ namespace dtm::internal
   ModelBuilder<dim>::solve_with_all_cells(const Parameter &mu, const bool quick)
   {
     ReducedState state{mu, basis.guess(first_guess, mu)};
-    ReducedNorms until = norms;
-    if (quick)
-      {
-        // A step about as long as the error leaves a small part of it.
-        constexpr double errors_per_step = 3, longest_step = 1e-2;
-        state.coefficients.head(n_modes) =
-          basis.coordinates(mu).modes.head(n_modes);
-        until.last_step =
-          std::clamp(errors_per_step * basis.projection_error(mu, n_modes),
-                     norms.last_step,
-                     longest_step);
-      }
     all_cells.move(mu);
-    return all_cells.solve(state.coefficients, until) ? std::optional(state) :
-                                                        std::nullopt;
+    if (!quick)
+      return all_cells.solve(state.coefficients, norms) ? std::optional(state) :
+                                                          std::nullopt;
+    state.coefficients.head(n_modes) =
+      basis.coordinates(mu).modes.head(n_modes);
+    return all_cells.solve_roughly(
+             state.coefficients, norms, basis.projection_error(mu, n_modes)) ?
+             std::optional(state) :
+             std::nullopt;
   }
 
   template <int dim>
@@ -124,8 +119,11 @@ namespace dtm::internal
   {
     QueryOptions options;
     options.with_estimate = options.with_outputs = false;
+    // A state need not be closer to its solution than that is to the truth.
+    ReducedData rough = data;
+    rough.norms       = converged_to(data.norms, effort.error_floor / 10);
     const auto model =
-      std::make_shared<OnlineModel<dim>>(basis.problem(), data);
+      std::make_shared<OnlineModel<dim>>(basis.problem(), std::move(rough));
     QueryEngine plain(model, options);
     options.with_estimate = data.error_rule.n_cells() > 0;
     QueryEngine correcting(model, options);
@@ -179,7 +177,8 @@ namespace dtm::internal
   ReducedData
   ModelBuilder<dim>::build(const StoppingRule &stopping_rule,
                            const RuleEffort   &effort,
-                           const OutputSizes  &output_sizes)
+                           const OutputSizes  &output_sizes,
+                           RuleStarts         &starts)
   {
     const Stage        of_solve(log, "rule of the solve");
     const unsigned int n_wide = n_modes + n_error_modes;
@@ -205,7 +204,8 @@ namespace dtm::internal
     data.lift           = basis.lift_terms();
     data.first_guess    = first_guess;
     data.norms          = norms;
-    data.solve_rule     = with_near_walls(solve_rule->train(stopping_rule));
+    data.solve_rule =
+      with_near_walls(solve_rule->train(stopping_rule, starts.solve));
     if (data.solve_rule.is_on_points())
       {
         const Stage stage(log, "first guess");
@@ -223,7 +223,7 @@ namespace dtm::internal
       const auto [states, n_training] = training_states(
         data, unsigned(std::ceil(share_for_estimator * n_parameters)), effort);
       auto rules = train_estimator_rules(
-        basis, *wide, norms, n_modes, states, n_training, log);
+        basis, *wide, norms, n_modes, states, n_training, starts, log);
       data.estimator_rule = with_near_walls(std::move(rules.residual));
       data.error_rule     = with_near_walls(std::move(rules.error_matrix));
     }
@@ -234,7 +234,7 @@ namespace dtm::internal
     const auto [states, n_training] =
       training_states(data, states_for_outputs * n_parameters, effort);
     auto [cells, noise] = train_output_rule(
-      basis, *wide, output_sizes, n_modes, states, n_training, log);
+      basis, *wide, output_sizes, n_modes, states, n_training, starts, log);
     data.output_rule = with_near_walls(std::move(cells));
 
     const Column floors = output_sizes.floors();

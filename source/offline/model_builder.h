@@ -45,7 +45,8 @@ namespace dtm::internal
     ReducedData
     build(const StoppingRule &stopping_rule,
           const RuleEffort   &effort,
-          const OutputSizes  &output_sizes);
+          const OutputSizes  &output_sizes,
+          RuleStarts         &starts);
 
     /** The basis and the tests on this rank's cells. */
     FieldBasis

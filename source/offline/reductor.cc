@@ -224,6 +224,7 @@ namespace dtm::internal
 
     builder.reset();
     test_spaces.reset();
+    earlier_rules = latest_rules;
     const Stage stage(log, "basis");
     growing_basis->extend(fresh);
     unseen_witnesses.erase(
@@ -353,9 +354,11 @@ namespace dtm::internal
     fit.error = 0;
     for (const Index k : chosen)
       {
-        const Measurement found =
-          measure_with_all_cells(builder_for(fit), sample[k]);
-        fit.error = std::max(fit.error, found.worst);
+        ModelBuilder<dim> &equations = builder_for(fit);
+        const Stopwatch    stopwatch;
+        const Measurement  found = measure_with_all_cells(equations, sample[k]);
+        pass_seconds             = stopwatch.seconds();
+        fit.error                = std::max(fit.error, found.worst);
 
         fit.is_unstable =
           fit.is_unstable ||
@@ -480,9 +483,12 @@ namespace dtm::internal
 
     ModelBuilder<dim> &equations = builder_for(fit);
     building_log.warnings.clear();
+    const Stopwatch stopwatch;
+    log.ledger->expect_end_in(passes_per_model * pass_seconds);
     Reduction result{equations.build(accuracy.quadrature,
                                      accuracy.effort,
-                                     truth().output_sizes()),
+                                     truth().output_sizes(),
+                                     latest_rules = earlier_rules),
                      equations.fields(),
                      {},
                      {}};
@@ -525,6 +531,8 @@ namespace dtm::internal
         "The model has no error bars, since solves failed at their parameters. "
         "Narrow the box, or give the error bars more solves.");
 
+    if (pass_seconds > 0)
+      passes_per_model = stopwatch.seconds() / pass_seconds;
     result.warnings = building_log.warnings;
     return result;
   }

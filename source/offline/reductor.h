@@ -209,6 +209,13 @@ namespace dtm::internal
      * it. */
     double lspg_excess = 1.7;
 
+    /** Of the last model, and of the last one before the basis grew. */
+    RuleStarts latest_rules, earlier_rules;
+
+    /** What a solve with all cells took in the last fit, and how many of those
+     * a model takes to build. */
+    double pass_seconds = 0, passes_per_model = 500;
+
     // These hold for one state of the basis.
     Log                              building_log;
     std::optional<TestSpaces<dim>>   test_spaces;

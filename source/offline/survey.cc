@@ -28,8 +28,11 @@ namespace dtm::internal
   Column
   Survey<dim>::estimates_of(const ReducedData &data)
   {
+    // Estimates far below the tolerance need not be sharp.
+    ReducedData rough = data;
+    rough.norms = converged_to(data.norms, reductor.options.tolerance / 100);
     const auto model =
-      std::make_shared<OnlineModel<dim>>(basis.problem(), data);
+      std::make_shared<OnlineModel<dim>>(basis.problem(), std::move(rough));
     const Communicator &ranks     = basis.communicator();
     Column              estimates = Column::Zero(Index(candidates.size()));
     std::vector<std::optional<QueryEngine>> engines(n_threads());

@@ -76,6 +76,19 @@ namespace
                 size_for(Nnls::Selection::shortlisted) /
                   size_for(Nnls::Selection::best_gain),
                 1.15);
+
+    Nnls restarted(matrix, b + 0.01 * random_matrix(150, 1));
+    restarted.start_from(x);
+    for (unsigned int k = 0; k < 5; ++k)
+      restarted.step();
+    check("a start keeps to its columns",
+          restarted.size() > 0 &&
+            (restarted.solution().array() <= 1e100 * x.array()).all());
+    Nnls misled(matrix, b);
+    misled.start_from(Column::Ones(2000) - x.cwiseSign());
+    check_below("and a poor one ends alike",
+                (matrix * (x - solved(misled))).norm(),
+                1e-11);
   }
 } // namespace
 

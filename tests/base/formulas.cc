@@ -57,4 +57,17 @@ main()
   for (unsigned int k = 0; k < 80; ++k)
     deep += "y - (";
   test(deep + "x" + std::string(80, ')'));
+
+  for (const char *text : {"a * sin(x) - (b - 1) * y^2 / 3",
+                           "x < 0 ? -a : 2 * b + 1",
+                           "x",
+                           "a * b",
+                           "x / a",
+                           "a^2",
+                           "abs(a) * x",
+                           "a < 0 ? x : y",
+                           "x * (a + 1) * (y + a)"})
+    deallog << text << " is affine: "
+            << Expression(text, {"x", "y", "a", "b"}, 1, "f").is_affine_from(2)
+            << std::endl;
 }

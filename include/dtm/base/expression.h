@@ -80,6 +80,11 @@ namespace dtm
     bool
     uses(unsigned int variable) const;
 
+    /** Whether the text shows the formulas to be affine in the variables from
+     * @p first on. */
+    bool
+    is_affine_from(unsigned int first) const;
+
   private:
     struct Definition;
     class Parser;

@@ -158,8 +158,8 @@ namespace dtm
     /**
      * Entry [i][d] is the derivative of output i by mu[d], for the @p solution
      * at @p mu. Each output takes one transposed solve, by the library's linear
-     * solver even if you have your own. Each parameter takes a pass over the
-     * mesh.
+     * solver even if you have your own. Each parameter takes two passes over
+     * the mesh, without a matrix.
      * @throws InputError or InvertedCellError as outputs() does.
      * @throws ComputationError if the Jacobian is singular, or the equations
      * are NaN right beside @p mu.

@@ -90,12 +90,16 @@ namespace dtm::internal
         residual_norm() <= 1e-15 * right_hand_side.norm())
       return false;
 
-    if (selection == Selection::shortlisted && !has_shortlist)
+    if (n_earlier_steps > 0 && !has_shortlist)
+      list(earlier, n_earlier_steps);
+    else if (selection == Selection::shortlisted && !has_shortlist)
       renew_shortlist();
+    --n_earlier_steps;
     if (take_best())
       return true;
     if (!has_shortlist)
       return false;
+    n_earlier_steps = 0;
     catch_up();
     return take_best();
   }
@@ -115,13 +119,31 @@ namespace dtm::internal
     for (Index j = 0; j < n; ++j)
       ranking[j] = {-score(j), j};
     std::partial_sort(ranking.begin(), ranking.begin() + length, ranking.end());
-    listed_columns.resize(matrix.rows(), length);
+    std::vector<Index> best(length);
     for (Index i = 0; i < length; ++i)
-      listed_columns.col(i) =
-        matrix.col(shortlist.emplace_back(ranking[i].second));
-    missed.resize(matrix.rows(), most_missed);
-    missed_factors.resize(most_missed, 2);
+      best[i] = ranking[i].second;
+    list(std::move(best), most_missed);
+  }
+
+  void
+  Nnls::list(std::vector<Index> columns, const Index n_changes)
+  {
+    shortlist      = std::move(columns);
+    listed_columns = matrix(Eigen::all, shortlist);
+    missed.resize(matrix.rows(), n_changes);
+    missed_factors.resize(n_changes, 2);
     has_shortlist = true;
+  }
+
+  void
+  Nnls::start_from(const Column &solution)
+  {
+    // The last of them would be taken for want of a choice.
+    constexpr double share = 0.7;
+    for (Index j = 0; j < solution.size(); ++j)
+      if (solution[j] != 0)
+        earlier.push_back(j);
+    n_earlier_steps = Index(share * communicator.sum(double(earlier.size())));
   }
 
   void

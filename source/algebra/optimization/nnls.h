@@ -39,6 +39,11 @@ namespace dtm::internal
          bool                signed_entries = false,
          const Communicator &communicator   = Communicator());
 
+    /** Has the first steps choose among the columns at which an earlier @p
+     * solution is not zero, which is far cheaper. */
+    void
+    start_from(const Column &solution);
+
     /** Takes in one column, and may drop others. False if none helps. */
     bool
     step();
@@ -90,6 +95,10 @@ namespace dtm::internal
     void
     renew_shortlist();
 
+    /** Makes these columns the shortlist, for so many changes of Q. */
+    void
+    list(std::vector<Index> columns, Index n_changes);
+
     /** Among the columns that are up to date. */
     bool
     take_best();
@@ -131,6 +140,11 @@ namespace dtm::internal
     Matrix             missed_factors;
     Index              n_missed      = 0;
     bool               has_shortlist = false;
+
+    /** Of start_from(): this rank's columns, and how many steps are left to
+     * them. */
+    std::vector<Index> earlier;
+    Index              n_earlier_steps = 0;
 
     Index n_steps = 0;
   };

@@ -181,6 +181,13 @@ namespace dtm
   }
 
   bool
+  Expression::is_affine_from(const unsigned int first) const
+  {
+    return definition->vectorized &&
+           definition->vectorized->is_affine_from(first);
+  }
+
+  bool
   Expression::uses(const unsigned int variable) const
   {
     return std::count(

@@ -75,7 +75,11 @@ namespace dtm::internal
         concat("error so far ", std::setprecision(2), ledger->error, ", ") :
         "",
       std::lround(finished ? elapsed : left),
-      finished ? " s" : " s left");
+      finished ? " s" : " s left",
+      ledger && ledger->seconds_left() > left + 1 ?
+        concat(
+          ", about ", std::lround(ledger->seconds_left()), " s to the model") :
+        "");
     *stream << (on_terminal ? '\r' + line + "\033[K" : line + '\n')
             << std::flush;
     drawn        = true;

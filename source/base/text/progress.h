@@ -42,9 +42,24 @@ namespace dtm::internal
     std::string
     change_to(std::string next);
 
+    void
+    expect_end_in(const double seconds_from_now)
+    {
+      expected_end = in_all.seconds() + seconds_from_now;
+    }
+
+    /** Not positive if there is no telling. */
+    double
+    seconds_left() const
+    {
+      return expected_end - in_all.seconds();
+    }
+
   private:
     std::string stage = "other";
     Stopwatch   in_stage;
+    Stopwatch   in_all;
+    double      expected_end = 0;
   };
 
   /** Where long work reports. Warnings are kept even without a stream. */

@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <array>
 #include <map>
+#include <numeric>
 
 namespace dtm::internal
 {
@@ -110,6 +111,35 @@ namespace dtm::internal
     result.n_values = depth;
     return depth == parser.GetNumResults() ? std::optional(result) :
                                              std::nullopt;
+  }
+
+  bool
+  VectorFormulas::is_affine_from(const std::size_t first) const
+  {
+    // Each value's degree in those variables.
+    std::vector<int> degrees;
+    for (const Step &step : steps)
+      {
+        const auto         arguments = degrees.end() - step.n_arguments;
+        const mu::ECmdCode code      = step.token.Cmd;
+        const int          sum = std::accumulate(arguments, degrees.end(), 0);
+        int                degree = 2 * sum;
+        if (step.n_arguments == 0 && code != mu::cmVAL &&
+            step.variable >= first)
+          degree = code == mu::cmVAR || code == mu::cmVARMUL ? 1 : 2;
+        else if (code == mu::cmADD || code == mu::cmSUB)
+          degree = std::max(arguments[0], arguments[1]);
+        else if (code == mu::cmMUL || step.function == Function::sign ||
+                 (code == mu::cmDIV && arguments[1] == 0))
+          degree = sum;
+        else if (code == mu::cmENDIF && arguments[0] == 0)
+          degree = std::max(arguments[1], arguments[2]);
+        if (degree > 1)
+          return false;
+        degrees.erase(arguments, degrees.end());
+        degrees.push_back(degree);
+      }
+    return true;
   }
 
   template <typename Real>

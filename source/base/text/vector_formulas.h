@@ -31,6 +31,11 @@ namespace dtm::internal
              const Parameter &mu,
              double          *values) const;
 
+    /** Whether the formulas are sums of terms that each hold at most one of the
+     * variables from @p first on, as a factor. */
+    bool
+    is_affine_from(std::size_t first) const;
+
   private:
     enum class Function
     {

@@ -4,6 +4,8 @@
 #include <dtm/base/expression.h>
 #include <dtm/geometry/shape_map.h>
 
+#include "algebra/dense.h"
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -16,13 +18,49 @@ namespace dtm::internal
   class FormulaMap : public ShapeMap<dim>
   {
   public:
-    explicit FormulaMap(Expression formulas)
+    FormulaMap(Expression formulas, ParameterBox box)
       : formulas(std::move(formulas))
+      , box(std::move(box))
     {
     }
 
     typename ShapeMap<dim>::Displacement
     bind(const std::vector<dealii::Point<dim>> &nodes) const override
+    {
+      constexpr std::size_t most_entries = 1 << 25;
+      if (!formulas.is_affine_from(dim) || nodes.empty() ||
+          dim * nodes.size() * box.size() > most_entries)
+        return evaluated(nodes);
+
+      // A series of waves is then evaluated once for each of its terms.
+      const Parameter center = box.center();
+      const auto      at =
+        [&, displace = evaluated(nodes)](const Parameter &mu) -> Column {
+        std::vector<dealii::Point<dim>> shifts(nodes.size());
+        displace(mu, shifts);
+        return Eigen::Map<const Column>(&shifts[0][0], dim * nodes.size());
+      };
+      const Column at_center = at(center);
+      Matrix       slopes(at_center.size(), box.size());
+      for (unsigned int d = 0; d < box.size(); ++d)
+        {
+          Parameter mu  = center;
+          mu[d]         = box[d].upper > center[d] ?
+                            box[d].upper :
+                            (center[d] != 0 ? 2 * center[d] : 1);
+          slopes.col(d) = (at(mu) - at_center) / (mu[d] - center[d]);
+        }
+      return [=](const Parameter &mu, auto &positions) {
+        Eigen::Map<Column> coordinates(&positions[0][0], at_center.size());
+        coordinates += at_center;
+        for (Index d = 0; d < slopes.cols(); ++d)
+          coordinates += (mu[d] - center[d]) * slopes.col(d);
+      };
+    }
+
+  private:
+    typename ShapeMap<dim>::Displacement
+    evaluated(const std::vector<dealii::Point<dim>> &nodes) const
     {
       return [this, nodes](const Parameter &mu, auto &positions) {
         constexpr std::size_t          most = 128;
@@ -44,7 +82,7 @@ namespace dtm::internal
       };
     }
 
-  private:
-    Expression formulas;
+    Expression   formulas;
+    ParameterBox box;
   };
 } // namespace dtm::internal

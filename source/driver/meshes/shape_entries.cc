@@ -43,7 +43,8 @@ namespace dtm::internal
       {
         const char *const path = "Shape/Displacement";
         return std::make_shared<FormulaMap<dim>>(
-          Expression(settings.text(path), variables_of(dim, box), dim, path));
+          Expression(settings.text(path), variables_of(dim, box), dim, path),
+          box);
       }
 
       Map

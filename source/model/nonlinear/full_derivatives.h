@@ -81,8 +81,8 @@ namespace dtm::internal
     ParameterBox
     box_for_steps();
 
-    /** The same for one parameter. Returns the largest relative change of a
-     * cell's residual. */
+    /** Sets column @p d of the three derivatives. Returns the largest relative
+     * change of a cell's residual. */
     double
     differentiate_by(unsigned int      d,
                      const Difference &difference,

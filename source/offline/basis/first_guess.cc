@@ -2,6 +2,7 @@
 
 #include "offline/basis/first_guess.h"
 
+#include "base/box/box_search.h"
 #include "base/box/unit_box.h"
 #include "online/equations/reduced_system.h"
 
@@ -116,8 +117,11 @@ namespace dtm::internal
         box.size() == 0)
       return;
     ReducedSolves<dim> solves(basis, data);
-    const Regression   denser =
-      solves.regression(regression_centers(box, basis.options.seed));
+    // In many dimensions, more points say less than the derivatives do.
+    const Regression denser =
+      basis.n_slopes() > 0 && has_many_corners(box) ?
+        data.first_guess :
+        solves.regression(regression_centers(box, basis.options.seed));
 
     auto checks =
       draw_near_faces(box, basis.options.seed, Purpose::first_guess, n_checks);

@@ -8,6 +8,7 @@
 #include "model/assembly/mesh_assembler.h"
 #include "model/kernel_checks/jacobian_check.h"
 #include "model/kernel_checks/kernel_trial.h"
+#include "model/space/cell_margins.h"
 #include "model/space/foreign_solution.h"
 #include "offline/checks/kernel_comparison.h"
 #include "online/assembly/bound_sample.h"
@@ -73,17 +74,14 @@ namespace dtm::internal
     std::vector<Parameter>
     most_crushing_corners(const Discretization<dim> &discretization)
     {
-      constexpr unsigned int  most_corners = 8;
-      const ParameterBox     &box          = discretization.problem.parameters;
-      const Communicator     &ranks = discretization.space.communicator();
-      const MovingNodes<dim> &nodes = discretization.mesh.moving_nodes();
-      ValidityCheck<dim>      check(check_points(discretization.problem));
-      std::vector<dealii::Point<dim>> positions;
-      const auto                      smallest = [&](const Parameter &mu) {
-        ranks.agree([&] { nodes.move(mu, positions); });
-        return check.smallest(coordinates_of(positions),
-                              nodes.node_set().slots,
-                              discretization.mesh.n_owned_cells());
+      constexpr unsigned int most_corners = 8;
+      const ParameterBox    &box          = discretization.problem.parameters;
+      const Communicator    &ranks        = discretization.space.communicator();
+      CellMargins<dim>       margins(discretization);
+      const auto             smallest = [&](const Parameter &mu) {
+        Column found;
+        ranks.agree([&] { found = margins(mu); });
+        return found;
       };
 
       const Column         at_center = smallest(box.center());

@@ -3,7 +3,7 @@
 #include "offline/design/search_solves.h"
 
 #include "base/box/unit_box.h"
-#include "online/assembly/sentinels.h"
+#include "model/space/cell_margins.h"
 
 #include <numeric>
 
@@ -85,22 +85,15 @@ namespace dtm::internal
     constexpr double           step           = 1e-5;
     const Discretization<dim> &discretization = full.discretization();
     const Communicator        &ranks = discretization.space.communicator();
-    const MovingNodes<dim>    &nodes = discretization.mesh.moving_nodes();
-    ValidityCheck<dim>         check(check_points(discretization.problem));
-    auto                       positions = nodes.at_rest();
-    const auto                 smallest  = [&] {
-      return check.smallest(coordinates_of(positions),
-                            nodes.node_set().slots,
-                            discretization.mesh.n_owned_cells());
-    };
-    const Column at_rest = smallest();
-    const auto   at      = [&](const Column &place) -> Column {
-      ranks.agree([&] { nodes.move(design.parameter_at(place), positions); });
-      return smallest().cwiseQuotient(at_rest);
+    CellMargins<dim>           margins_at(discretization);
+    const auto                 at = [&](const Column &place) {
+      Column found;
+      ranks.agree([&] { found = margins_at(design.parameter_at(place)); });
+      return found;
     };
 
     // Each row is a cell's margin, then its slopes.
-    Matrix own(at_rest.size(), 1 + x.size());
+    Matrix own(discretization.mesh.n_owned_cells(), 1 + x.size());
     own.col(0) = at(x);
     for (Index d = 0; d < x.size(); ++d)
       {

@@ -78,6 +78,7 @@ namespace dtm::internal
   typename EmpiricalQuadrature<dim>::Rule
   EmpiricalQuadrature<dim>::fit(const StoppingRule &stopping_rule,
                                 const Checks       &checks,
+                                Column             &start,
                                 const bool          signed_weights)
   {
     const auto measure = [&](const Column &weights) {
@@ -102,7 +103,8 @@ namespace dtm::internal
          on_points ? Nnls::Selection::shortlisted : Nnls::Selection::best_gain,
          most_columns,
          checks.n_states,
-         measure},
+         measure,
+         start},
         stopping_rule);
     };
 
@@ -121,6 +123,7 @@ namespace dtm::internal
           break;
       }
     auto &[weights, shortfall, n_tried] = found;
+    start                               = weights;
     // Rows that are spent without success would not do for points either.
     const bool takes_all = is_by_accuracy && shortfall && n_tried > 0.4 * most;
     if (takes_all)

@@ -8,6 +8,13 @@
 
 namespace dtm::internal
 {
+  /** The cells' weights in each rule of a model, for the next one to start
+   * from. */
+  struct RuleStarts
+  {
+    Column solve, residual, error_matrix, outputs;
+  };
+
   /**
    * Finds few cells or points whose weighted sum reproduces some integrals over
    * the whole mesh.
@@ -70,10 +77,12 @@ namespace dtm::internal
     }
 
     /** Under an accuracy, a rule that needs most of the cells gets them all.
-     * The paper's tolerance gives cells. */
+     * The paper's tolerance gives cells. It begins with the cells of @p start,
+     * and leaves its own there. */
     Rule
     fit(const StoppingRule &stopping_rule,
         const Checks       &checks,
+        Column             &start,
         bool                signed_weights = false);
 
     CellSummands<dim> cells;

@@ -3,7 +3,6 @@
 #include "offline/rules/estimator_rule.h"
 
 #include "base/box/box_search.h"
-#include "offline/rules/empirical_quadrature.h"
 #include "online/equations/error_equation.h"
 
 #include <random>
@@ -46,7 +45,7 @@ namespace dtm::internal
       }
 
       EstimatorRules
-      train()
+      train(RuleStarts &starts)
       {
         make_tests(solve_with_all_cells());
 
@@ -64,9 +63,10 @@ namespace dtm::internal
             add_residual_rows(k);
             add_matrix_rows(k);
           }
-        CellSample residual_rule = fit_residual_rule();
+        CellSample residual_rule = fit_residual_rule(starts.residual);
         find_loads(residual_rule);
-        CellSample matrix_rule = fit_matrix_rule(residual_rule);
+        CellSample matrix_rule =
+          fit_matrix_rule(residual_rule, starts.error_matrix);
         return {without_error_modes(std::move(residual_rule)),
                 std::move(matrix_rule)};
       }
@@ -332,7 +332,7 @@ namespace dtm::internal
       }
 
       CellSample
-      fit_residual_rule()
+      fit_residual_rule(Column &start)
       {
         const StoppingRule &stopping_rule = options.estimator_quadrature;
         const auto measure = [&](const BoundSample<dim> &rule) -> StateError {
@@ -358,6 +358,7 @@ namespace dtm::internal
         auto [rule, shortfall] =
           of_residual->fit(stopping_rule,
                            {measure, states.size()},
+                           start,
                            options.signed_estimator_weights);
         if (shortfall)
           log.warn(
@@ -373,7 +374,7 @@ namespace dtm::internal
       /** That is the @p residual_rule itself, where it does as well with fewer
        * points. */
       CellSample
-      fit_matrix_rule(const CellSample &residual_rule)
+      fit_matrix_rule(const CellSample &residual_rule, Column &start)
       {
         if (wide.n_modes == 0)
           return wide.rule(Column(), wide.sample.test);
@@ -397,7 +398,7 @@ namespace dtm::internal
         };
 
         auto [rule, shortfall] =
-          of_matrix.fit({matrix_accuracy}, {measure, states.size()});
+          of_matrix.fit({matrix_accuracy}, {measure, states.size()}, start);
         if (const unsigned int per_cell = basis.problem().quadrature.size();
             shortfall ||
             rule.n_points(per_cell) > residual_rule.n_points(per_cell))
@@ -450,11 +451,12 @@ namespace dtm::internal
                         const unsigned int               n_modes,
                         const std::vector<ReducedState> &states,
                         const std::size_t                n_training,
+                        RuleStarts                      &starts,
                         Log                             &log)
   {
     return EstimatorTrainer<dim>(
              basis, wide, norms, n_modes, states, n_training, log)
-      .train();
+      .train(starts);
   }
 
 #define DTM_INSTANTIATE(dim)                                                   \
@@ -465,6 +467,7 @@ namespace dtm::internal
     unsigned int,                                                              \
     const std::vector<ReducedState> &,                                         \
     std::size_t,                                                               \
+    RuleStarts &,                                                              \
     Log &)
   DTM_INSTANTIATE(1);
   DTM_INSTANTIATE(2);

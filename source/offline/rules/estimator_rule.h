@@ -2,7 +2,7 @@
 #pragma once
 
 #include "offline/basis/basis.h"
-#include "offline/rules/full_quadrature.h"
+#include "offline/rules/empirical_quadrature.h"
 
 namespace dtm::internal
 {
@@ -30,5 +30,6 @@ namespace dtm::internal
                         unsigned int                     n_modes,
                         const std::vector<ReducedState> &states,
                         std::size_t                      n_training,
+                        RuleStarts                      &starts,
                         Log                             &log);
 } // namespace dtm::internal

@@ -6,6 +6,14 @@
 
 namespace dtm::internal
 {
+  ReducedNorms
+  converged_to(ReducedNorms norms, const double error)
+  {
+    constexpr double share = 0.3, longest_step = 1e-3;
+    norms.last_step = std::clamp(share * error, norms.last_step, longest_step);
+    return norms;
+  }
+
   template <int dim>
   CellSample
   all_cells(const Discretization<dim> &discretization,
@@ -99,6 +107,36 @@ namespace dtm::internal
   FullQuadrature<dim>::solve(Column &coefficients, const ReducedNorms &norms)
   {
     return solver.solve(coefficients, norms).converged;
+  }
+
+  template <int dim>
+  bool
+  FullQuadrature<dim>::solve_roughly(Column      &coefficients,
+                                     ReducedNorms norms,
+                                     const double error)
+  {
+    // A Jacobian that is off by a share moves the least squares by that share
+    // of their error.
+    constexpr double near = 0.05, least_contraction = 0.3;
+    const double     size = norms.sizes(coefficients).minCoeff();
+    norms                 = converged_to(std::move(norms), error);
+    if (!discretization.problem.kernel->is_linear() && n_modes > 0)
+      {
+        Column       residual;
+        const Matrix inverse =
+          pseudo_inverse(jacobian(coefficients, &residual));
+        Column step = inverse * residual;
+        for (double longest = near * size; step.norm() < longest;
+             step           = inverse * residual)
+          {
+                      coefficients.head(n_modes) -= step;
+                      if (step.norm() <= norms.last_step * size)
+              return true;
+            longest = least_contraction * step.norm();
+                      assemble(coefficients, residual, nullptr);
+          }
+      }
+    return solve(coefficients, norms);
   }
 
   template <int dim>

@@ -14,6 +14,11 @@ namespace dtm::internal
     Column    coefficients;
   };
 
+  /** The @p norms for a solve whose last step is a part of the relative @p
+   * error that counts. */
+  ReducedNorms
+  converged_to(ReducedNorms norms, double error);
+
   /** The owned cells with weight 1, then any neighbours that they need. */
   template <int dim>
   CellSample
@@ -42,6 +47,11 @@ namespace dtm::internal
     /** As ReducedSolver::solve(). False if it does not converge. */
     bool
     solve(Column &coefficients, const ReducedNorms &norms);
+
+    /** The same to a part of the @p error that is expected, which is relative.
+     * From a near start it takes one Jacobian. */
+    bool
+    solve_roughly(Column &coefficients, ReducedNorms norms, double error);
 
     /** Unless it is null, @p tested gets the tested residual. */
     Matrix

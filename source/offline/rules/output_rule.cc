@@ -2,7 +2,6 @@
 
 #include "offline/rules/output_rule.h"
 
-#include "offline/rules/empirical_quadrature.h"
 #include "online/equations/error_equation.h"
 #include "online/equations/output_sums.h"
 
@@ -40,6 +39,7 @@ namespace dtm::internal
                     const unsigned int               n_modes,
                     const std::vector<ReducedState> &states,
                     const std::size_t                n_training,
+                    RuleStarts                      &starts,
                     Log                             &log)
   {
     const Communicator &communicator = basis.communicator();
@@ -105,7 +105,7 @@ namespace dtm::internal
       stopping_rule.accuracy = std::min(
         stopping_rule.accuracy, share_of_tolerance * basis.options.tolerance);
     const auto [rule, shortfall] =
-      quadrature.fit(stopping_rule, {measure, states.size()});
+      quadrature.fit(stopping_rule, {measure, states.size()}, starts.outputs);
     if (shortfall)
       log.warn(
         "With ",
@@ -138,6 +138,7 @@ namespace dtm::internal
                                         unsigned int,                          \
                                         const std::vector<ReducedState> &,     \
                                         std::size_t,                           \
+                                        RuleStarts &,                          \
                                         Log &)
   DTM_INSTANTIATE(1);
   DTM_INSTANTIATE(2);

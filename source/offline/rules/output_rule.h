@@ -3,7 +3,7 @@
 
 #include "offline/basis/basis.h"
 #include "offline/checks/output_sizes.h"
-#include "offline/rules/full_quadrature.h"
+#include "offline/rules/empirical_quadrature.h"
 
 namespace dtm::internal
 {
@@ -28,5 +28,6 @@ namespace dtm::internal
                     unsigned int                     n_modes,
                     const std::vector<ReducedState> &states,
                     std::size_t                      n_training,
+                    RuleStarts                      &starts,
                     Log                             &log);
 } // namespace dtm::internal

@@ -2,6 +2,7 @@
 
 #include "offline/rules/solve_rule.h"
 
+#include "base/box/box_search.h"
 #include "base/box/unit_box.h"
 
 #include <numeric>
@@ -51,17 +52,6 @@ namespace dtm::internal
       return left * gains.asDiagonal() * left.transpose() +
              share_of_the_rest * gains[0] *
                (identity - left * left.transpose());
-    }
-
-    /** The @p norms for a solve whose last step is a part of the errors that
-     * count. */
-    ReducedNorms
-    converged_to(ReducedNorms norms, const FieldValues &errors)
-    {
-      constexpr double share = 0.3, longest_step = 1e-3;
-      norms.last_step =
-        std::clamp(share * errors.minCoeff(), norms.last_step, longest_step);
-      return norms;
     }
 
     auto
@@ -124,8 +114,11 @@ namespace dtm::internal
         extra.push_back(mu);
 
       const std::size_t n_with_rows = extra.size();
+      // The others show whether it holds where it has not been fitted.
+      const auto draw_outermost =
+        has_many_corners(box) ? draw_corners : draw_near_faces;
       for (const Parameter &mu :
-           draw_near_faces(box, basis.options.seed, Purpose::quadrature, n / 2))
+           draw_outermost(box, basis.options.seed, Purpose::quadrature, n / 2))
         extra.push_back(mu);
       return {extra, n_with_rows};
     }
@@ -233,7 +226,8 @@ namespace dtm::internal
                                        const FieldValues &units)
   {
     full_quadrature.move(start.mu);
-    if (!full_quadrature.solve(start.coefficients, converged_to(norms, units)))
+    if (!full_quadrature.solve_roughly(
+          start.coefficients, norms, units.minCoeff()))
       return false;
     const FieldValues sizes = norms.sizes(start.coefficients);
     references.push_back({std::move(start), sizes, units});
@@ -290,41 +284,65 @@ namespace dtm::internal
   }
 
   template <int dim>
+  double
+  SolveRuleTrainer<dim>::error_of(const Reference &at,
+                                  const Column    &coefficients) const
+  {
+    // An adjoint of another shape overstates what an output feels. But among
+    // many corners, the worst is far beyond those that are measured.
+    const double output_weight =
+      has_many_corners(basis.problem().parameters) ? 2 : 0.5;
+
+    const Column change    = coefficients - at.state.coefficients;
+    const double in_fields = norms.relative(change, at.sizes * at.units);
+    if (n_adjoints == 0)
+      return in_fields;
+    const Column in_outputs = at.of_outputs * change.head(n_modes);
+    return std::max(in_fields,
+                    output_weight * in_outputs.lpNorm<Eigen::Infinity>() /
+                      at.units.maxCoeff());
+  }
+
+  template <int dim>
   CellSample
-  SolveRuleTrainer<dim>::train(const StoppingRule &stopping_rule)
+  SolveRuleTrainer<dim>::train(const StoppingRule &stopping_rule, Column &start)
   {
     // A rule that is too poor shows in steps that shrink slowly.
     static constexpr double share_in_trials = 0.1;
 
-    // An adjoint of another shape overstates what an output feels.
-    static constexpr double output_weight = 0.5;
+    ReducedNorms one_step = norms;
+    one_step.last_step    = std::numeric_limits<double>::infinity();
 
     const auto measure = [&](const BoundSample<dim> &rule) -> StateError {
       const auto system =
         std::make_shared<ReducedSystem>(make_assembler(rule, n_modes));
-      return [this, system](const std::size_t k) {
-        const auto &[state, sizes, units, factor, of_outputs] = references[k];
-        Column coefficients = basis.guess(first_guess, state.mu);
-        if (system->assembler->move(state.mu) ||
-            !system->solver
-               .solve(coefficients,
-                      converged_to(norms, share_in_trials * units))
-               .converged)
+      return [&, system](const std::size_t k) {
+        const ReducedState &state = references[k].state;
+        const auto          error_from =
+          [&, &at = references[k]](Column              coefficients,
+                                   const ReducedNorms &until) {
+            return system->solver.solve(coefficients, until).converged ?
+                     error_of(at, coefficients) :
+                     std::numeric_limits<double>::infinity();
+          };
+        if (system->assembler->move(state.mu))
           return std::numeric_limits<double>::infinity();
-        const Column change    = coefficients - state.coefficients;
-        const double in_fields = norms.relative(change, sizes * units);
-        return n_adjoints == 0 ?
-                 in_fields :
-                 std::max(in_fields,
-                          output_weight *
-                            (of_outputs * change.head(n_modes))
-                              .template lpNorm<Eigen::Infinity>() /
-                            units.maxCoeff());
+        // Most rules that are tried fail, and one step from the solution shows
+        // it.
+        if (!basis.problem().kernel->is_linear())
+          if (const double error = error_from(state.coefficients, one_step);
+              error > 2 * stopping_rule.accuracy)
+            return error;
+        return error_from(
+          basis.guess(first_guess, state.mu),
+          converged_to(norms,
+                       share_in_trials * references[k].units.minCoeff()));
       };
     };
-
-    auto [rule, shortfall] = quadrature.fit(
-      stopping_rule, {measure, references.size() - n_further, n_further});
+    auto [rule, shortfall] =
+      quadrature.fit(stopping_rule,
+                     {measure, references.size() - n_further, n_further},
+                     start);
     if (shortfall)
       log.warn(
         "With ",

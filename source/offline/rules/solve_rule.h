@@ -48,7 +48,7 @@ namespace dtm::internal
                      Log                 &log);
 
     CellSample
-    train(const StoppingRule &stopping_rule);
+    train(const StoppingRule &stopping_rule, Column &start);
 
   private:
     /** A solution with all cells, and the relative errors that it counts in. */
@@ -69,6 +69,10 @@ namespace dtm::internal
     /** Solves from @p start. False if there is no solution. */
     bool
     add_reference(ReducedState start, const FieldValues &units);
+
+    /** Of a rule's solution, in the reference's units. */
+    double
+    error_of(const Reference &at, const Column &coefficients) const;
 
     /** At the parameter of the last reference. */
     void

@@ -80,6 +80,8 @@ namespace dtm::internal
                 size()};
       }
 
+    nnls.start_from(problem.start);
+
     // Measuring costs reduced solves. The error follows the residual roughly,
     // so each measurement says how far the residual may fall before the next.
     double least = std::numeric_limits<double>::infinity();

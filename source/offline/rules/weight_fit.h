@@ -51,6 +51,10 @@ namespace dtm::internal
 
     std::size_t                                      n_states;
     std::function<StateError(const Column &weights)> measure;
+
+    /** Under an accuracy, the weights of an earlier fit to start from, if any.
+     */
+    Column start = {};
   };
 
   struct WeightFit

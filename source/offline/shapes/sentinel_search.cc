@@ -4,6 +4,9 @@
 
 #include <dtm/base/sampling.h>
 
+#include "base/box/box_search.h"
+#include "model/space/cell_margins.h"
+
 namespace dtm::internal
 {
   namespace
@@ -21,12 +24,7 @@ namespace dtm::internal
         : discretization(discretization)
         , problem(discretization.problem)
         , ranks(discretization.space.communicator())
-        , all(discretization.mesh.moving_nodes())
-        , n_owned(discretization.mesh.n_owned_cells())
-        , check(check_points(problem))
-        , at_rest(check.smallest(coordinates_of(all.at_rest()),
-                                 all.node_set().slots,
-                                 n_owned))
+        , margins(discretization)
       {
         rebuild();
       }
@@ -101,14 +99,8 @@ namespace dtm::internal
         double crush = -1;
         try
           {
-            all.move(mu, positions);
-            if (n_owned > 0)
-              crush = -check
-                         .smallest(coordinates_of(positions),
-                                   all.node_set().slots,
-                                   n_owned)
-                         .cwiseQuotient(at_rest)
-                         .minCoeff(&cell);
+            if (const Column found = margins(mu); found.size() > 0)
+              crush = -found.minCoeff(&cell);
           }
         catch (const std::exception &)
           {
@@ -134,7 +126,7 @@ namespace dtm::internal
           labels.push_back(discretization.labels[cell]);
         found = {
           ranks.concatenate(labels),
-          all.node_set()
+          discretization.mesh.node_set()
             .select(own, discretization.mesh.node_element().n_dofs_per_cell())
             .gather(ranks)};
         watch.emplace(
@@ -143,14 +135,10 @@ namespace dtm::internal
           found.labels.size());
       }
 
-      const Discretization<dim>      &discretization;
-      const Problem<dim>             &problem;
-      const Communicator             &ranks;
-      const MovingNodes<dim>         &all;
-      unsigned int                    n_owned;
-      ValidityCheck<dim>              check;
-      Column                          at_rest;
-      std::vector<dealii::Point<dim>> positions;
+      const Discretization<dim> &discretization;
+      const Problem<dim>        &problem;
+      const Communicator        &ranks;
+      CellMargins<dim>           margins;
 
       std::vector<unsigned int>         own;
       std::optional<SentinelWatch<dim>> watch;
@@ -174,8 +162,12 @@ namespace dtm::internal
       discretization.dof_handler.get_triangulation().n_global_active_cells();
     const auto enough =
       unsigned(std::clamp(1e6 / n_cells, 20., box.size() > 1 ? 400. : 60.));
+    // With many parameters, new cells hardly ever stop coming.
     const auto points =
-      sample(box, Sampling::sobol, is_brief ? 40 : 20 * enough, seed);
+      sample(box,
+             Sampling::sobol,
+             is_brief ? 40 : (has_many_corners(box) ? 3 : 20) * enough,
+             seed);
     unsigned int n_clean = 0;
     for (std::size_t k = 0;
          k < points.size() && n_clean < enough && !search.is_full();
