@@ -143,7 +143,7 @@ namespace dtm::internal
                       std::lround(std::ceil(stopwatch.seconds() *
                                             std::log(unseen_error / error) /
                                             std::log(first / unseen_error))),
-                      " s left to ",
+                      " s until they do to ",
                       std::setprecision(2),
                       error);
       }

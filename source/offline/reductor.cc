@@ -485,6 +485,12 @@ namespace dtm::internal
     building_log.warnings.clear();
     const Stopwatch stopwatch;
     log.ledger->expect_end_in(passes_per_model * pass_seconds);
+    if (options.tolerance > 0 && log.ledger->seconds_left() > 1)
+      log.info("Building a model of ",
+               fit.n_modes,
+               " modes, in about ",
+               std::lround(log.ledger->seconds_left()),
+               " s");
     Reduction result{equations.build(accuracy.quadrature,
                                      accuracy.effort,
                                      truth().output_sizes(),

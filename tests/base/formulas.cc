@@ -67,7 +67,8 @@ main()
                            "abs(a) * x",
                            "a < 0 ? x : y",
                            "x * (a + 1) * (y + a)"})
-    deallog << text << " is affine: "
-            << Expression(text, {"x", "y", "a", "b"}, 1, "f").is_affine_from(2)
-            << std::endl;
+    std::cout
+      << text << " is affine: "
+      << Expression(text, {"x", "y", "a", "b"}, 1, "f").is_affine_from(2)
+      << std::endl;
 }

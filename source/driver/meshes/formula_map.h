@@ -44,17 +44,26 @@ namespace dtm::internal
       Matrix       slopes(at_center.size(), box.size());
       for (unsigned int d = 0; d < box.size(); ++d)
         {
-          Parameter mu  = center;
-          mu[d]         = box[d].upper > center[d] ?
-                            box[d].upper :
-                            (center[d] != 0 ? 2 * center[d] : 1);
+          Parameter mu = center;
+          // A short step would drown in the other terms' round-off.
+          mu[d] +=
+            std::max({box[d].upper - center[d], std::abs(center[d]), 1.});
           slopes.col(d) = (at(mu) - at_center) / (mu[d] - center[d]);
         }
       return [=](const Parameter &mu, auto &positions) {
+        // Far from the origin, each sum with a coordinate costs digits.
+        constexpr Index    most = 512;
         Eigen::Map<Column> coordinates(&positions[0][0], at_center.size());
-        coordinates += at_center;
-        for (Index d = 0; d < slopes.cols(); ++d)
-          coordinates += (mu[d] - center[d]) * slopes.col(d);
+        Eigen::Matrix<double, Eigen::Dynamic, 1, 0, most, 1> shifts;
+        for (Index first = 0; first < at_center.size(); first += most)
+          {
+            shifts = at_center.segment(
+              first, std::min(most, at_center.size() - first));
+            for (Index d = 0; d < slopes.cols(); ++d)
+              shifts += (mu[d] - center[d]) *
+                        slopes.col(d).segment(first, shifts.size());
+            coordinates.segment(first, shifts.size()) += shifts;
+          }
       };
     }
 

@@ -12,6 +12,11 @@ namespace dtm::internal
 {
   namespace
   {
+    struct Unchecked : ComputationError
+    {
+      using ComputationError::ComputationError;
+    };
+
     ParameterBox
     box_around(const ParameterBox &bounds,
                const Parameter    &mu,
@@ -57,6 +62,13 @@ namespace dtm::internal
     const auto       reduce_briefly      = [&](Reductor<dim> &reductor) {
       reductor.add_witnesses(draw_corners(
         full.problem().parameters, options.seed, Purpose::witnesses, n_checks));
+      if (const auto &attempts = reductor.attempts();
+          std::any_of(attempts.begin(),
+                      attempts.end(),
+                      [](const auto &attempt) { return !attempt.second; }) &&
+          reductor.witnesses().empty())
+        throw Unchecked("The full solves that were to check it have failed. " +
+                        reductor.log.warnings.back());
       const Basis<dim> &basis = reductor.basis();
       double            error = 0;
       for (const Parameter &mu : reductor.witnesses())
@@ -97,6 +109,11 @@ namespace dtm::internal
           return reductor.seal(std::move(reduction));
         }
       catch (const InvertedCellError &)
+        {
+          if (reach < narrowest)
+            throw;
+        }
+      catch (const Unchecked &)
         {
           if (reach < narrowest)
             throw;
