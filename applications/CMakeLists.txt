@@ -22,15 +22,18 @@ function(dtm_add_application name)
   target_link_libraries(dtm-${name} PRIVATE dtm_${name})
   install(TARGETS dtm-${name} DESTINATION bin)
   install(DIRECTORY ${name} DESTINATION share/dtm/cases
-    FILES_MATCHING PATTERN *.prm PATTERN *.msh)
+    FILES_MATCHING PATTERN *.prm PATTERN *.msh PATTERN *.geo)
 endfunction()
 
 dtm_add_application(airfoil airfoil.cc geometry.cc)
 dtm_add_application(ahmed ahmed.cc geometry.cc mesh.cc)
 dtm_add_application(diffusion diffusion.cc)
 dtm_add_application(flow boundaries.cc flow.cc meshes.cc)
+dtm_add_application(solid entries.cc solid.cc terms.cc)
+# Its terms take minutes to compile, and change seldom.
+set_source_files_properties(solid/terms.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
-foreach(tutorial poisson elasticity supg stokes dg)
+foreach(tutorial poisson elasticity supg stokes dg darcy cavity)
   dtm_add_program(dtm-${tutorial} ${tutorial}/main.cc)
 endforeach()
 dtm_add_program(poisson-before poisson/before.cc)

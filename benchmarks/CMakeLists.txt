@@ -8,7 +8,7 @@ add_dependencies(programs dtm-benchmark-nnls)
 
 add_executable(dtm-true-errors true_errors.cc)
 target_link_libraries(dtm-true-errors
-  PRIVATE dtm_diffusion dtm_flow nlohmann_json::nlohmann_json)
+  PRIVATE dtm_diffusion dtm_flow dtm_solid nlohmann_json::nlohmann_json)
 dtm_product_target(dtm-true-errors)
 add_dependencies(programs dtm-true-errors)
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
 // A saved model's true errors, in a norm that is integrated here anew.
-// Usage: dtm-true-errors diffusion|flow solve --model FILE --mu ... [options]
+// Usage: dtm-true-errors diffusion|flow|solid solve --model FILE --mu ...
 // It prints a line of JSON for each query.
 
 #include "base/system/threads.h"
@@ -12,6 +12,7 @@
 #include <diffusion/diffusion.h>
 #include <flow/flow.h>
 #include <nlohmann/json.hpp>
+#include <solid/solid.h>
 
 namespace
 {
@@ -83,8 +84,7 @@ namespace
           const dtm::internal::CommandLine &command_line)
   {
     dtm::internal::Case<dim> current(application, command_line);
-    if (dim == 2 && application.dimension(current.settings) == 3)
-      return compare(steady_diffusion::Diffusion<3>(), command_line);
+
 
     dtm::FullModel<dim> &full = current.full_model();
     const auto model = dtm::ReducedModel<dim>::load(current.model_path(), full);
@@ -101,15 +101,34 @@ namespace
         if (result.has_solution())
           {
             const Vector<double> exact = full.solve(query.mu);
-            Vector<double>       error = model.reconstruct(result, full);
+            const auto outputs = full.outputs(query.mu, exact);
+line["true_outputs"] = outputs;
+if (result.modes.empty()) {
+Vector<double>       error = model.reconstruct(result, full);
             error -= exact;
-            line["true_outputs"] = full.outputs(query.mu, exact);
             line["error_norms"]  = field_norms(full, error, false);
             line["variations"]   = field_norms(full, exact, true);
+}
+else
+// The eigenvalues take the place of the fields.
+for (std::size_t i = outputs.size() - result.modes.size(); i < outputs.size(); ++i) {
+line["error_norms"].push_back(std::abs(result.outputs[i] - outputs[i]));
+line["variations"].push_back(outputs[i]);
+}
           }
         std::cout << line << '\n';
       }
   }
+
+template <template <int> class Program>
+void compare_in_its_dimension(const dtm::internal::CommandLine &command_line)
+{
+const Program<2> plane;
+if (plane.dimension(dtm::internal::Case<2>(plane, command_line).settings) == 2)
+compare(plane, command_line);
+else
+compare(Program<3>(), command_line);
+}
 } // namespace
 
 int
@@ -119,11 +138,11 @@ main(int argc, char **argv)
     {
       const dtm::internal::SingleThread single_thread;
       const dtm::internal::CommandLine  command_line(argc - 1, argv + 1);
-      if (argc > 1 && std::string(argv[1]) == "flow")
-        compare(flow::Flow(), command_line);
-      else
-        compare(steady_diffusion::Diffusion<2>(), command_line);
-    }
+      const std::string program = argc > 1 ? argv[1] : "";
+if (program == "flow") compare(flow::Flow(), command_line);
+else if (program == "solid") compare_in_its_dimension<solids::Program>(command_line);
+else compare_in_its_dimension<steady_diffusion::Diffusion>(command_line);
+}
   catch (const std::exception &error)
     {
       std::cerr << error.what() << '\n';

@@ -2,66 +2,31 @@
 """Measures the figures of the manual: benchmark.py PROGRAMS [PART...]
 
 The parts are airfoil, ahmed, tutorials, scale, design, refined, package,
-generated, readers, rows, formulas, costs and searches; by default, all. The
-part triangles needs deal.II 9.6. The parts baseline and queries need another
-build's programs in DTM_BASELINE. Results go to output/benchmark. Run it on an
-idle machine.
+generated, readers, rows, formulas, costs, searches, solids and bracket; by
+default, all. The part triangles needs deal.II 9.6. The parts baseline and
+queries need another build's programs in DTM_BASELINE. Results go to
+output/benchmark. Run it on an idle machine.
 """
 
-import json
 import os
 import random
 import shutil
 import statistics
 import subprocess
 import sys
-import time
 from pathlib import Path
-from typing import Any, Callable
+from typing import Callable
 
+from benchmark_runs import CASES, OUTPUT, PROGRAMS, Json, model_of, run, show
 from generated_trials import run_trials
 from reader_scaling import measure_readers
+from solid_benchmarks import bracket, solids
 from wavy_cases import wavy_body, wavy_wall
 
-Json = Any
-CASES = Path(__file__).resolve().parent.parent / "applications"
-OUTPUT = Path("output", "benchmark")
-PROGRAMS = Path(sys.argv[1])
 QUERY_CASES = [("airfoil", "airfoil", CASES / "airfoil" / "paper.prm"),
                ("diffusion", "plate", CASES / "diffusion" / "plate.prm"),
                ("flow", "ellipse", CASES / "flow" / "ellipse.prm"),
                ("ahmed", "ahmed", CASES / "ahmed" / "paper.prm")]
-
-
-def run(program: str, task: str, name: str, *words: str,
-        ranks: int = 0, programs: Path = PROGRAMS) -> Json:
-    """The result file, with the wall time and the largest rank's megabytes.
-    A word with = is an entry to set."""
-    shutil.rmtree(OUTPUT / name, ignore_errors=True)
-    command = [str(programs / f"dtm-{program}"), task,
-               "--output", str(OUTPUT / name)]
-    for word in words:
-        command += ["--set", word] if "=" in word else [word]
-    start = time.perf_counter()
-    process = subprocess.Popen(
-        (["mpirun", "-n", str(ranks)] if ranks else []) + command,
-        stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    wall = time.perf_counter() - start
-    if status != 0:
-        sys.exit(f"This failed: {command}")
-    return json.loads((OUTPUT / name / "summary.json").read_text("utf-8")) | {
-        "wall": wall, "MB": usage.ru_maxrss / 1000}
-
-
-def show(title: str, **figures: float) -> None:
-    print(f"{title}: " + ", ".join(
-        f"{name.replace('_', ' ')} {value:.4g}"
-        for name, value in figures.items()), flush=True)
-
-
-def model_of(name: str) -> list[str]:
-    return ["--model", str(OUTPUT / name / "model.h5")]
 
 
 def query_seconds(times: Json) -> float:
@@ -434,6 +399,7 @@ def generated() -> None:
     """Tune against other seeds, so that these stay unseen."""
     shutil.rmtree(OUTPUT / "generated", ignore_errors=True)
     run_trials(PROGRAMS, OUTPUT / "generated", range(1000, 1200))
+    run_trials(PROGRAMS, OUTPUT / "generated", range(2000, 2040), True)
 
 
 def readers() -> None:
@@ -443,11 +409,12 @@ def readers() -> None:
 
 PARTS: dict[str, Callable[[], None]] = {part.__name__: part for part in [
     airfoil, ahmed, tutorials, scale, design, refined, package, generated,
-    readers, rows, formulas, costs, searches, airfoil_on_ranks, elasticity,
-    greedy_airfoil, greedy_ahmed, triangles, baseline, queries]}
+    readers, rows, formulas, costs, searches, solids, bracket,
+    airfoil_on_ranks, elasticity, greedy_airfoil, greedy_ahmed, triangles,
+    baseline, queries]}
 
 if __name__ == "__main__":
-    for chosen in sys.argv[2:] or list(PARTS)[:13]:
+    for chosen in sys.argv[2:] or list(PARTS)[:15]:
         if chosen not in PARTS:
             sys.exit(f"There is no part {chosen}. Name {', '.join(PARTS)}.")
         PARTS[chosen]()

@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-"""Seeded problems of diffusion and flow, in units drawn over many decades.
+"""Seeded problems of diffusion, flow and solids, in units drawn over many
+decades.
 
 A seed gives one problem without dimensions. Its units are drawn apart from
 it, so that the same problem can be stated again in others."""
@@ -81,10 +82,11 @@ class Problem:
 class Generator:
     """Formulas are written in X, Y and Z, which go from 0 to 1 in the box."""
 
-    def __init__(self, seed: int, units: Units, is_small: bool) -> None:
+    def __init__(self, seed: int, units: Units, is_small: bool,
+                 is_solid: bool) -> None:
         self.draw = draw = random.Random(seed)
         self.units = units
-        is_flow = draw.random() < 0.3
+        is_flow = draw.random() < 0.3 and not is_solid
         self.dim = 3 if not is_flow and draw.random() < 0.25 else 2
         has_simplices = draw.random() < 0.5
         n_parameters = draw.randint(1, 2 if is_small else 6)
@@ -105,8 +107,8 @@ class Generator:
              for x in (0.3, 1, 0)[:self.dim]],
             [aspect * units.length] + [units.length] * others,
             [round(n * math.sqrt(aspect))] + [n] * others, has_simplices)
-        self.problem = Problem("flow" if is_flow else "diffusion", self.box,
-                               seed)
+        program = "flow" if is_flow else "solid" if is_solid else "diffusion"
+        self.problem = Problem(program, self.box, seed)
 
         self.n_shapes = draw.randint(0 if draw.random() < 0.2 else 1,
                                      min(n_parameters, 3))
@@ -284,16 +286,60 @@ class Generator:
         self.put("Forces/Reference speed", repr(speed))
         self.put("Forces/Reference length", repr(length))
 
+    def solid(self) -> None:
+        """A block of two materials, under loads or vibrating. The units'
+        value is a modulus, and their conductivity a density."""
+        draw, units = self.draw, self.units
+        kind = draw.choice(["linear", "linear", "neo-hookean", "vibration"])
+        varying = self.varying(["contrast", "poisson"] + (
+            ["density"] if kind == "vibration" else ["pull", "pressure"]))
+
+        def maybe(name: str, low: float, high: float) -> str:
+            return (self.parameter(name, low, high) if name in varying
+                    else repr(draw.uniform(low, high)))
+
+        def vector(*components: str) -> str:
+            return ", ".join([*components, "0", "0"][:self.dim])
+
+        young, density = units.value, units.conductivity
+        self.put("Element/Degree", str(self.degree))
+        self.put("Material/Young modulus", f"shell: {young!r}; core: "
+                 f"{young!r} * {maybe('contrast', 0.3, 10 ** draw.random())}")
+        self.put("Material/Poisson ratio", maybe("poisson", 0.2, 0.4))
+        self.put("Material/Density", f"shell: {density!r}; core: "
+                 + maybe("density", 0.5 * density, 3 * density))
+        if self.dim == 2:
+            self.put("Material/Plane", draw.choice(["strain", "stress"]))
+
+        if kind == "vibration":
+            self.put("Vibration/Frequencies", str(draw.randint(1, 4)))
+            if draw.random() < 0.3:
+                return  # It is a free body.
+        if draw.random() < 0.5:
+            self.put("Boundaries/Displacement", f"left: {vector('0')}")
+        else:
+            self.put("Boundaries/Symmetry", ", ".join(SIDES[:2 * self.dim:2]))
+        if kind == "vibration":
+            return
+
+        stress = young * (1e-4 if kind == "linear" else 0.01)
+        self.put("Material/Law", kind)
+        self.put("Boundaries/Traction", "right: " + vector(
+            maybe("pull", 0, 4 * stress), f"{-stress!r} * Y"))
+        self.put("Boundaries/Pressure",
+                 "top: " + maybe("pressure", 0.2 * stress, stress))
+        self.put("Loads/Body force",
+                 vector("0", repr(-stress / units.length * draw.random())))
+        self.put("Stress/Region", draw.choice(["", "core", "X > 0.3"]))
+
 
 def generate(seed: int, units: Units | None = None,
-             is_small: bool = False) -> Problem:
-    generator = Generator(seed, units or Units.drawn(seed), is_small)
+             is_small: bool = False, is_solid: bool = False) -> Problem:
+    generator = Generator(seed, units or Units.drawn(seed), is_small, is_solid)
     problem = generator.problem
     generator.add_shape()
-    if problem.program == "flow":
-        generator.flow()
-    else:
-        generator.diffusion()
+    {"diffusion": generator.diffusion, "flow": generator.flow,
+     "solid": generator.solid}[problem.program]()
     if "Shape/Regions" in problem.entries:
         problem.entries["Shape/Reference parameter"] = ", ".join(
             "0" for _ in problem.ranges)

@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """Trains generated problems to a tolerance, and compares with full solves:
-generated_trials.py PROGRAMS FOLDER FIRST_SEED COUNT"""
+generated_trials.py PROGRAMS FOLDER FIRST_SEED COUNT [solids]"""
 
 import json
 import math
@@ -148,9 +148,11 @@ def summarize(trials: list[Trial]) -> None:
         print(f"{key}: median {statistics.median(values)}, most {max(values)}")
 
 
-def run_trials(programs: Path, folder: Path, seeds: range) -> None:
+def run_trials(programs: Path, folder: Path, seeds: range,
+               of_solids: bool = False) -> None:
     def run(seed: int) -> Trial:
-        trial = run_trial(generate(seed), programs, folder / str(seed))
+        trial = run_trial(generate(seed, is_solid=of_solids), programs,
+                          folder / str(seed))
         print(trial.line(), flush=True)
         return trial
 
@@ -159,6 +161,6 @@ def run_trials(programs: Path, folder: Path, seeds: range) -> None:
 
 
 if __name__ == "__main__":
-    first, count = map(int, sys.argv[3:])
+    first, count = map(int, sys.argv[3:5])
     run_trials(Path(sys.argv[1]), Path(sys.argv[2]),
-               range(first, first + count))
+               range(first, first + count), sys.argv[5:] == ["solids"])

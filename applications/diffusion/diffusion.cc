@@ -99,18 +99,12 @@ namespace steady_diffusion
       mesh.cell_type, settings.count("Element/Degree"));
     const dtm::ParameterBox &box = problem.parameters;
 
-    Claims                 materials(settings, mesh.materials);
-    const Coefficient<dim> conductivity{
-      materials.formulas("Diffusion/Conductivity", dim, box, 1),
-      box,
-      "Diffusion/Conductivity",
-      true};
-    materials.require_all(conductivity.path);
-    const Coefficient<dim> source{Claims(settings, mesh.materials)
-                                    .formulas("Diffusion/Source", dim, box, 1),
-                                  box,
-                                  "Diffusion/Source",
-                                  false};
+    Claims materials(settings, mesh.materials),
+      heated(settings, mesh.materials);
+    const Coefficient<dim> conductivity(
+      materials, "Diffusion/Conductivity", box, dtm::AllowedValues::positive());
+    materials.require_all("Diffusion/Conductivity");
+    const Coefficient<dim> source(heated, "Diffusion/Source", box);
 
     Claims boundaries(settings, mesh.boundaries);
     boundaries.list("Boundaries/Insulated");

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
-#include <dtm/base/expression.h>
+#include <dtm/driver/material_formulas.h>
 #include <dtm/physics/diffusion.h>
 
 #include <map>
@@ -12,111 +12,8 @@ namespace steady_diffusion
 {
   using Formulas = std::map<unsigned int, dtm::Expression>;
 
-  /** An expression for each material, as pointwise physics takes it. It is 0 in
-   * any other. */
   template <int dim>
-  class Coefficient
-  {
-  public:
-    Coefficient(Formulas                 formulas,
-                const dtm::ParameterBox &box,
-                const char              *path,
-                const bool               is_positive)
-      : path(path)
-      , by_material(std::move(formulas))
-      , is_positive(is_positive)
-    {
-      // Beyond a few, to try each material is slower than to look one up.
-      constexpr std::size_t most_constants = 8;
-      for (const auto &[material, formula] : by_material)
-        {
-          const double value = formula({});
-          for (unsigned int i = 0; i < dim + box.size(); ++i)
-            is_constant = is_constant && !formula.uses(i);
-          is_constant = is_constant && is_usable(value) &&
-                        by_material.size() <= most_constants;
-          constants.emplace_back(material, value);
-        }
-    }
-
-    template <typename Point>
-    typename Point::Real
-    operator()(const Point &point) const
-    {
-      if (!is_constant)
-        return point.evaluate_together(
-          [&](const double      *x,
-              const double      *materials,
-              const unsigned int n,
-              double *values) { evaluate(x, materials, n, point.mu, values); });
-      using dtm::select;
-      typename Point::Real value = 0.;
-      for (const auto &[material, constant] : constants)
-        value = select(point.material_id == material, constant, value);
-      return value;
-    }
-
-    const char *path;
-
-  private:
-    bool
-    is_usable(const double value) const
-    {
-      return std::isfinite(value) && (value > 0 || !is_positive);
-    }
-
-    [[gnu::noinline]] void
-    evaluate(const double         *x,
-             const double         *materials,
-             const unsigned int    n,
-             const dtm::Parameter &mu,
-             double               *values) const
-    {
-      std::array<double, 8> found{};
-      auto                  formula = by_material.end();
-      for (unsigned int i = 0; i < n; ++i)
-        {
-          if (i == 0 || materials[i] != materials[i - 1])
-            {
-              formula = by_material.find(unsigned(materials[i]));
-              if (formula != by_material.end())
-                formula->second.values_at(x, dim, n, mu, found.data());
-            }
-          values[i] = formula != by_material.end() ? found[i] : 0;
-          if (formula != by_material.end() && !is_usable(values[i]))
-            refuse(*formula, x + i, n, mu, values[i]);
-        }
-    }
-
-    /** The point's coordinates lie @p stride apart. */
-    [[gnu::cold]] void
-    refuse(const Formulas::value_type &formula,
-           const double               *x,
-           const std::size_t           stride,
-           const dtm::Parameter       &mu,
-           const double                value) const
-    {
-      std::array<double, dim> point{};
-      for (unsigned int d = 0; d < dim; ++d)
-        point[d] = x[d * stride];
-      formula.second.finite_values(point.data(), dim, mu);
-      dtm::InputError::unless(false,
-                              path,
-                              " is ",
-                              value,
-                              " in material ",
-                              formula.first,
-                              ". It must be ",
-                              is_positive ? "positive." : "finite.");
-    }
-
-    Formulas by_material;
-    bool     is_positive;
-
-    /** Each material's value, if all are constant. */
-    bool                                   is_constant = true;
-    std::vector<std::pair<double, double>> constants;
-  };
+  using Coefficient = dtm::MaterialFormulas<dim>;
 
   /**
    * Diffusion with k du/dn = g or k du/dn = h (a - u) on some boundaries, and

@@ -254,6 +254,7 @@ namespace dtm::internal
 
     // The factors of a large three-dimensional problem outgrow its matrix.
     const bool is_elliptic = problem().kernel->is_symmetric() &&
+                             problem().element->has_support_points() &&
                              problem().fields.size() == 1 &&
                              !has_interior_faces(*problem().kernel);
     const bool is_large =

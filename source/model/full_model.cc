@@ -8,6 +8,7 @@
 #include "model/space/field_output.h"
 #include "model/space/foreign_solution.h"
 #include "model/space/mesh_transfer.h"
+#include "model/spectrum/eigen_solver.h"
 
 namespace dtm
 {
@@ -25,6 +26,9 @@ namespace dtm
                                                         data.linear_solver))
     , data(data)
   {
+    internal::require(
+      !data.solver || !internal::is_eigenproblem(problem),
+      "An eigenproblem cannot take a solver of your own. Leave it out.");
     const NonlinearOptions &options = data.nonlinear;
     internal::require(options.tolerance > 0 && options.initial_cfl > 0 &&
                         options.max_step > 0,
@@ -47,6 +51,8 @@ namespace dtm
   FullModel<dim>::solve(const Parameter &mu)
   {
     discrete->move(mu);
+    if (internal::is_eigenproblem(problem()))
+      return modes(mu).front();
     if (data.solver)
       {
         auto solution = data.solver(discrete->mesh.mapping(), mu);
@@ -56,7 +62,30 @@ namespace dtm
         return solution;
       }
     const internal::Column u = continuation().solve(mu);
-    return dealii::Vector<double>(u.data(), u.data() + u.size());
+    return internal::as_vector(u);
+  }
+
+  template <int dim>
+  const internal::Spectrum &
+  FullModel<dim>::spectrum(const Parameter &mu)
+  {
+    internal::require(internal::is_eigenproblem(problem()),
+                      "The problem has no modes. Set Problem::eigenproblem.");
+    if (!eigen_solver)
+      eigen_solver = std::make_unique<internal::EigenSolver<dim>>(*discrete);
+    return eigen_solver->solve(mu);
+  }
+
+  template <int dim>
+  std::vector<dealii::Vector<double>>
+  FullModel<dim>::modes(const Parameter &mu)
+  {
+    const internal::Matrix             &vectors = spectrum(mu).vectors;
+    std::vector<dealii::Vector<double>> found;
+    for (const auto mode :
+         vectors.leftCols(problem().eigenproblem.n_eigenvalues).colwise())
+      found.push_back(internal::as_vector(mode));
+    return found;
   }
 
   template <int dim>
@@ -68,7 +97,7 @@ namespace dtm
       return solve(mu);
     const internal::Column u =
       continuation().solve(mu, discrete->space.view(guess));
-    return dealii::Vector<double>(u.data(), u.data() + u.size());
+    return internal::as_vector(u);
   }
 
   template <int dim>
@@ -106,7 +135,8 @@ namespace dtm
   unsigned int
   FullModel<dim>::n_solves() const
   {
-    return n_outside_solves + (solver ? solver->n_solves() : 0);
+    return n_outside_solves + (solver ? solver->n_solves() : 0) +
+           (eigen_solver ? eigen_solver->n_solves : 0);
   }
 
   template <int dim>
@@ -129,7 +159,12 @@ namespace dtm
                           const dealii::Vector<double> &solution)
   {
     discrete->move(mu);
-    return discrete->assembler().outputs(discrete->space.view(solution));
+    const auto u = discrete->space.view(solution);
+    if (!internal::is_eigenproblem(problem()))
+      return discrete->assembler().outputs(u);
+    const internal::Column values =
+      internal::outputs_of(*discrete, spectrum(mu), mu);
+    return {values.begin(), values.end()};
   }
 
   template <int dim>
@@ -146,6 +181,8 @@ namespace dtm
   FullModel<dim>::gradients(const Parameter              &mu,
                             const dealii::Vector<double> &solution)
   {
+    if (internal::is_eigenproblem(problem()))
+      return internal::rows_of(internal::gradients_of(*discrete, spectrum(mu)));
     return internal::rows_of(
       continuation()
         .derivatives(mu, discrete->space.view(solution), true)
@@ -170,6 +207,20 @@ namespace dtm
   {
     discrete->move(mu);
     internal::write_vtu(*discrete, discrete->space.view(solution), path);
+  }
+
+  template <int dim>
+  void
+  FullModel<dim>::write_modes(const Parameter                           &mu,
+                              const std::vector<dealii::Vector<double>> &modes,
+                              const std::filesystem::path               &path)
+  {
+    internal::require(!modes.empty(), "There are no modes to write.");
+    discrete->move(mu);
+    internal::Matrix columns(discrete->space.n_owned(), modes.size());
+    for (std::size_t i = 0; i < modes.size(); ++i)
+      columns.col(internal::Index(i)) = discrete->space.view(modes[i]);
+    internal::write_vtu(*discrete, columns, path, true);
   }
 
   template <int dim>

@@ -6,8 +6,11 @@
 #include <dtm/model/problem.h>
 
 #include "base/text/text.h"
+#include "geometry/cells/element_parts.h"
 #include "geometry/cells/gauss_rule.h"
 #include "model/scales/field_sizes.h"
+
+#include <regex>
 
 namespace dtm::internal
 {
@@ -30,7 +33,7 @@ namespace dtm::internal
                   n_components,
                   " components.");
           for (unsigned int c = 0; c < n_components; ++c)
-            require(!condition.components[c] ||
+            require(!condition.components[c] || condition.at ||
                       prescribed.emplace(condition.boundary_id, c).second,
                     "Boundary ",
                     condition.boundary_id,
@@ -38,6 +41,118 @@ namespace dtm::internal
                     c,
                     ". Keep one.");
         }
+    }
+
+    template <int dim>
+    void
+    check_element(const Problem<dim> &problem)
+    {
+      const auto      &element = *problem.element;
+      const std::regex others(
+        "FE_(DGP|RaviartThomas|RaviartThomasNodal|Nedelec)<.*");
+      for (unsigned int c = 0; c < element.n_components(); ++c)
+        require(kind_of(element, c) == DofKind::nodal ||
+                  std::regex_match(base_of(element, c).get_name(), others),
+                "The element ",
+                base_of(element, c).get_name(),
+                " is not supported. Use Lagrange elements, FE_DGP, "
+                "FE_RaviartThomas or FE_Nedelec.");
+      if (element.is_primitive())
+        return;
+      require(!has_tuned_path(problem) &&
+                !has_tuned_path(mass_problem(problem)),
+              "Pointwise physics cannot take the element ",
+              element.get_name(),
+              ". Write the kernel against FEValues.");
+      require(problem.reactions.empty() && problem.quantities.empty(),
+              "Reactions and nodal quantities cannot take the element ",
+              element.get_name(),
+              ". Give the kernel outputs of its own.");
+    }
+
+    template <int dim>
+    std::vector<Field>
+    default_fields(const dealii::FiniteElement<dim> &element)
+    {
+      if (element.has_support_points() || element.n_base_elements() == 1)
+        return {{"u", element.n_components()}};
+      std::vector<Field> fields;
+      for (unsigned int b = 0, c = 0; b < element.n_base_elements(); ++b)
+        {
+          const auto &base = element.base_element(b);
+          fields.push_back(
+            {b < 3 ? std::string(1, "upq"[b]) : concat("field_", b),
+             base.n_components() * element.element_multiplicity(b),
+             kind_of(element, c) == DofKind::modal ||
+                 base.n_dofs_per_face(0) == 0 ?
+               Field::Norm::l2 :
+               Field::Norm::h1});
+          c += fields.back().n_components;
+        }
+      return fields;
+    }
+
+    template <int dim>
+    void
+    check_fields(const Problem<dim> &problem)
+    {
+      const auto  &element = *problem.element;
+      unsigned int first   = 0;
+      for (const Field &field : problem.fields)
+        {
+          require(!field.is_displacement ||
+                    (field.n_components == dim &&
+                     kind_of(element, first) == DofKind::nodal),
+                  "The field ",
+                  field.name,
+                  " is a displacement, so it needs ",
+                  dim,
+                  " components of a Lagrange element.");
+          require(field.n_components == 0 ||
+                    base_of(element, first).is_primitive() ||
+                    field.n_components % dim == 0,
+                  "The field ",
+                  field.name,
+                  " has a part of ",
+                  base_of(element, std::min(first, element.n_components() - 1))
+                    .get_name(),
+                  ". Give it all of that vector's components.");
+          first += field.n_components;
+        }
+    }
+
+    template <int dim>
+    void
+    check_further_outputs(const Problem<dim> &problem)
+    {
+      for (const auto &quantity : problem.quantities)
+        require(quantity.value &&
+                  std::regex_match(quantity.name, std::regex("[A-Za-z0-9_]+")),
+                "The nodal quantity \"",
+                quantity.name,
+                "\" needs a function, and a name of letters, digits and _.");
+      if (!is_eigenproblem(problem))
+        return;
+      const Eigenproblem<dim> &pair = problem.eigenproblem;
+      require(pair.n_eigenvalues >= 1 && pair.n_eigenvalues <= 100,
+              "The problem asks for ",
+              pair.n_eigenvalues,
+              " eigenvalues. Ask for 1 to 100.");
+      require(
+        problem.kernel->is_linear() && pair.mass->is_linear(),
+        "An eigenproblem's stiffness and mass must both be linear kernels.");
+      require(problem.reactions.empty() && maxima_of(problem).empty(),
+              "An eigenproblem has no reactions or maxima, since a mode has no "
+              "size. Leave them out.");
+      require(has_interior_faces(*problem.kernel) ||
+                !has_interior_faces(*pair.mass),
+              "The mass has terms on interior faces, so the stiffness needs "
+              "some too.");
+      for (const auto &condition : problem.dirichlet)
+        require(!condition.value,
+                "An eigenproblem's Dirichlet values are zero. Give boundary ",
+                condition.boundary_id,
+                " no function.");
     }
   } // namespace
 
@@ -50,11 +165,7 @@ namespace dtm::internal
     require(problem.kernel != nullptr,
             "The problem has no cell kernel. Set Problem::kernel.");
     const auto &element = *problem.element;
-    require(element.is_primitive() && element.has_support_points(),
-            "The element ",
-            element.get_name(),
-            " is not supported. Use Lagrange elements.");
-
+    check_element(problem);
     // It refuses a degree that deal.II only appears to have.
     lagrange_element<dim>(element.reference_cell(),
                           std::max(1U, element.degree));
@@ -85,7 +196,7 @@ namespace dtm::internal
         face_gauss_rule<dim>(element.reference_cell(), element.degree + 1);
 
     if (problem.fields.empty())
-      problem.fields = {{"u", element.n_components()}};
+      problem.fields = default_fields(element);
     require(problem.fields.size() <= most_fields,
             "The problem has ",
             problem.fields.size(),
@@ -101,16 +212,19 @@ namespace dtm::internal
             " components, but the element has ",
             element.n_components(),
             ".");
+    check_fields(problem);
     check_conditions(problem);
-    if (const auto *physics = physics_of(*problem.kernel))
-      require(element.n_components() == physics->traits().n_components,
-              "The physics has ",
-              physics->traits().n_components,
-              " components, but the element ",
-              element.get_name(),
-              " has ",
-              element.n_components(),
-              ". Use a matching element.");
+    check_further_outputs(problem);
+    for (const auto &kernel : {problem.kernel, mass_problem(problem).kernel})
+      if (const auto *physics = physics_of(*kernel))
+        require(element.n_components() == physics->traits().n_components,
+                "The physics has ",
+                physics->traits().n_components,
+                " components, but the element ",
+                element.get_name(),
+                " has ",
+                element.n_components(),
+                ". Use a matching element.");
     return problem;
   }
 
@@ -156,6 +270,12 @@ namespace dtm::internal
     auto names = problem.kernel->output_names();
     for (const auto &reaction : problem.reactions)
       names.push_back(reaction.name);
+    for (const auto &quantity : maxima_of(problem))
+      names.push_back("max_" + quantity.name);
+    const Eigenproblem<dim> &pair = problem.eigenproblem;
+    for (unsigned int i = 1; pair.mass && i <= pair.n_eigenvalues; ++i)
+      names.push_back(
+        concat(pair.gives_frequencies ? "frequency_" : "eigenvalue_", i));
     return names;
   }
 

@@ -3,6 +3,7 @@
 #include "offline/model_builder.h"
 
 #include "offline/basis/first_guess.h"
+#include "offline/peaks/peak_search.h"
 #include "offline/rules/estimator_rule.h"
 #include "offline/rules/output_rule.h"
 #include "online/online_model.h"
@@ -18,6 +19,8 @@ namespace dtm::internal
     constexpr double       left_over = 0.4;
     constexpr unsigned int fewest    = 2;
 
+    if (basis.mode_snapshots)
+      return 0;
     const double mean_square =
       basis.projection_errors(n_modes).cwiseAbs2().mean();
     const unsigned int enough =
@@ -45,6 +48,8 @@ namespace dtm::internal
                 tests_for(n_modes),
                 n_modes)
   {
+    if (basis.mode_snapshots)
+      spectrum.emplace(basis, all_cells, log);
   }
 
   template <int dim>
@@ -73,6 +78,21 @@ namespace dtm::internal
              state.coefficients, norms, basis.projection_error(mu, n_modes)) ?
              std::optional(state) :
              std::nullopt;
+  }
+
+  template <int dim>
+  Measurement
+  ModelBuilder<dim>::measure_with_all_cells(Truth<dim>      &truth,
+                                            const Parameter &mu,
+                                            const bool       quick)
+  {
+    if (spectrum)
+      return truth.measure(mu, Column(), spectrum->outputs(mu, quick));
+    const auto state = solve_with_all_cells(mu, quick);
+    return state ? truth.measure(mu,
+                                 state->coefficients,
+                                 all_cells.outputs(state->coefficients)) :
+                   Measurement{mu};
   }
 
   template <int dim>
@@ -174,14 +194,12 @@ namespace dtm::internal
   }
 
   template <int dim>
-  ReducedData
-  ModelBuilder<dim>::build(const StoppingRule &stopping_rule,
-                           const RuleEffort   &effort,
-                           const OutputSizes  &output_sizes,
-                           RuleStarts         &starts)
+  std::pair<std::vector<ReducedState>, std::size_t>
+  ModelBuilder<dim>::build_equations(const StoppingRule &stopping_rule,
+                                     const RuleEffort   &effort,
+                                     RuleStarts         &starts,
+                                     ReducedData        &data)
   {
-    const Stage        of_solve(log, "rule of the solve");
-    const unsigned int n_wide = n_modes + n_error_modes;
     if (!solve_rule || effort.error_floor != effort_of_rows.error_floor ||
         effort.multiple != effort_of_rows.multiple)
       solve_rule.emplace(basis,
@@ -191,19 +209,12 @@ namespace dtm::internal
                          effort_of_rows = effort,
                          test_spaces != nullptr ? test_spaces->n_adjoints() : 0,
                          log);
-    if (!wide)
+    if (const unsigned int n_wide = n_modes + n_error_modes; !wide)
       wide.emplace(basis.discretization,
                    basis.with_lift(n_wide),
                    tests_for(n_wide),
                    n_wide);
 
-    ReducedData data;
-    data.provenance.box = basis.problem().parameters;
-    data.n_modes        = n_modes;
-    data.n_error_modes  = n_error_modes;
-    data.lift           = basis.lift_terms();
-    data.first_guess    = first_guess;
-    data.norms          = norms;
     data.solve_rule =
       with_near_walls(solve_rule->train(stopping_rule, starts.solve));
     if (data.solve_rule.is_on_points())
@@ -231,16 +242,72 @@ namespace dtm::internal
     // An output gives one row for each state, where the estimator gives dozens.
     constexpr unsigned int states_for_outputs = 3;
     const Stage            stage(log, "rule of the outputs");
-    const auto [states, n_training] =
-      training_states(data, states_for_outputs * n_parameters, effort);
-    auto [cells, noise] = train_output_rule(
-      basis, *wide, output_sizes, n_modes, states, n_training, starts, log);
-    data.output_rule = with_near_walls(std::move(cells));
+    return training_states(data, states_for_outputs * n_parameters, effort);
+  }
 
+  template <int dim>
+  std::pair<std::vector<ReducedState>, std::size_t>
+  ModelBuilder<dim>::build_spectrum(const StoppingRule &stopping_rule,
+                                    const RuleEffort   &effort,
+                                    RuleStarts         &starts,
+                                    ReducedData        &data)
+  {
+    data.error_bars.output_noise.assign(
+      basis.problem().eigenproblem.n_eigenvalues,
+      spectrum->train(stopping_rule, effort, starts, data));
+
+    const unsigned int n = effort.of(basis.options.n_estimator_parameters);
+    std::vector<ReducedState> states;
+    for (const auto &some : {draw_near_faces(basis.problem().parameters,
+                                             basis.options.seed,
+                                             Purpose::estimator,
+                                             n),
+                             basis.draw(Purpose::validation, (n + 3) / 4)})
+      for (const Parameter &mu : some)
+        states.push_back({mu, Column::Zero(n_modes)});
+    return {states, states.size() - (n + 3) / 4};
+  }
+
+  template <int dim>
+  ReducedData
+  ModelBuilder<dim>::build(const StoppingRule &stopping_rule,
+                           const RuleEffort   &effort,
+                           const OutputSizes  &output_sizes,
+                           RuleStarts         &starts)
+  {
+    const Stage of_solve(log, "rule of the solve");
+    ReducedData data;
+    data.provenance.box = basis.problem().parameters;
+    data.n_modes        = n_modes;
+    data.n_error_modes  = n_error_modes;
+    data.lift           = basis.lift_terms();
+    data.first_guess    = first_guess;
+    data.norms          = norms;
+    const auto [states, n_training] =
+      spectrum ? build_spectrum(stopping_rule, effort, starts, data) :
+                 build_equations(stopping_rule, effort, starts, data);
+
+    const Stage          stage(log, "rule of the outputs");
+    FullQuadrature<dim> &widest = wide ? *wide : all_cells;
+    auto                 sums   = train_output_rule(
+      basis, widest, output_sizes, n_modes, states, n_training, starts, log);
+    auto peaks =
+      choose_peak_candidates(basis,
+                             widest,
+                             output_sizes,
+                             states,
+                             stopping_rule_of_outputs(basis.options).accuracy,
+                             log);
+    data.output_rule = with_near_walls(std::move(sums.cells));
+    data.peaks       = std::move(peaks.candidates);
+
+    ErrorBars &bars = data.error_bars;
+    for (const Column *noise : {&peaks.noise, &sums.noise})
+      bars.output_noise.insert(
+        bars.output_noise.begin(), noise->begin(), noise->end());
     const Column floors = output_sizes.floors();
-    data.error_bars.output_floors.assign(floors.begin(), floors.end());
-    data.error_bars.output_noise.assign(noise.begin(), noise.end());
-    data.error_bars.output_slopes.assign(noise.size(), 0.);
+    bars.output_floors.assign(floors.begin(), floors.end());
+    bars.output_slopes.assign(floors.size(), 0.);
     return data;
   }
 

@@ -3,7 +3,7 @@
 
 #include "offline/basis/test_space.h"
 #include "offline/checks/output_sizes.h"
-#include "offline/rules/solve_rule.h"
+#include "offline/spectrum/spectrum_rules.h"
 #include "online/field_basis.h"
 #include "online/reduced_data.h"
 
@@ -37,6 +37,11 @@ namespace dtm::internal
      * to be @p quick, a nonlinear solve starts at the projection. */
     std::optional<ReducedState>
     solve_with_all_cells(const Parameter &mu, bool quick = false);
+
+    /** Against the full solution. If it is @p quick, an eigenproblem is
+     * measured by the coarse modes that its estimate will have. */
+    Measurement
+    measure_with_all_cells(Truth<dim> &truth, const Parameter &mu, bool quick);
 
     /**
      * A model with all of its rules, but no provenance or error bars. Throws a
@@ -76,6 +81,21 @@ namespace dtm::internal
     training_states(const ReducedData &data,
                     unsigned int       n,
                     const RuleEffort  &effort) const;
+
+    /** The rules of the solve and of the estimate. Each returns states for the
+     * outputs' rule, and how many of them are to give rows. */
+    std::pair<std::vector<ReducedState>, std::size_t>
+    build_equations(const StoppingRule &stopping_rule,
+                    const RuleEffort   &effort,
+                    RuleStarts         &starts,
+                    ReducedData        &data);
+    std::pair<std::vector<ReducedState>, std::size_t>
+    build_spectrum(const StoppingRule &stopping_rule,
+                   const RuleEffort   &effort,
+                   RuleStarts         &starts,
+                   ReducedData        &data);
+
+    std::optional<SpectrumRules<dim>> spectrum;
 
     /** Its rows serve every stopping rule. */
     std::optional<SolveRuleTrainer<dim>> solve_rule;

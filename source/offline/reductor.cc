@@ -301,21 +301,6 @@ namespace dtm::internal
   }
 
   template <int dim>
-  Measurement
-  Reductor<dim>::measure_with_all_cells(ModelBuilder<dim> &equations,
-                                        const Parameter   &mu)
-  {
-    const auto state =
-      equations.solve_with_all_cells(mu, options.tolerance > 0);
-    if (!state)
-      return {mu};
-    Column outputs =
-      equations.all_cells.cell_outputs(state->coefficients).rowwise().sum();
-    basis().communicator().sum(outputs.data(), outputs.size());
-    return truth().measure(mu, state->coefficients, outputs);
-  }
-
-  template <int dim>
   Fit
   Reductor<dim>::measured(Fit fit)
   {
@@ -356,9 +341,10 @@ namespace dtm::internal
       {
         ModelBuilder<dim> &equations = builder_for(fit);
         const Stopwatch    stopwatch;
-        const Measurement  found = measure_with_all_cells(equations, sample[k]);
-        pass_seconds             = stopwatch.seconds();
-        fit.error                = std::max(fit.error, found.worst);
+        const Measurement  found = equations.measure_with_all_cells(
+          truth(), sample[k], options.tolerance > 0);
+        pass_seconds = stopwatch.seconds();
+        fit.error    = std::max(fit.error, found.worst);
 
         fit.is_unstable =
           fit.is_unstable ||
@@ -434,9 +420,10 @@ namespace dtm::internal
   {
     const Stage stage(log, "choice of N");
     const bool  may_choose = options.projection == Projection::automatic &&
-                            full.problem().kernel->is_linear();
-    const bool is_galerkin =
-      may_choose || options.projection == Projection::galerkin;
+                            full.problem().kernel->is_linear() &&
+                            !basis().mode_snapshots;
+    const bool is_galerkin = may_choose || basis().mode_snapshots ||
+                             options.projection == Projection::galerkin;
     if (!may_choose && accuracy.error == 0)
       return {accuracy.n_modes, is_galerkin};
 
@@ -551,7 +538,8 @@ namespace dtm::internal
     constexpr double share = 0.3;
 
     const Parameter  &mu    = measurement.mu;
-    const Measurement exact = measure_with_all_cells(*builder, mu);
+    const Measurement exact = builder->measure_with_all_cells(
+      truth(), mu, options.tolerance > 0 && !basis().mode_snapshots);
     if (exact.worst < share * measurement.worst)
       return Cause::quadrature;
     if (basis().lift_error(mu) > share * exact.field)
@@ -562,8 +550,9 @@ namespace dtm::internal
       return Cause::snapshots;
     if (exact.field < share * share * exact.worst)
       return Cause::outputs;
-    return best < share * share * exact.field ? Cause::projection :
-                                                Cause::modes;
+    return best < share * share * exact.field && !basis().mode_snapshots ?
+             Cause::projection :
+             Cause::modes;
   }
 
   template <int dim>

@@ -179,9 +179,6 @@ namespace dtm::internal
     std::vector<Parameter>
     sample_of_known(unsigned int n_modes, std::size_t n_snapshots) const;
 
-    Measurement
-    measure_with_all_cells(ModelBuilder<dim> &builder, const Parameter &mu);
-
     Fit
     measured(Fit fit);
 

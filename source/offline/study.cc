@@ -13,21 +13,24 @@ namespace dtm::internal
     /** The figures that do not depend on the quadrature rule. */
     template <int dim>
     void
-    measure_basis(const Basis<dim>             &basis,
+    measure_basis(Reductor<dim>                &reductor,
                   ModelBuilder<dim>            &builder,
                   const std::vector<Parameter> &tests,
                   StudyRow                     &row)
     {
-      Matrix errors(tests.size(), 3);
+      const Basis<dim> &basis = reductor.basis();
+      Matrix            errors(tests.size(), 3);
       for (Index k = 0; k < errors.rows(); ++k)
         {
-          const Parameter &mu    = tests[k];
-          const auto       state = builder.solve_with_all_cells(mu);
+          const Parameter &mu = tests[k];
+          const double     with_all_cells =
+            builder.measure_with_all_cells(reductor.truth(), mu, false).field;
           errors.row(k) << basis.projection_error(mu, row.modes),
-            basis.field_errors(mu, basis.guess(builder.first_guess, mu))
-              .maxCoeff(),
-            state ? basis.field_errors(mu, state->coefficients).maxCoeff() :
-                    StudyRow::missing;
+            basis.mode_snapshots ?
+              StudyRow::missing :
+              basis.field_errors(mu, basis.guess(builder.first_guess, mu))
+                .maxCoeff(),
+            std::isfinite(with_all_cells) ? with_all_cells : StudyRow::missing;
         }
       row.error_projection      = errors.col(0).mean();
       row.error_regression      = errors.col(1).mean();
@@ -68,20 +71,31 @@ namespace dtm::internal
           const Column coefficients = Eigen::Map<const Column>(
             result.coefficients.data(), Index(result.coefficients.size()));
 
-          const FieldValues errors = basis.field_errors(mu, coefficients);
+          const Eigen::Map<const Column> outputs(result.outputs.data(),
+                                                 output_errors.size());
+          const FieldValues              errors =
+            basis.mode_snapshots ?
+                           FieldValues::Constant(
+                field_errors.size(),
+                reductor.truth().measure(mu, coefficients, outputs).field) :
+                           basis.field_errors(mu, coefficients);
           field_errors += errors / double(tests.size());
           found.errors.push_back(errors.maxCoeff());
           found.estimates.push_back(result.estimate);
           found.error_bounds.push_back(result.error_bound);
 
-          const Column &exact = reductor.truth().outputs(mu);
-          const Column  misses =
-            Eigen::Map<const Column>(result.outputs.data(), exact.size()) -
-            exact;
+          const Column &exact  = reductor.truth().outputs(mu);
+          const Column  misses = outputs - exact;
           output_errors =
             output_errors.cwiseMax(misses.cwiseAbs().cwiseQuotient(
               reductor.truth().output_sizes().at(exact)));
 
+          if (basis.mode_snapshots)
+            {
+              // Its estimate is of the error itself.
+              found.dual_norms.push_back(errors.maxCoeff());
+              continue;
+            }
           all_cells.move(mu);
           const Column residual =
             all_cells.sum(all_cells.local_residuals(coefficients));
@@ -116,7 +130,7 @@ namespace dtm::internal
             {
               ModelBuilder<dim> &builder = reductor.builder_for(fit);
               if (std::isnan(shared.error_projection))
-                measure_basis(reductor.basis(), builder, tests, shared);
+                measure_basis(reductor, builder, tests, shared);
               row = shared;
 
               if (&rule == &rules.front() && fit.n_modes == saved.n_modes &&

@@ -93,12 +93,17 @@ namespace dtm::internal
   template <int dim>
   OnlineModel<dim>::OnlineModel(Problem<dim> problem_, ReducedData data_)
     : problem(std::move(problem_))
+    , with_mass(mass_problem(problem))
     , data(std::move(data_))
     , lift(problem, data.lift)
     , rules{{{problem, data.solve_rule},
              {problem, data.estimator_rule},
              {problem, data.error_rule},
-             {problem, data.output_rule}}}
+             {problem, data.output_rule},
+             {with_mass, data.mass_rule}}}
+    , peak_nodes(std::make_shared<MovingNodes<dim>>(
+        data.peaks.cells.nodes,
+        data.peaks.nodes.empty() ? nullptr : problem.shape_map))
     , sentinels(std::make_shared<MovingNodes<dim>>(
         data.sentinels.nodes,
         data.sentinels.labels.empty() ? nullptr : problem.shape_map))
@@ -122,13 +127,25 @@ namespace dtm::internal
                                    const QueryOptions &options) const
   {
     const unsigned int n_unknowns =
-      rule == Part::solve ?
+      rule == Part::solve || rule == Part::mass ?
         data.n_modes :
         (rule == Part::error ? data.n_modes + data.n_error_modes : 0);
-    return internal::make_assembler(rules.at(std::size_t(rule)),
-                                    n_unknowns,
-                                    options,
-                                    data.shape_terms.shortcuts);
+    // One of an eigenproblem's two kernels may have no tuned path.
+    QueryOptions own = options;
+    if (rule == Part::mass && own.path == AssemblyPath::tuned)
+      own.path = AssemblyPath::automatic;
+    return internal::make_assembler(
+      rules.at(std::size_t(rule)), n_unknowns, own, data.shape_terms.shortcuts);
+  }
+
+  template <int dim>
+  std::unique_ptr<ReducedMaxima>
+  OnlineModel<dim>::make_maxima() const
+  {
+    if (data.peaks.nodes.empty())
+      return nullptr;
+    return std::make_unique<CandidateMaxima<dim>>(
+      problem, data.peaks, peak_nodes);
   }
 
   template <int dim>

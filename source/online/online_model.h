@@ -28,6 +28,9 @@ namespace dtm::internal
     std::unique_ptr<ReducedAssembler>
     make_assembler(Part rule, const QueryOptions &options) const override;
 
+    std::unique_ptr<ReducedMaxima>
+    make_maxima() const override;
+
     std::unique_ptr<QueryInputs>
     make_inputs(const QueryOptions &options) const override;
 
@@ -37,11 +40,13 @@ namespace dtm::internal
              const Parameter &mu) const override;
 
     const Problem<dim>          problem;
+    const Problem<dim>          with_mass;
     const ReducedData           data;
     const LiftCoefficients<dim> lift;
 
     /** In the order of their Part. */
-    const std::array<BoundSample<dim>, 4> rules;
+    const std::array<BoundSample<dim>, 5>         rules;
+    const std::shared_ptr<const MovingNodes<dim>> peak_nodes;
 
     const std::shared_ptr<const MovingNodes<dim>> sentinels;
     const MovingNodes<dim>                        probes;

@@ -4,6 +4,7 @@
 #include "online/assembly/cell_sample.h"
 #include "online/assembly/lift_coefficients.h"
 #include "online/assembly/sentinels.h"
+#include "online/peak_candidates.h"
 #include "online/query/query_model.h"
 
 namespace dtm::internal
@@ -46,14 +47,20 @@ namespace dtm::internal
     /** For the error equation's matrix. Empty before format 3. */
     CellSample error_rule;
 
+    /** Of an eigenproblem, whose stiffness has the solve's rule. */
+    CellSample mass_rule;
+
+    PeakCandidates peaks;
+
     Sentinels  sentinels;
     ShapeTerms shape_terms;
 
     /** In the order of their Part. */
-    std::array<const CellSample *, 4>
+    std::array<const CellSample *, 5>
     rules() const
     {
-      return {&solve_rule, &estimator_rule, &error_rule, &output_rule};
+      return {
+        &solve_rule, &estimator_rule, &error_rule, &output_rule, &mass_rule};
     }
 
     /** The size of the test space of the paper's estimator. */
@@ -68,8 +75,12 @@ namespace dtm::internal
     {
       std::vector<NodeSet *> sets{
         &lift.eim_points.nodes, &sentinels.nodes, &shape_terms.probes};
-      for (CellSample *rule :
-           {&solve_rule, &estimator_rule, &output_rule, &error_rule})
+      for (CellSample *rule : {&solve_rule,
+                               &estimator_rule,
+                               &output_rule,
+                               &error_rule,
+                               &mass_rule,
+                               &peaks.cells})
         sets.insert(sets.end(), {&rule->nodes, &rule->walls});
       return sets;
     }

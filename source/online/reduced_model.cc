@@ -52,7 +52,8 @@ namespace dtm
   {
     const std::lock_guard lock(model.pool->mutex);
     if (model.pool->is_kernel_untried &&
-        !internal::has_tuned_path(model.online->problem))
+        !(internal::has_tuned_path(model.online->problem) &&
+          internal::has_tuned_path(model.online->with_mass)))
       require(!crashes(*engine, model.parameters().center()),
               "The kernel crashes on the model's cells, so it is not the one "
               "that was trained, or its data are not ready. A sampled cell has "
@@ -245,7 +246,22 @@ namespace dtm
       u = discretization.space.from_cells(
         cell_wise(stored.rows_of(discretization.labels)));
     });
-    return dealii::Vector<double>(u.data(), u.data() + u.size());
+    return internal::as_vector(u);
+  }
+
+  template <int dim>
+  std::vector<dealii::Vector<double>>
+  ReducedModel<dim>::reconstruct_modes(const QueryResult &result,
+                                       FullModel<dim>    &full) const
+  {
+    std::vector<dealii::Vector<double>> modes;
+    QueryResult                         one = result;
+    for (const auto &coefficients : result.modes)
+      {
+        one.coefficients = coefficients;
+        modes.push_back(reconstruct(one, full));
+      }
+    return modes;
   }
 
   template <int dim>

@@ -89,6 +89,13 @@ class Docs(ProgramTest):
         Docs.program = "dtm-flow"
         self.summary("full", "b.prm")
 
+    def test_the_beam_of_the_manual(self):
+        page = (ROOT / "doc" / "solids.md").read_text("utf-8")
+        (self.folder / "c.prm").write_text(page.split("```")[1], "utf-8")
+        Docs.program = "dtm-solid"
+        found, = self.summary("full", "c.prm", "--mu", "4,0.5")["results"]
+        self.assert_close(found["outputs"]["mass"], 2700 * 3, 1e-12)
+
     def test_the_batch_script(self):
         page = (ROOT / "doc" / "scale.md").read_text("utf-8")
         script = re.search("```sh\n(.*?)```", page, re.DOTALL)[1]
@@ -119,6 +126,8 @@ class Docs(ProgramTest):
             "dtm-airfoil": settings(Mesh__Profile_cells=8, Mesh__Wake_cells=4,
                                     Mesh__Layers=5, Element__Degree=2),
             "dtm-ahmed": settings(Mesh__Wall_size=0.03),
+            "dtm-solid": settings(Element__Degree=1),
+            "dtm-cavity": ["--refine", "2"],
             "dtm-diffusion": settings(Mesh__Subdivisions=3)}
         quick = settings(Mesh__Refinements=0, Study__Modes=2,
                          Study__Tolerances="", Study__Test_parameters=2,

@@ -66,6 +66,22 @@ class Tutorials(ProgramTest):
         found = self.study("dtm-dg")
         self.assertGreater(found["model"]["neighbor_cells"], 0)
 
+    def test_darcy(self):
+        self.study("dtm-darcy")
+        self.assert_close(self.full("--mu", "0,0,0.5")["outputs"]["discharge"],
+                          0.25, 1e-12)
+
+    def test_cavity(self):
+        Tutorials.program = "dtm-cavity"
+        found = self.summary("train", "--mu", "1,1", "--fields", *settings(
+            Mesh__Refinements=3))["results"][0]
+        self.assertEqual(found["status"], "ok")
+        for value, exact, error in zip(
+                found["outputs"].values(),
+                [1.4756218, 3.5340314, math.pi ** 2, math.pi ** 2, 11.389479],
+                [5e-3, 1e-3, 1e-3, 1e-3, 1e-3]):
+            self.assert_close(value, exact, error)
+
     def test_shipped_cases(self):
         cases = ROOT / "applications"
         self.study("dtm-diffusion", cases / "diffusion" / "plate.prm",

@@ -34,8 +34,8 @@ class AnyUnits(ProgramTest):
         return trial
 
     def test_generated_problems(self):
-        done = [self.trial(problems.generate(seed, is_small=True))
-                for seed in range(8)]
+        done = [self.trial(problems.generate(seed, None, True, seed >= 8))
+                for seed in range(12)]
         for bounds in (trials.Trial.field_bounds, trials.Trial.output_bounds):
             pairs = [pair for trial in done for pair in bounds(trial)]
             self.assertGreater(trials.coverage(pairs), 0.85)

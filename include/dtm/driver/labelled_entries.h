@@ -105,6 +105,10 @@ namespace dtm
              const ParameterBox &box,
              unsigned int        n_values);
 
+    /** The same pieces with their text as it is, for a syntax of your own. */
+    std::vector<std::pair<Labels::Ids, std::string>>
+    pieces(const std::string &path);
+
     /** Whether no entry so far has claimed an id. */
     bool
     empty() const

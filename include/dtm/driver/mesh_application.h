@@ -59,12 +59,26 @@ namespace dtm
       ReferenceCellOf<dim> cell_type;
       Labels               boundaries;
       Labels               materials;
+
+      /**
+       * The `boundaries` that are edges or points, each with its
+       * DirichletCondition::at. They count as interior.
+       */
+      std::map<unsigned int, std::function<bool(const dealii::Point<dim> &)>>
+        lone_nodes = {};
     };
 
     /** Makes the mesh that `Mesh/Shape` names, when there is no file. */
     virtual void
     make_shape(const Settings             &settings,
                dealii::Triangulation<dim> &triangulation) const = 0;
+
+    /** Whether an entry may name an edge or a point in place of a boundary. */
+    virtual bool
+    takes_lone_nodes() const
+    {
+      return false;
+    }
 
     /** A model file remembers it, so a query does not read the mesh. */
     Outline

@@ -29,6 +29,13 @@ namespace dtm
      * see interior_tag().
      */
     std::set<dealii::types::boundary_id> interior = {};
+
+    /**
+     * For a MeshApplication: the ids of edges and points, which have no faces.
+     * Each piece has the coordinates of its start, its middle and its end.
+     */
+    std::map<dealii::types::boundary_id, std::vector<std::array<double, 9>>>
+      lone_nodes = {};
   };
 
   /**

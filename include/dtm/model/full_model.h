@@ -20,6 +20,9 @@ namespace dtm
 
     template <int dim>
     class FullDerivatives;
+    template <int dim>
+    class EigenSolver;
+    struct Spectrum;
   } // namespace internal
 
   /**
@@ -119,6 +122,16 @@ namespace dtm
     solve(const Parameter &mu);
 
     /**
+     * An Eigenproblem's modes at @p mu, in the order of their eigenvalues and
+     * with u^T M u = 1. The last parameter's are kept, so this, solve(),
+     * outputs() and gradients() share one solve.
+     * @throws InputError if the problem is no eigenproblem, or its matrices are
+     * not symmetric and semidefinite; or as solve() does.
+     */
+    std::vector<dealii::Vector<double>>
+    modes(const Parameter &mu);
+
+    /**
      * Gives the next nonlinear solve the @p solution at @p mu to continue from.
      * Your own solver does not get it.
      * @throws InputError if either has the wrong length, or @p mu is
@@ -142,7 +155,8 @@ namespace dtm
     unsigned int
     n_solves() const;
 
-    /** The names of the kernel's outputs, then of the problem's reactions. */
+    /** The names of the kernel's outputs, then of the problem's reactions,
+     * maxima or eigenvalues. */
     std::vector<std::string>
     output_names() const;
 
@@ -191,6 +205,12 @@ namespace dtm
               const dealii::Vector<double> &solution,
               const std::filesystem::path  &path);
 
+    /** As write_vtu(), with the arrays `mode_1` and so on. */
+    void
+    write_modes(const Parameter                           &mu,
+                const std::vector<dealii::Vector<double>> &modes,
+                const std::filesystem::path               &path);
+
     /**
      * The `MappingFEField` of the shape @p mu. It holds until the model's
      * next call.
@@ -201,7 +221,7 @@ namespace dtm
     const dealii::Mapping<dim> &
     mapping(const Parameter &mu);
 
-    /** For the library's own use, like the next three. */
+    /** For the library's own use, like the next four. */
     internal::Discretization<dim> &
     discretization();
 
@@ -213,6 +233,10 @@ namespace dtm
      */
     internal::FullDerivatives<dim>
     derivatives(const Parameter &mu, const dealii::Vector<double> &solution);
+
+    /** Of an eigenproblem. It holds until the next solve. */
+    const internal::Spectrum &
+    spectrum(const Parameter &mu);
 
     /** Adds @p n solves that were made elsewhere to n_solves(). */
     void
@@ -229,6 +253,7 @@ namespace dtm
 
     /** Made on demand, since looking at a field needs no matrix. */
     std::unique_ptr<internal::Continuation<dim>> solver;
+    std::unique_ptr<internal::EigenSolver<dim>>  eigen_solver;
 
     AdditionalData data;
     unsigned int   n_outside_solves = 0;

@@ -14,6 +14,8 @@ namespace dtm
 {
   /**
    * Prescribed values on one boundary. The element must have dofs on its faces.
+   * Of a Raviart-Thomas field they set the normal part, and of a Nedelec field
+   * the tangential one.
    * @code
    * const auto inflow = [](const Point<2> &x, const Parameter &mu,
    *                        unsigned int) { return mu[0] * x[1]; };
@@ -40,6 +42,12 @@ namespace dtm
      * element's. By default, all of them.
      */
     dealii::ComponentMask components = {};
+
+    /**
+     * If given, it holds at the nodes whose reference point passes this test,
+     * in place of a boundary's. So it can hold an edge or a point.
+     */
+    std::function<bool(const dealii::Point<dim> &)> at = {};
   };
 
   /**
@@ -54,7 +62,9 @@ namespace dtm
     /** The norm of a field's modes and errors. */
     enum class Norm
     {
-      /** With the gradient, as suits a temperature or a velocity. */
+      /** With the gradient, as suits a temperature or a velocity. A
+         Raviart-Thomas field has its divergence instead, and a Nedelec field
+         its curl. */
       h1,
       /** Of the values alone, as suits a pressure. */
       l2
@@ -74,6 +84,13 @@ namespace dtm
      * own unit. The default, 1, counts as not set.
      */
     double magnitude = 1;
+
+    /**
+     * Whether it is a solid's displacement, of `dim` components. Multigrid then
+     * knows the rigid motions, a body that nothing holds is refused, large
+     * loads are reached in steps, and the report draws the deformed shape.
+     */
+    bool is_displacement = false;
   };
 
   /**
@@ -106,6 +123,88 @@ namespace dtm
     std::function<double(const dealii::Point<dim> &)> window = {};
   };
 
+  /** The solution at a node, as one of the cells around it has it. */
+  template <int dim>
+  struct NodeState
+  {
+    /** In the shape of `mu`. */
+    dealii::Point<dim>         position;
+    dealii::types::material_id material_id;
+    const Parameter           &mu;
+
+    /** Of each component. */
+    const std::vector<double>                 &values;
+    const std::vector<dealii::Tensor<1, dim>> &gradients;
+  };
+
+  /**
+   * A number that follows from the solution at a point, such as a stress. VTU
+   * files hold it, and its largest value at the cells' nodes is the output
+   * `max_<name>`.
+   * @code
+   * problem.quantities = {{"slope", [](const NodeState<2> &node) {
+   *                          return node.gradients[0].norm();
+   *                        }}};
+   * @endcode
+   * A query looks at a few nodes, which training chooses.
+   */
+  template <int dim>
+  struct NodalQuantity
+  {
+    /** What becomes of the largest value. */
+    enum class Maximum
+    {
+      /** It is an output. */
+      output,
+      /** The same, with a warning if it lies on a clamp or in a sharp corner,
+         where the mesh decides it. */
+      peak_stress,
+      /** The quantity is only written to VTU files. */
+      none
+    };
+
+    /** Of letters, digits and `_`. */
+    std::string name;
+
+    /** Several threads may call it at once. */
+    std::function<double(const NodeState<dim> &)> value;
+
+    Maximum maximum = Maximum::output;
+
+    /** If given, the maximum is taken where this holds, for a node's reference
+     * point and its cell's material. */
+    std::function<bool(const dealii::Point<dim> &, dealii::types::material_id)>
+      region = {};
+  };
+
+  /**
+   * Makes a Problem the search for the lowest eigenvalues of K u = lambda M u.
+   * K is the matrix of Problem::kernel. Both must be linear, symmetric and
+   * positive semidefinite. Their right-hand sides are ignored, and all
+   * Dirichlet values are zero.
+   * @code
+   * problem.kernel       = make_linear_kernel<2>(integrate_stiffness);
+   * problem.eigenproblem = {make_linear_kernel<2>(integrate_mass), 3};
+   * @endcode
+   * Eigenvalues that are zero do not count: those of a free body's motions, or
+   * of the gradients in a Nedelec space. The outputs are the kernel's own, for
+   * a solution of zero, followed by `eigenvalue_1` and so on, in rising order.
+   * The "solution" is the first mode.
+   */
+  template <int dim>
+  struct Eigenproblem
+  {
+    /** Gives M. Null for a boundary value problem. */
+    std::shared_ptr<const CellKernel<dim>> mass = {};
+
+    /** How many, from 1 to 100. */
+    unsigned int n_eigenvalues = 1;
+
+    /** Whether the outputs are `frequency_1` and so on: sqrt(lambda) / (2 pi).
+     */
+    bool gives_frequencies = false;
+  };
+
   /**
    * A parametrised boundary value problem, without its mesh. A FullModel adds
    * the mesh; a ReducedModel needs none. Both keep a copy, so what its
@@ -136,8 +235,9 @@ namespace dtm
     std::shared_ptr<const ShapeMap<dim>> shape_map;
 
     /**
-     * A Lagrange element, or a system of them. By default, that of the
-     * DoFHandler or of the model file.
+     * A Lagrange element, `FE_DGP`, `FE_RaviartThomas`,
+     * `FE_RaviartThomasNodal`, `FE_Nedelec`, or a system of them. By default,
+     * that of the DoFHandler or of the model file.
      */
     std::shared_ptr<const dealii::FiniteElement<dim>> element;
 
@@ -182,7 +282,8 @@ namespace dtm
 
     /**
      * At most 64, in the order of the components. By default one field, `u`, of
-     * all components.
+     * all components; but a system with elements other than Lagrange's has one
+     * for each base element.
      */
     std::vector<Field> fields;
 
@@ -191,6 +292,12 @@ namespace dtm
      * A model file records them, and is refused if they have changed.
      */
     std::map<std::string, std::string> settings;
+
+    /** Their maxima are outputs, after the reactions. */
+    std::vector<NodalQuantity<dim>> quantities = {};
+
+    /** If it has a mass, the problem is one for eigenvalues. */
+    Eigenproblem<dim> eigenproblem = {};
   };
 
   namespace internal
@@ -200,6 +307,45 @@ namespace dtm
     has_interior_faces(const CellKernel<dim> &kernel)
     {
       return kernel.interior_face_update_flags() != dealii::update_default;
+    }
+
+    template <int dim>
+    bool
+    is_eigenproblem(const Problem<dim> &problem)
+    {
+      return problem.eigenproblem.mass != nullptr;
+    }
+
+    /** An eigenproblem's mass as a problem's own kernel. Any other problem
+     * stays as it is. */
+    template <int dim>
+    Problem<dim>
+    mass_problem(Problem<dim> problem)
+    {
+      if (is_eigenproblem(problem))
+        problem.kernel = std::exchange(problem.eigenproblem, {}).mass;
+      return problem;
+    }
+
+    /** The quantities whose maxima are outputs. */
+    template <int dim>
+    std::vector<NodalQuantity<dim>>
+    maxima_of(const Problem<dim> &problem)
+    {
+      std::vector<NodalQuantity<dim>> found;
+      for (const auto &quantity : problem.quantities)
+        if (quantity.maximum != NodalQuantity<dim>::Maximum::none)
+          found.push_back(quantity);
+      return found;
+    }
+
+    /** The first outputs are sums over cells: the kernel's, and the reactions.
+     */
+    template <int dim>
+    unsigned int
+    n_summed_outputs(const Problem<dim> &problem)
+    {
+      return problem.kernel->output_names().size() + problem.reactions.size();
     }
 
     /**

@@ -119,6 +119,13 @@ namespace dtm
     std::vector<std::vector<double>> gradients;
     std::vector<std::vector<double>> coefficient_gradients;
 
+    /**
+     * Of an Eigenproblem: the coefficients of each mode. `coefficients` is the
+     * first, and has no gradients. The estimate and the error's bounds are
+     * those of the worst eigenvalue or frequency, and relative.
+     */
+    std::vector<std::vector<double>> modes = {};
+
     /** Whether the query was answered, with or without a warning. */
     bool
     has_solution() const

@@ -220,6 +220,11 @@ namespace dtm
     dealii::Vector<double>
     reconstruct(const QueryResult &result, FullModel<dim> &full) const;
 
+    /** The same for each mode of an Eigenproblem. Any other problem has none.
+     */
+    std::vector<dealii::Vector<double>>
+    reconstruct_modes(const QueryResult &result, FullModel<dim> &full) const;
+
     /**
      * Compares the problem and the mesh of @p full with those of the training.
      * @throws InputError if either differs.

@@ -122,28 +122,26 @@ namespace dtm
   Claims::require_outer(const std::vector<std::string> &paths) const
   {
     for (const auto &[id, path] : owners)
-      require(labels.interior.count(id) == 0 ||
-                std::count(paths.begin(), paths.end(), path) == 0,
-              path,
-              " names boundary ",
-              labels.describe(id),
-              ", which has interior faces. Only a value can hold inside the "
-              "mesh. Give it one, or tag the outer faces by themselves.");
+      require(
+        labels.interior.count(id) == 0 ||
+          std::count(paths.begin(), paths.end(), path) == 0,
+        path,
+        " names boundary ",
+        labels.describe(id),
+        ", which has interior faces, or is an edge or a point. Only a value "
+        "can hold there. Give it one, or tag the outer faces by themselves.");
   }
 
-  std::map<unsigned int, Expression>
-  Claims::formulas(const std::string  &path,
-                   const unsigned int  dim,
-                   const ParameterBox &box,
-                   const unsigned int  n_values)
+  std::vector<std::pair<Labels::Ids, std::string>>
+  Claims::pieces(const std::string &path)
   {
-    auto pieces = keyed_pieces(settings.text(path));
-    std::stable_partition(pieces.begin(), pieces.end(), [](const auto &piece) {
+    auto keyed = keyed_pieces(settings.text(path));
+    std::stable_partition(keyed.begin(), keyed.end(), [](const auto &piece) {
       return !piece.first.empty();
     });
 
-    std::map<unsigned int, Expression> result;
-    for (const auto &[key, text] : pieces)
+    std::vector<std::pair<Labels::Ids, std::string>> result;
+    for (const auto &[key, text] : keyed)
       {
         Labels::Ids ids = labels.find(key, path);
         for (const unsigned int id : key.empty() ? labels.all() : Labels::Ids())
@@ -160,9 +158,23 @@ namespace dtm
                 ": ",
                 text,
                 "\".");
+        result.emplace_back(claim(ids, path), text);
+      }
+    return result;
+  }
+
+  std::map<unsigned int, Expression>
+  Claims::formulas(const std::string  &path,
+                   const unsigned int  dim,
+                   const ParameterBox &box,
+                   const unsigned int  n_values)
+  {
+    std::map<unsigned int, Expression> result;
+    for (const auto &[ids, text] : pieces(path))
+      {
         const Expression expression(
           text, variables_of(dim, box), n_values, path);
-        for (const unsigned int id : claim(ids, path))
+        for (const unsigned int id : ids)
           result.emplace(id, expression);
       }
     return result;

@@ -6,7 +6,7 @@
 #include "driver/meshes/shape_entries.h"
 #include "driver/settings/entry_syntax.h"
 #include "geometry/nodes/mesh_nodes.h"
-#include "geometry/readers/raw_mesh.h"
+#include "geometry/readers/lone_nodes.h"
 
 #include <boost/algorithm/string.hpp>
 #include <nlohmann/json.hpp>
@@ -19,7 +19,7 @@ namespace dtm
   {
     /** The names that the entries give to boundaries, and to materials. */
     WantedSets
-    sets_named_in(const Settings &settings)
+    sets_named_in(const Settings &settings, const bool takes_lone_nodes)
     {
       std::set<std::string> boundaries, materials;
       for (const auto &[path, text] : settings.entries())
@@ -27,7 +27,7 @@ namespace dtm
           boundaries.merge(labels_in(text, true));
         else if (!boost::starts_with(path, "Parameters/"))
           materials.merge(labels_in(text, false));
-      return {boundaries, materials};
+      return {boundaries, materials, takes_lone_nodes};
     }
 
     std::vector<std::string>
@@ -125,7 +125,8 @@ namespace dtm
                               dealii::Triangulation<dim> &triangulation) const
   {
     if (!settings.text("Mesh/File").empty())
-      return file(settings).build(triangulation, sets_named_in(settings));
+      return file(settings).build(triangulation,
+                                  sets_named_in(settings, takes_lone_nodes()));
 
     make_shape(settings, triangulation);
     MeshLabels labels;
@@ -160,6 +161,18 @@ namespace dtm
                              {"boundaries", labels.boundaries},
                              {"materials", labels.materials},
                              {"interior", labels.interior}};
+        if (!labels.lone_nodes.empty())
+          {
+            found["lone nodes"] = labels.lone_nodes;
+            found["least cell"] = std::accumulate(
+              triangulation.begin_active(),
+              typename dealii::Triangulation<dim>::active_cell_iterator(
+                triangulation.end()),
+              std::numeric_limits<double>::max(),
+              [](const double least, const auto &cell) {
+                return std::min(least, cell.diameter());
+              });
+          }
         if (!path.empty())
           {
             const RawMesh &mesh   = file(settings).contents();
@@ -198,6 +211,14 @@ namespace dtm
                    labels("boundary", "boundaries", "node sets"),
                    labels("material", "materials", "element sets")};
     result.boundaries.interior = json.value("interior", Labels::Ids());
+    for (const auto &entry :
+         json.value("lone nodes", std::map<unsigned int, Pieces>()))
+      result.lone_nodes[entry.first] =
+        [pieces = entry.second, cell_size = double(json.at("least cell"))](
+          const dealii::Point<dim> &x) {
+          return lies_on(
+            pieces, {x[0], x[1], dim == 3 ? x[dim - 1] : 0}, cell_size);
+        };
     return result;
   }
 

@@ -40,9 +40,11 @@ def add_scene(page: Page, scene: Json) -> None:
     page.heading("The solution")
     kind = "reduced" if "rules" in scene else "full"
     is_solid = "faces" in scene["field"]
-    page.picture(solids.field(scene) if is_solid else pictures.field(scene),
-                 f"The {kind} solution"
+    draw = solids.field if is_solid else pictures.field
+    page.picture(draw(scene), f"The {kind} solution"
                  + (f" at \u03bc = ({mu})." if mu else "."))
+    for further in scene["further"]:
+        page.picture(draw(scene | {"field": further}), further["caption"])
     if "profile" in scene:
         x0, y0, x1, y1 = scene["profile"]["line"]
         page.chart(charts.profiles(scene),

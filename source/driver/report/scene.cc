@@ -5,7 +5,8 @@
 #include <dtm/base/compatibility.h>
 #include <dtm/base/sampling.h>
 
-#include "model/space/field_output.h"
+#include "driver/report/field_pictures.h"
+#include "model/space/discretization.h"
 #include "online/online_model.h"
 
 #include <nlohmann/json.hpp>
@@ -14,102 +15,8 @@ namespace dtm::internal
 {
   namespace
   {
-    using Shown = std::vector<std::pair<Parameter, dealii::Vector<double>>>;
-
-    /** Each cell as a square grid of points, with the solution at them. */
-    nlohmann::json
-    cell_patches(FullModel<2>                 &full,
-                 const Parameter              &mu,
-                 const dealii::Vector<double> &solution)
-    {
-      auto                         &discretization = full.discretization();
-      const auto                   &element        = *full.problem().element;
-      const unsigned int            n = std::max(1U, element.degree) + 1;
-      std::vector<dealii::Point<2>> grid;
-      for (unsigned int j = 0; j < n; ++j)
-        for (unsigned int i = 0; i < n; ++i)
-          {
-            // On a triangle, the grid's last row shrinks to the third vertex.
-            const double y = double(j) / (n - 1);
-            grid.emplace_back(
-              double(i) / (n - 1) *
-                (element.reference_cell().is_simplex() ? 1 - y : 1),
-              y);
-          }
-
-      dealii::FEValues<2> mapped(full.mapping(mu),
-                                 element,
-                                 dealii::Quadrature<2>(grid),
-                                 dealii::update_quadrature_points);
-      const Matrix        cell_wise =
-        discretization.space.to_cells(discretization.space.view(solution));
-      std::vector<double> points;
-      std::vector<double> values;
-      for (unsigned int k = 0; k < discretization.labels.size(); ++k)
-        {
-          mapped.reinit(discretization.mesh.cells()[k]);
-          for (unsigned int q = 0; q < grid.size(); ++q)
-            {
-              points.insert(
-                points.end(),
-                {mapped.quadrature_point(q)[0], mapped.quadrature_point(q)[1]});
-              values.push_back(
-                value_in_cell(element, cell_wise.col(0), k, grid[q])[0]);
-            }
-        }
-      const Field &field = full.problem().fields.front();
-      return {
-        {"mu", mu},
-        {"name", field.name + (field.n_components > 1 ? "_x" : "")},
-        {"points_per_edge", n},
-        {"points", discretization.space.communicator().concatenate(points)},
-        {"values", discretization.space.communicator().concatenate(values)}};
-    }
-
-    /** The outline of each boundary face, and where each cell lies. */
-    nlohmann::json
-    surface_patches(FullModel<3>                 &full,
-                    const Parameter              &mu,
-                    const dealii::Vector<double> &solution)
-    {
-      auto &discretization = full.discretization();
-      discretization.move(mu);
-      const auto  &mesh    = discretization.mesh;
-      const auto  &element = *full.problem().element;
-      const auto   type    = element.reference_cell();
-      const Field &field   = full.problem().fields.front();
-      const Matrix cell_wise =
-        discretization.space.to_cells(discretization.space.view(solution));
-
-      std::vector<double> points;
-      std::vector<double> values;
-      for (unsigned int k = 0; k < mesh.n_owned_cells(); ++k)
-        for (const unsigned int f : type.face_indices())
-          if (mesh.cells()[k]->at_boundary(f))
-            {
-              dealii::Point<3> center;
-              for (const unsigned int corner :
-                   {0U, 1U, type.is_simplex() ? 2U : 3U, 2U})
-                {
-                  const unsigned int v = face_vertex(type, f, corner);
-                  points.insert(
-                    points.end(), &mesh.node(k, v)[0], &mesh.node(k, v)[0] + 3);
-                  center += unit_vertex<3>(type, v) / 4;
-                }
-              const auto all =
-                value_in_cell(element, cell_wise.col(0), k, center);
-              values.push_back(
-                field.n_components > 1 ?
-                  Eigen::Map<const Column>(all.data(), field.n_components)
-                    .norm() :
-                  all[0]);
-            }
-      return {
-        {"mu", mu},
-        {"name", field.n_components > 1 ? '|' + field.name + '|' : field.name},
-        {"faces", discretization.space.communicator().concatenate(points)},
-        {"values", discretization.space.communicator().concatenate(values)}};
-    }
+    using Shown =
+      std::vector<std::pair<Parameter, std::vector<dealii::Vector<double>>>>;
 
     std::vector<std::vector<double>>
     cell_centers(const CellSample &rule)
@@ -135,14 +42,14 @@ namespace dtm::internal
     {
       constexpr unsigned int n      = 160;
       auto                   curves = nlohmann::json::array();
-      for (const auto &[mu, solution] : shown)
+      for (const auto &[mu, solutions] : shown)
         {
           std::vector<double> values;
           for (unsigned int i = 0; i <= n; ++i)
             {
               const auto at =
                 full.probe(mu,
-                           solution,
+                           solutions.front(),
                            {line[0] + (line[2] - line[0]) * i / n,
                             line[1] + (line[3] - line[1]) * i / n});
               values.push_back(
@@ -205,26 +112,29 @@ namespace dtm::internal
       if (answer.result.has_solution() && shown.size() < Answer::most_shown)
         shown.emplace_back(answer.mu,
                            model != nullptr ?
-                             model->reconstruct(answer.result, full) :
-                             answer.solution);
+                             solutions_of(*model, answer.result, full) :
+                             answer.solutions);
     if (shown.empty() && model != nullptr)
       shown.emplace_back(
         model->parameters().center(),
-        model->reconstruct(model->solve(model->parameters().center()), full));
+        solutions_of(*model, model->solve(model->parameters().center()), full));
 
     nlohmann::json scene = nlohmann::json::object();
+    if constexpr (dim > 1)
+      {
+        const auto pictures =
+          field_pictures(full, shown.at(0).first, shown.at(0).second);
+        scene["field"]   = pictures.front();
+        scene["further"] = std::vector(pictures.begin() + 1, pictures.end());
+      }
     if constexpr (dim == 2)
       {
-        scene["field"] =
-          cell_patches(full, shown.at(0).first, shown.at(0).second);
         scene["window"] = current.settings.numbers("Report/Window");
         if (const auto line = current.settings.numbers("Report/Profile");
             !line.empty())
           scene["profile"] = profiles(full, shown, line);
       }
-    if constexpr (dim == 3)
-      scene["field"] =
-        surface_patches(full, shown.at(0).first, shown.at(0).second);
+
     if (model != nullptr)
       {
         const ReducedData &data = model->online_model().data;

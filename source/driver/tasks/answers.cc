@@ -3,6 +3,8 @@
 #include "driver/tasks/answers.h"
 
 #include "driver/settings/shared_entries.h"
+#include "model/quantities/singular_peaks.h"
+#include "model/spectrum/eigen_solver.h"
 
 #include <iomanip>
 
@@ -36,21 +38,47 @@ namespace dtm::internal
 
     template <int dim>
     void
-    look_at_field(Case<dim>                    &current,
-                  const dealii::Vector<double> &solution,
-                  const std::size_t             number,
-                  Answer                       &answer)
+    look_at_field(Case<dim>                                 &current,
+                  const std::vector<dealii::Vector<double>> &solutions,
+                  const std::size_t                          number,
+                  Answer                                    &answer)
     {
       auto &full = current.full_model();
       for (const auto &point : current.probes())
-        answer.probes.push_back(full.probe(answer.mu, solution, point));
+        answer.probes.push_back(
+          full.probe(answer.mu, solutions.front(), point));
       if (current.settings.flag("Queries/Write fields"))
         {
           answer.field_file = concat(
             "solution-", std::setfill('0'), std::setw(4), number, ".vtu");
-          full.write_vtu(
-            answer.mu, solution, current.output_path(answer.field_file));
+          const auto path = current.output_path(answer.field_file);
+          if (is_eigenproblem(full.problem()))
+            full.write_modes(answer.mu, solutions, path);
+          else
+            full.write_vtu(answer.mu, solutions.front(), path);
         }
+    }
+
+    /** What a full solution shows that its numbers do not say. It may be empty.
+     */
+    template <int dim>
+    std::string
+    remark_on(FullModel<dim>               &full,
+              const Parameter              &mu,
+              const dealii::Vector<double> &solution)
+    {
+      full.discretization().move(mu);
+      if (!is_eigenproblem(full.problem()))
+        return doubt_about_peaks(full.discretization(),
+                                 full.discretization().space.view(solution));
+      const Index n_zeros =
+        full.spectrum(mu).vectors.cols() - n_kept_modes(full.problem());
+      return n_zeros == 0 ?
+               "" :
+               concat("The body is free: it has ",
+                      n_zeros,
+                      " rigid motions of zero frequency. They are left out, "
+                      "and the outputs are those above zero.");
     }
 
     Answer
@@ -72,6 +100,7 @@ namespace dtm::internal
     auto               &full = current.full_model();
     std::vector<Answer> answers;
     std::size_t         n_solved = 0;
+    std::string         remark;
     Progress            progress(current.log, "Full solves", queries.size());
     for (const auto &query : queries)
       {
@@ -99,10 +128,16 @@ namespace dtm::internal
           }
         if (answer.result.has_solution())
           {
+            const auto solutions = is_eigenproblem(full.problem()) ?
+                                     full.modes(query.mu) :
+                                     std::vector{solution};
             look_at_field(
-              current, solution, first + answers.size() - 1, answer);
+              current, solutions, first + answers.size() - 1, answer);
             if (n_solved++ < Answer::most_shown)
-              answer.solution = solution;
+              answer.solutions = solutions;
+            if (remark.empty() &&
+                !(remark = remark_on(full, query.mu, solution)).empty())
+              current.log.warn(remark);
           }
         progress.advance();
       }
@@ -144,7 +179,7 @@ namespace dtm::internal
           attempt(answers[k], [&] { full.mapping(answers[k].mu); });
         if (answers[k].result.has_solution())
           look_at_field(current,
-                        model.reconstruct(answers[k].result, full),
+                        solutions_of(model, answers[k].result, full),
                         first + k,
                         answers[k]);
       }

@@ -20,7 +20,9 @@ namespace dtm::internal
      * few solutions. */
     static constexpr std::size_t most_shown = 5;
     SolveStatistics              statistics = {};
-    dealii::Vector<double>       solution{};
+
+    /** The one solution, or an eigenproblem's modes. */
+    std::vector<dealii::Vector<double>> solutions = {};
 
     /** What the gradients of a full solve took beyond it. */
     std::optional<double> gradient_seconds = {};
@@ -43,6 +45,17 @@ namespace dtm::internal
                   const ReducedModel<dim>  &model,
                   const std::vector<Query> &queries,
                   std::size_t               first);
+
+  /** As Answer::solutions. */
+  template <int dim>
+  std::vector<dealii::Vector<double>>
+  solutions_of(const ReducedModel<dim> &model,
+               const QueryResult       &result,
+               FullModel<dim>          &full)
+  {
+    return result.modes.empty() ? std::vector{model.reconstruct(result, full)} :
+                                  model.reconstruct_modes(result, full);
+  }
 
   template <int dim>
   bool

@@ -41,11 +41,13 @@ namespace dtm::internal
         return vectors;
       };
       const Matrix basis = as_vectors(fields.basis);
-      data.solve_rule    = all_cells(full.discretization(),
-                                  basis,
-                                  fields.test.size() > 0 ?
-                                       as_vectors(fields.test) :
-                                       Matrix(basis.leftCols(data.n_modes)));
+      const Matrix tests = fields.test.size() > 0 ?
+                             as_vectors(fields.test) :
+                             Matrix(basis.leftCols(data.n_modes));
+      data.solve_rule    = as_rule(full.discretization(),
+                                all_cells(full.discretization(), basis, tests));
+      if (const auto &mass = full.discretization().mass)
+        data.mass_rule = as_rule(*mass, all_cells(*mass, basis, tests));
       return {std::make_shared<OnlineModel<dim>>(model.online_model().problem,
                                                  std::move(data)),
               nullptr};

@@ -8,7 +8,8 @@ namespace dtm::internal
 {
   using GhostedVector = dealii::LinearAlgebra::distributed::Vector<double>;
 
-  /** `MappingFEField`, with the one transform that `update_hessians` lacks. */
+  /** `MappingFEField`, with the transforms that it lacks for `update_hessians`,
+   * and for the gradients of Raviart-Thomas and Nedelec elements. */
   template <int dim>
   class NodeMapping : public dealii::MappingFEField<dim, dim, GhostedVector>
   {
@@ -23,7 +24,8 @@ namespace dtm::internal
       return std::make_unique<NodeMapping>(*this);
     }
 
-    /** K^T H K for K = d xi / d x. The element adds the term of the curvature.
+    /** K^T H K for K = d xi / d x, or Piola's K^-1 H K det K. The element adds
+     * the term of the curvature.
      */
     void
     transform(
@@ -32,15 +34,20 @@ namespace dtm::internal
       const typename dealii::Mapping<dim>::InternalDataBase &data,
       const dealii::ArrayView<dealii::Tensor<2, dim>> &output) const override
     {
-      if (kind != dealii::mapping_covariant_gradient)
+      if (kind != dealii::mapping_covariant_gradient &&
+          kind != dealii::mapping_piola_gradient)
         return Base::transform(input, kind, data, output);
+
       const auto &covariant =
         static_cast<const typename Base::InternalData &>(data).covariant;
       for (unsigned int q = 0; q < output.size(); ++q)
         {
           const dealii::Tensor<2, dim> inverse_transposed = covariant[q];
-          output[q] =
-            inverse_transposed * input[q] * transpose(inverse_transposed);
+          const dealii::Tensor<2, dim> inverse = transpose(inverse_transposed);
+          output[q] = (kind == dealii::mapping_piola_gradient ?
+                         determinant(inverse) * invert(inverse) :
+                         inverse_transposed) *
+                      input[q] * inverse;
         }
     }
   };

@@ -34,10 +34,10 @@ namespace dtm::internal
     unsigned int
     id_of(std::set<unsigned int> tags, bool inside = false);
 
-  private:
     bool
     is_taken(const std::string &word) const;
 
+  private:
     const RawMesh &mesh;
     Table         &table;
 

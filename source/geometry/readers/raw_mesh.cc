@@ -7,11 +7,13 @@
 #include "geometry/cells/round_off.h"
 #include "geometry/nodes/mesh_nodes.h"
 #include "geometry/readers/curved_cells.h"
+#include "geometry/readers/lone_nodes.h"
 #include "geometry/readers/mesh_checks.h"
 #include "geometry/readers/mesh_tags.h"
 
 #include <deal.II/grid/grid_tools.h>
 
+#include <bitset>
 #include <numeric>
 
 namespace dtm::internal
@@ -106,7 +108,7 @@ namespace dtm::internal
         if (dim > 1)
           check_overlaps(vertices, cells);
         TagIds boundaries(mesh, dim - 1, labels.boundaries);
-        tag_faces(boundaries, wanted.boundaries);
+        tag_faces(boundaries, wanted.boundaries, wanted.takes_lone_nodes);
 
         if (dim > 1 && element->reference_cell().is_hyper_cube())
           dealii::GridTools::consistently_order_cells(cells);
@@ -116,6 +118,8 @@ namespace dtm::internal
         if (!middles.empty())
           attach_curved_cells(triangulation);
         set_face_ids(triangulation, boundaries);
+        if (wanted.takes_lone_nodes && wanted.boundaries)
+          tag_lone_nodes(boundaries, *wanted.boundaries);
         return labels;
       }
 
@@ -327,10 +331,66 @@ namespace dtm::internal
         return true;
       }
 
+      /** These vertices, and the cells' edges between them. One with a middle
+       * node must be among the @p edges. */
+      Pieces
+      pieces_between(const std::set<unsigned int> &members,
+                     const std::set<VertexSet>    &edges) const
+      {
+        std::set<VertexSet> found;
+        for (const unsigned int v : members)
+          found.insert({v, v});
+        const bool is_simplex = element->reference_cell().is_simplex();
+        for (const auto &cell : cells)
+          for (unsigned int a = 0; a < cell.vertices.size(); ++a)
+            for (unsigned int b = 0; b < a; ++b)
+              if (const VertexSet edge =
+                    sorted({cell.vertices[a], cell.vertices[b]});
+                  (is_simplex || std::bitset<3>(a ^ b).count() == 1) &&
+                  members.count(edge[0]) + members.count(edge[1]) == 2 &&
+                  (middles.count(edge) == 0 || edges.count(edge) > 0))
+                found.insert(edge);
+        const auto in_space = [](const dealii::Point<dim> &x) {
+          dealii::Point<3> padded;
+          std::copy_n(&x[0], dim, &padded[0]);
+          return padded;
+        };
+        Pieces pieces;
+        for (const VertexSet &edge : found)
+          pieces.push_back(piece_through(in_space(vertices[edge[0]]),
+                                         in_space(middle_of(edge)),
+                                         in_space(vertices[edge[1]])));
+        return pieces;
+      }
+
+      /** A boundary keeps its name or number from an edge or a point. */
+      void
+      tag_lone_nodes(TagIds &tags, const std::set<std::string> &words)
+      {
+        for (const std::string &word : words)
+          if (Pieces pieces =
+                tags.is_taken(word) ? Pieces() : tagged_pieces(mesh, word);
+              !pieces.empty())
+            {
+              for (auto &piece : pieces)
+                for (unsigned int i = 0; i < piece.size(); ++i)
+                  piece[i] = i % 3 < dim ? piece[i] : 0;
+              lone_sets[word] = std::move(pieces);
+            }
+        for (const auto &[name, pieces] : lone_sets)
+          {
+            const unsigned int id =
+              tags.id_of({tags.add({name, {}, true})}, true);
+            labels.interior.insert(id);
+            labels.lone_nodes[id] = pieces;
+          }
+      }
+
       /** Checks the tagged faces, and adds those of the node sets. */
       void
       tag_faces(TagIds                                     &tags,
-                const std::optional<std::set<std::string>> &wanted)
+                const std::optional<std::set<std::string>> &wanted,
+                const bool                                  takes_lone_nodes)
       {
         std::vector<VertexSet> all;
         for (const auto &cell : cells)
@@ -369,7 +429,9 @@ namespace dtm::internal
 
             const auto [outer, inner, n_left] =
               faces.between({members.begin(), members.end()});
-            require(!wanted || n_left == 0,
+            if (takes_lone_nodes && n_left > 0)
+              lone_sets[set->name] = pieces_between(members, edges);
+            require(!wanted || n_left == 0 || takes_lone_nodes,
                     "has the node set ",
                     set->name,
                     ", with ",
@@ -497,6 +559,7 @@ namespace dtm::internal
       std::map<VertexSet, std::size_t>            cell_of;
       std::vector<std::set<unsigned int>>         cell_tags;
       std::map<VertexSet, std::set<unsigned int>> face_tags;
+      std::map<std::string, Pieces>               lone_sets;
 
       /** The second-order nodes. */
       std::map<VertexSet, dealii::Point<dim>> middles;

@@ -101,6 +101,9 @@ namespace dtm::internal
   {
     std::optional<std::set<std::string>> boundaries;
     std::optional<std::set<std::string>> materials;
+
+    /** Whether the `boundaries` may name edges and points. */
+    bool takes_lone_nodes = false;
   };
 
   RawMesh

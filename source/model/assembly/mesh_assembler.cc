@@ -5,6 +5,7 @@
 #include <dtm/detail/pointwise_kernel.h>
 
 #include "base/system/threads.h"
+#include "model/quantities/mesh_maxima.h"
 
 #include <deal.II/base/work_stream.h>
 
@@ -299,7 +300,8 @@ namespace dtm::internal
   MeshAssembler<dim>::outputs(const ColumnView &u, Column *terms) const
   {
     const Matrix &reactions = discretization.reactions;
-    const Matrix  shares    = cell_outputs(on_cells(u).col(0));
+    const Column  cell_wise = on_cells(u);
+    const Matrix  shares    = cell_outputs(cell_wise);
     Matrix        sums(shares.rows() + reactions.cols(), 2);
     sums.col(0).head(shares.rows()) = shares.rowwise().sum();
     sums.col(1).head(shares.rows()) = shares.cwiseAbs().rowwise().sum();
@@ -311,6 +313,10 @@ namespace dtm::internal
           reactions.cwiseAbs().transpose() * residual.cwiseAbs();
       }
     discretization.space.communicator().sum(sums.data(), sums.size());
+    const Column maxima = discretization.maxima->values(cell_wise);
+    sums.conservativeResize(sums.rows() + maxima.size(), Eigen::NoChange);
+    sums.col(0).tail(maxima.size()) = maxima;
+    sums.col(1).tail(maxima.size()) = maxima.cwiseAbs();
     if (terms != nullptr)
       *terms = sums.col(1);
     return {sums.col(0).begin(), sums.col(0).end()};
@@ -447,6 +453,22 @@ namespace dtm::internal
       result.col(j) = j < of_kernel.cols() ?
                         discretization.space.sum_cells(of_kernel.col(j)) :
                         sum(std::move(of_reactions[j - of_kernel.cols()]));
+
+    const DofSpace &space = discretization.space;
+    if (const MeshMaxima<dim> &maxima = *discretization.maxima;
+        maxima.size() > 0)
+      {
+        const Matrix of_maxima = maxima.derivatives(
+          on_cells(u).col(0),
+          on_cells(difference_steps(
+                     space, discretization.problem.element->n_components(), u))
+            .col(0));
+        for (const auto cell_wise : of_maxima.colwise())
+          {
+            result.conservativeResize(Eigen::NoChange, result.cols() + 1);
+            result.rightCols(1) = space.sum_cells(cell_wise);
+          }
+      }
     return result;
   }
 

@@ -42,7 +42,8 @@ namespace dtm::internal
     assemble(const ColumnView &u, SystemMatrix *jacobian = nullptr) const;
 
     /**
-     * The kernel's outputs, then the problem's reactions. Unless it is null,
+     * The kernel's outputs, then the problem's reactions and maxima. Unless it
+     * is null,
      * @p terms gets the sum of the sizes of each one's terms.
      */
     std::vector<double>

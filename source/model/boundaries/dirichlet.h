@@ -3,6 +3,7 @@
 
 #include <dtm/model/problem.h>
 
+#include "geometry/cells/element_parts.h"
 #include "geometry/nodes/deformed_mesh.h"
 #include "model/space/dof_space.h"
 
@@ -18,7 +19,7 @@ namespace dtm::internal
       unsigned int component;
     };
 
-    /** One slot and one source for each point. */
+    /** Each dof has a source, and slots_per_dof() slots. */
     NodeSet             nodes;
     std::vector<Source> sources;
 
@@ -28,6 +29,14 @@ namespace dtm::internal
     DirichletPoints
     gather(const Communicator &communicator) const;
   };
+
+  /**
+   * A Lagrange dof needs one point. A moment needs several, each followed by
+   * the tips of two short vectors along the face.
+   */
+  template <int dim>
+  unsigned int
+  slots_per_dof(const dealii::FiniteElement<dim> &element);
 
   /** The data at those points. Threads can share one. */
   template <int dim>
@@ -46,6 +55,10 @@ namespace dtm::internal
     std::vector<DirichletCondition<dim>> conditions;
     std::vector<DirichletPoints::Source> sources;
     MovingNodes<dim>                     nodes;
+    unsigned int                         n_slots;
+
+    /** Of each component. */
+    std::vector<DofKind> kinds;
   };
 
   /** The owned dofs that Dirichlet conditions prescribe, and their points. */
@@ -59,5 +72,6 @@ namespace dtm::internal
   DirichletDofs
   find_dirichlet_dofs(const Problem<dim>      &problem,
                       const DeformedMesh<dim> &mesh,
-                      const DofSpace          &space);
+                      const DofSpace          &space,
+                      const Column            &signs);
 } // namespace dtm::internal

@@ -4,6 +4,8 @@
 
 #include <dtm/base/errors.h>
 
+#include "geometry/cells/element_parts.h"
+
 namespace dtm::internal
 {
   template <int dim>
@@ -14,15 +16,16 @@ namespace dtm::internal
     // Mesh files round their nodes, and a map may be found by a solve.
     : tolerance(1e-4 + 100 * round_off)
   {
-    if (!space.has_ties())
+    if (!space.has_ties() || !problem.element->is_primitive())
       return;
     const auto &element = *problem.element;
+    const auto  points  = dof_points(element);
     interpolation.resize(space.dofs_per_cell(),
                          mesh.node_element().n_dofs_per_cell());
     for (Index i = 0; i < interpolation.rows(); ++i)
       for (Index node = 0; node < interpolation.cols(); ++node)
         interpolation(i, node) =
-          mesh.node_element().shape_value(node, element.unit_support_point(i));
+          mesh.node_element().shape_value(node, points[i]);
 
     const auto [here, there] = places(mesh, space);
     for (unsigned int k = 0; k < mesh.n_owned_cells(); ++k)

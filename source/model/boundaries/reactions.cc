@@ -5,6 +5,8 @@
 #include <dtm/base/errors.h>
 #include <dtm/geometry/face_tags.h>
 
+#include "geometry/cells/element_parts.h"
+
 namespace dtm::internal
 {
   namespace
@@ -25,7 +27,7 @@ namespace dtm::internal
       dealii::FEValues<dim> at_dofs(
         mesh.mapping(),
         element,
-        dealii::Quadrature<dim>(element.get_unit_support_points()),
+        dealii::Quadrature<dim>(dof_points(element)),
         dealii::update_quadrature_points);
       dealii::FEFaceValues<dim> on_face(mesh.mapping(),
                                         element,

@@ -51,11 +51,12 @@ namespace dtm::internal
         std::set<dealii::types::boundary_id> prescribed;
         for (const auto &condition : problem.dirichlet)
           for (unsigned int d = 0; d < dim && field.n_components >= dim; ++d)
-            if (condition.components[first + d])
+            if (condition.components[first + d] && !condition.at)
               prescribed.insert(condition.boundary_id);
 
         for (unsigned int k = 0;
-             k < mesh.n_owned_cells() && dim > 1 && field.n_components >= dim;
+             k < mesh.n_owned_cells() && dim > 1 &&
+             problem.element->is_primitive() && field.n_components >= dim;
              ++k)
           for (const unsigned int f : mesh.cells()[k]->face_indices())
             if (mesh.cells()[k]->at_boundary(f) &&

@@ -2,6 +2,8 @@
 
 #include "model/kernel_checks/local_terms.h"
 
+#include "geometry/cells/element_parts.h"
+
 namespace dtm::internal
 {
   template <int dim>
@@ -24,6 +26,19 @@ namespace dtm::internal
   }
 
   template <int dim>
+  void
+  LocalTerms<dim>::turn(const ColumnView &signs)
+  {
+    for (unsigned int i = 0; i < signs.size(); ++i)
+      {
+        data.u[i] *= signs[i];
+        data.residual[i] *= signs[i];
+        for (unsigned int j = 0; j < signs.size(); ++j)
+          data.jacobian(i, j) *= signs[i] * signs[j];
+      }
+  }
+
+  template <int dim>
   double
   LocalTerms<dim>::difference_from(const LocalTerms &other) const
   {
@@ -36,8 +51,7 @@ namespace dtm::internal
     for (unsigned int i = 0; i < data.u.size(); ++i)
       {
         const unsigned int c =
-          element.system_to_component_index(i % element.n_dofs_per_cell())
-            .first;
+          component_of(element, i % element.n_dofs_per_cell());
         double terms = std::abs(data.residual[i]);
         for (unsigned int j = 0; j < data.u.size(); ++j)
           {

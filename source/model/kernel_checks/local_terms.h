@@ -17,6 +17,11 @@ namespace dtm::internal
     void
     compute(const CellCursor<dim> &cursor);
 
+    /** Makes them those of the shape functions times these @p signs, if there
+     * are any. */
+    void
+    turn(const ColumnView &signs);
+
     /**
      * The largest difference in the residual or the Jacobian, over the size of
      * that component's terms. NaN equals only NaN.

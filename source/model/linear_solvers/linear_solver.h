@@ -36,9 +36,11 @@ namespace dtm::internal
   std::unique_ptr<LinearSolver>
   make_direct_solver(const SystemMatrix &matrix);
 
-  /** CG or GMRES from AztecOO, with ML's multigrid. */
+  /** CG or GMRES from AztecOO, with ML's multigrid. Its coarse levels hold the
+   * @p rigid_motions or, if there are none, each component's constant. */
   std::unique_ptr<LinearSolver>
   make_multigrid_solver(const SystemMatrix &matrix,
                         unsigned int        n_components,
-                        bool                is_symmetric);
+                        bool                is_symmetric,
+                        Matrix              rigid_motions);
 } // namespace dtm::internal

@@ -9,6 +9,7 @@
 
 #include <AztecOO.h>
 #include <Epetra_RowMatrixTransposer.h>
+#include <Teuchos_ParameterList.hpp>
 
 namespace dtm::internal
 {
@@ -19,10 +20,12 @@ namespace dtm::internal
     public:
       MultigridSolver(const SystemMatrix &matrix,
                       const unsigned int  n_components,
-                      const bool          is_symmetric)
+                      const bool          is_symmetric,
+                      Matrix              rigid_motions)
         : matrix(matrix)
         , space(matrix.space)
         , is_symmetric(is_symmetric)
+        , rigid_motions(std::move(rigid_motions))
       {
         for (int c = 0; c < int(n_components) && n_components > 1; ++c)
           {
@@ -37,7 +40,13 @@ namespace dtm::internal
         recycled.resize(space.n_owned(), 0);
         transposed_multigrid.clear();
         transpose.reset();
-        multigrid.initialize(matrix.epetra(), settings(is_symmetric));
+        Teuchos::ParameterList              parameters;
+        std::unique_ptr<Epetra_MultiVector> constants;
+        settings(is_symmetric)
+          .set_parameters(parameters, constants, matrix.epetra());
+        if (rigid_motions.cols() > 0)
+          use_rigid_motions(parameters);
+        multigrid.initialize(matrix.epetra(), parameters);
       }
 
       Matrix
@@ -72,6 +81,26 @@ namespace dtm::internal
         chosen.smoother_sweeps       = symmetric ? 1 : 2;
         chosen.constant_modes        = constant_modes;
         return chosen;
+      }
+
+      void
+      use_rigid_motions(Teuchos::ParameterList &parameters)
+      {
+        parameters.set("null space: type", "pre-computed");
+        parameters.set("null space: dimension", int(rigid_motions.cols()));
+        parameters.set("null space: vectors", rigid_motions.data());
+
+        // An aggregate must hold whole nodes, which ML knows only if their dofs
+        // come in turn.
+        const auto            n          = int(constant_modes.size());
+        const Eigen::ArrayXi &components = space.dof_components();
+        double                n_astray   = double(components.size() % n);
+        for (Index i = 0; i < components.size(); ++i)
+          n_astray += components[i] == i % n ? 0 : 1;
+        if (space.communicator().sum(n_astray) == 0)
+          parameters.set("PDE equations", n);
+        parameters.set("aggregation: threshold",
+                       getenv("TH") ? atof(getenv("TH")) : 0.03);
       }
 
       Column
@@ -188,6 +217,7 @@ namespace dtm::internal
       const SystemMatrix &matrix;
       const DofSpace     &space;
       const bool          is_symmetric;
+      Matrix              rigid_motions;
 
       std::vector<std::vector<bool>> constant_modes;
       Multigrid                      multigrid;
@@ -208,9 +238,10 @@ namespace dtm::internal
   std::unique_ptr<LinearSolver>
   make_multigrid_solver(const SystemMatrix &matrix,
                         const unsigned int  n_components,
-                        const bool          is_symmetric)
+                        const bool          is_symmetric,
+                        Matrix              rigid_motions)
   {
     return std::make_unique<MultigridSolver>(
-      matrix, n_components, is_symmetric);
+      matrix, n_components, is_symmetric, std::move(rigid_motions));
   }
 } // namespace dtm::internal

@@ -9,12 +9,14 @@ namespace dtm::internal
   std::unique_ptr<LinearSolver>
   SparseSystem::make_solver(const dtm::LinearSolver choice,
                             const unsigned int      n_components,
-                            const bool              is_symmetric) const
+                            const bool              is_symmetric,
+                            Matrix                  rigid_motions) const
   {
     const auto lock = lock_linear_algebra();
     return choice == dtm::LinearSolver::direct ?
              make_direct_solver(*this) :
-             make_multigrid_solver(*this, n_components, is_symmetric);
+             make_multigrid_solver(
+               *this, n_components, is_symmetric, std::move(rigid_motions));
   }
 
   SparseSystem::~SparseSystem()

@@ -14,18 +14,21 @@ namespace dtm::internal
   class SparseSystem : public SystemMatrix
   {
   public:
-    /** Only an iterative solver has to be told that it @p is_symmetric. */
+    /** Only an iterative solver has to be told that it @p is_symmetric, and of
+     * a solid's @p rigid_motions. */
     template <int dim>
     SparseSystem(const dealii::DoFHandler<dim>   &dof_handler,
                  const DofSpace                  &space,
                  const std::vector<InteriorFace> &faces,
                  const Pattern                   &pattern,
                  const dtm::LinearSolver          choice,
-                 const bool                       is_symmetric)
+                 const bool                       is_symmetric,
+                 Matrix                           rigid_motions = {})
       : SystemMatrix(dof_handler, space, faces, pattern)
       , solver(make_solver(choice,
                            dof_handler.get_fe().n_components(),
-                           is_symmetric))
+                           is_symmetric,
+                           std::move(rigid_motions)))
     {
     }
 
@@ -57,7 +60,8 @@ namespace dtm::internal
     std::unique_ptr<LinearSolver>
     make_solver(dtm::LinearSolver choice,
                 unsigned int      n_components,
-                bool              is_symmetric) const;
+                bool              is_symmetric,
+                Matrix            rigid_motions) const;
 
     Matrix
     solve(Matrix residuals, double tolerance, bool transposed);

@@ -2,6 +2,7 @@
 
 #include "model/linear_solvers/system_matrix.h"
 
+#include "geometry/cells/element_parts.h"
 #include "model/linear_solvers/epetra_view.h"
 
 #include <deal.II/dofs/dof_tools.h>
@@ -76,9 +77,7 @@ namespace dtm::internal
     storage->n_components               = n_components;
     for (unsigned int i = 0; i < 2 * space.dofs_per_cell(); ++i)
       storage->components.push_back(
-        dof_handler.get_fe()
-          .system_to_component_index(i % space.dofs_per_cell())
-          .first);
+        component_of(dof_handler.get_fe(), i % space.dofs_per_cell()));
 
     Table<2, DoFTools::Coupling> couplings(n_components, n_components);
     for (unsigned int i = 0; i < n_components; ++i)
@@ -277,6 +276,15 @@ namespace dtm::internal
     const auto   lock = lock_linear_algebra();
     const Column sums = diagonal() + values;
     epetra().ReplaceDiagonalValues(*epetra_view(epetra(), sums)(0));
+    ++n_changes;
+  }
+
+  void
+  SystemMatrix::add(const double factor, const SystemMatrix &other)
+  {
+    const auto lock = lock_linear_algebra();
+    storage->matrix.add(factor, other.storage->matrix);
+    has_symmetric_parts = has_symmetric_parts && other.has_symmetric_parts;
     ++n_changes;
   }
 

@@ -60,6 +60,10 @@ namespace dtm::internal
     void
     add_to_diagonal(const ColumnView &values);
 
+    /** The @p other has no entry that this one lacks. */
+    void
+    add(double factor, const SystemMatrix &other);
+
     /** The matrix, or its transpose, times each column. */
     Matrix
     multiply(const MatrixView &vectors, bool transposed = false) const;

@@ -4,6 +4,7 @@
 
 #include "base/box/unit_box.h"
 #include "base/text/progress.h"
+#include "model/solids/rigid_motions.h"
 
 namespace dtm::internal
 {
@@ -70,6 +71,13 @@ namespace dtm::internal
   Column
   Continuation<dim>::cold_start(const Parameter &mu)
   {
+    if (has_displacement(discretization.problem))
+      {
+        Column loaded = solver.loaded_from_rest(mu);
+        recent.clear();
+        return solve_from(mu, std::move(loaded), solver.no_pseudo_time);
+      }
+
     std::optional<Column> start;
     try
       {
@@ -159,6 +167,9 @@ namespace dtm::internal
       }
     catch (const ComputationError &)
       {
+        // What stops the load says more than a march does.
+        if (!is_near && has_displacement(discretization.problem))
+          throw;
         return is_near ? cold_start(mu) : march_to(mu);
       }
   }

@@ -11,6 +11,8 @@ namespace dtm::internal
    * that are halved when they fail;
    * - the solution on a coarser mesh;
    * - the problem's initial guess, by Newton's method and then in pseudo-time.
+   *
+   * In place of the last two, a solid is loaded in steps.
    */
   template <int dim>
   class Continuation

@@ -17,6 +17,7 @@ namespace dtm::internal
     , jacobian(jacobian)
     , is_jacobian_exact(is_jacobian_exact)
     , mu(std::move(mu_))
+    , peaks(peaks_of(u))
     , here(terms_at(mu, std::move(u)))
     , round_off(
         std::max(discretization.scales.round_off,
@@ -50,7 +51,17 @@ namespace dtm::internal
     return {std::move(v),
             parts,
             assembler.sum(parts),
-            assembler.cell_outputs(on_cells.col(0))};
+            assembler.cell_outputs(on_cells.col(0)),
+            discretization.maxima->at(peaks, on_cells.col(0))};
+  }
+
+  template <int dim>
+  std::vector<Peak>
+  FullDerivatives<dim>::peaks_of(const Column &u) const
+  {
+    discretization.move(mu);
+    return discretization.maxima->peaks(
+      discretization.assembler().on_cells(u).col(0));
   }
 
   template <int dim>
@@ -65,6 +76,8 @@ namespace dtm::internal
       change.tail(reactions.cols()) =
         reactions.transpose() * (terms.residual - here.residual);
     discretization.space.communicator().sum(change.data(), change.size());
+    change.conservativeResize(change.size() + here.maxima.size());
+    change.tail(here.maxima.size()) = terms.maxima - here.maxima;
     return change;
   }
 
@@ -126,7 +139,8 @@ namespace dtm::internal
   {
     of_vector.resize(here.u.size(), Index(mu.size()));
     of_residual.resizeLike(of_vector);
-    of_outputs.resize(here.shares.rows() + discretization.reactions.cols(),
+    of_outputs.resize(here.shares.rows() + discretization.reactions.cols() +
+                        here.maxima.size(),
                       of_vector.cols());
     const ParameterBox box = box_for_steps();
     for (unsigned int d = 0; d < mu.size(); ++d)

@@ -4,6 +4,7 @@
 #include "base/box/unit_box.h"
 #include "model/assembly/mesh_assembler.h"
 #include "model/nonlinear/linearization.h"
+#include "model/quantities/mesh_maxima.h"
 
 namespace dtm::internal
 {
@@ -61,11 +62,17 @@ namespace dtm::internal
 
       /** Of the kernel's outputs, for each cell. */
       Matrix shares;
+
+      /** At the `peaks`. */
+      Column maxima;
     };
 
     /** At @p v with the boundary values of that parameter. */
     Terms
     terms_at(const Parameter &other, Column v) const;
+
+    std::vector<Peak>
+    peaks_of(const Column &u) const;
 
     /** How much the outputs differ from those at the solution. */
     Column
@@ -95,11 +102,12 @@ namespace dtm::internal
     const Matrix &
     adjoints();
 
-    Discretization<dim> &discretization;
-    Linearization<dim>  &jacobian;
-    const bool           is_jacobian_exact;
-    const Parameter      mu;
-    const Terms          here;
+    Discretization<dim>    &discretization;
+    Linearization<dim>     &jacobian;
+    const bool              is_jacobian_exact;
+    const Parameter         mu;
+    const std::vector<Peak> peaks;
+    const Terms             here;
 
     /** The relative noise of a residual's terms. */
     double round_off;

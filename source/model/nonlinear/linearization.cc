@@ -45,7 +45,7 @@ namespace dtm::internal
   Linearization<dim>::is_unfelt(const unsigned int component) const
   {
     const DofSpace &space    = discretization.space;
-    const Column    constant = space.indicator(component);
+    const Column    constant = space.constant(component);
     const Column    felt     = multiply(constant).cwiseAbs();
     const Column    terms    = term_sizes(constant);
 
@@ -64,7 +64,7 @@ namespace dtm::internal
   {
     const DofSpace &space = discretization.space;
     const Column    sizes = term_sizes(Column::Ones(pins.size()))
-                           .cwiseProduct(space.indicator(component));
+                           .cwiseProduct(space.constant(component));
     Index dof = 0;
     const auto [size, owner] =
       space.communicator().largest(sizes.size() > 0 ? sizes.maxCoeff(&dof) : 0);
@@ -160,9 +160,9 @@ namespace dtm::internal
     // for the mean, this spreads the leak over the domain.
     for (const unsigned int component : floating)
       {
-        const Column constant = space.indicator(component);
-        Column       volumes =
-          constant.cwiseProduct(discretization.scales.dof_volumes);
+        const Column constant = space.constant(component);
+        Column       volumes  = space.indicator(component).cwiseProduct(
+          discretization.scales.dof_volumes);
         space.condense(volumes);
         residual -= space.communicator().sum(constant.dot(residual)) /
                     discretization.scales.volume * volumes;
@@ -176,7 +176,7 @@ namespace dtm::internal
     const DofSpace &space = discretization.space;
     for (const unsigned int component : floating)
       vector -= mean_of(space, discretization.scales, vector, component) *
-                space.indicator(component);
+                space.constant(component);
   }
 
   template class Linearization<1>;

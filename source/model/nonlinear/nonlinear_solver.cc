@@ -7,6 +7,8 @@
 #include "model/assembly/mesh_assembler.h"
 #include "model/kernel_checks/jacobian_check.h"
 #include "model/nonlinear/pseudo_time.h"
+#include "model/solids/load_steps.h"
+#include "model/solids/rigid_motions.h"
 
 #include <iomanip>
 
@@ -61,6 +63,25 @@ namespace dtm::internal
                  Column::Zero(discretization.space.n_owned());
     discretization.impose(discretization.dirichlet_values(mu), u);
     return u;
+  }
+
+  template <int dim>
+  void
+  NonlinearSolver<dim>::check_supports(const Parameter &mu)
+  {
+    discretization.move(mu);
+    if (!is_held)
+      require_held(discretization, jacobian, mu);
+    is_held = true;
+  }
+
+  template <int dim>
+  Column
+  NonlinearSolver<dim>::loaded_from_rest(const Parameter &mu)
+  {
+    check_supports(mu);
+    has_newton_factors = false;
+    return raise_load(discretization, jacobian, mu, Log{options.log});
   }
 
   template <int dim>
@@ -171,7 +192,7 @@ namespace dtm::internal
   NonlinearSolver<dim>::solve(const Parameter &mu, Column u, const double cfl)
   {
     history = {};
-    discretization.move(mu);
+    check_supports(mu);
     // A linear kernel is checked at the scale of its solution, and another
     // before it can diverge.
     const bool is_linear = discretization.problem.kernel->is_linear();
@@ -302,7 +323,7 @@ namespace dtm::internal
     const DofSpace &space = discretization.space;
     for (const unsigned int component : jacobian.floating_components())
       {
-        const Column mask = space.indicator(component);
+        const Column mask = space.constant(component);
         const double net  = space.communicator().sum(
           mask.dot(discretization.assembler().assemble(u)));
 

@@ -30,6 +30,10 @@ namespace dtm::internal
     Column
     initial_guess(const Parameter &mu);
 
+    /** A start for a solid, from raise_load(). */
+    Column
+    loaded_from_rest(const Parameter &mu);
+
     /**
      * Iterates from @p u. If that diverges or stalls, throws a ComputationError
      * with the residuals' history.
@@ -83,6 +87,10 @@ namespace dtm::internal
     void
     check_balance(const Parameter &mu, const Column &u) const;
 
+    /** Before the first solve. */
+    void
+    check_supports(const Parameter &mu);
+
     /** A step with the factors at hand. True if it is worth repeating. */
     bool
     chord_step(Iterate &current);
@@ -109,6 +117,7 @@ namespace dtm::internal
     std::optional<Parameter> matrix_parameter;
 
     bool is_jacobian_checked = false;
+    bool is_held             = false;
 
     SolveStatistics history;
   };

@@ -2,6 +2,7 @@
 
 #include "model/nonlinear/pseudo_time.h"
 
+#include "geometry/cells/element_parts.h"
 #include "model/assembly/mesh_assembler.h"
 
 namespace dtm::internal
@@ -45,11 +46,15 @@ namespace dtm::internal
             rate = std::numeric_limits<double>::quiet_NaN();
 
         // Row sums would vanish at the vertices of quadratic triangles.
+        const auto &element = values.get_fe();
         for (const unsigned int i : values.dof_indices())
-          for (const unsigned int q : values.quadrature_point_indices())
-            diagonal[i] +=
-              rates[values.get_fe().system_to_component_index(i).first] *
-              std::pow(values.shape_value(i, q), 2) * values.JxW(q);
+          for (unsigned int first = component_of(element, i), c = first;
+               c < first + element.n_nonzero_components(i);
+               ++c)
+            for (const unsigned int q : values.quadrature_point_indices())
+              diagonal[i] +=
+                rates[c] * std::pow(values.shape_value_component(i, q, c), 2) *
+                values.JxW(q);
       }
 
     private:

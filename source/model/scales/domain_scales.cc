@@ -18,7 +18,9 @@ namespace dtm::internal
     for (Index q = 0; q < shapes.cols(); ++q)
       for (Index i = 0; i < shapes.rows(); ++i)
         shapes(i, q) =
-          problem.element->shape_value(i, problem.quadrature.point(q));
+          problem.element->is_primitive(i) ?
+            problem.element->shape_value(i, problem.quadrature.point(q)) :
+            0;
 
     Matrix integrals(shapes.rows(), cell_volumes.size());
     for (Index k = 0; k < cell_volumes.size(); ++k)

@@ -22,7 +22,8 @@ namespace dtm::internal
     /** The volume of each owned cell. */
     Column cell_volumes;
 
-    /** The integral of each owned dof's shape function. */
+    /** The integral of each owned dof's shape function, or 0 if that is a
+     * vector. */
     Column dof_volumes;
 
     double volume = 0;

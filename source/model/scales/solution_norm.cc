@@ -2,6 +2,7 @@
 
 #include "model/scales/solution_norm.h"
 
+#include "geometry/cells/element_parts.h"
 #include "model/assembly/mesh_assembler.h"
 
 namespace dtm::internal
@@ -10,6 +11,38 @@ namespace dtm::internal
 
   namespace
   {
+    /** The value of shape function @p i, then its gradient, its divergence or
+     * its curl. */
+    template <int dim>
+    void
+    write_shape(const FEValues<dim> &values,
+                const unsigned int   i,
+                const unsigned int   q,
+                const double         of_value,
+                const double         of_derivative,
+                double              *entries)
+    {
+      const auto &element = values.get_fe();
+      if (element.is_primitive(i))
+        {
+          *entries++ = of_value * values.shape_value(i, q);
+          for (unsigned int d = 0; d < dim; ++d)
+            *entries++ = of_derivative * values.shape_grad(i, q)[d];
+          return;
+        }
+      const unsigned int first = component_of(element, i);
+      const auto        &field = values[FEValuesExtractors::Vector(first)];
+      for (unsigned int d = 0; d < dim; ++d)
+        *entries++ = of_value * field.value(i, q)[d];
+      const Tensor<2, dim> gradient = of_derivative * field.gradient(i, q);
+      if (kind_of(element, first) == DofKind::flux)
+        *entries = trace(gradient);
+      else
+        for (unsigned int d = 0; d < dim; ++d)
+          for (unsigned int e = 0; e < d; ++e)
+            *entries++ = gradient[d][e] - gradient[e][d];
+    }
+
     template <int dim>
     class GramKernel : public LinearKernel<dim>
     {
@@ -44,23 +77,29 @@ namespace dtm::internal
         const auto &values  = cell.fe_values();
         const auto &element = values.get_fe();
         // Each product of two columns is then an entry.
-        Matrix shapes((1 + dim) * values.n_quadrature_points,
-                      values.dofs_per_cell);
+        const unsigned int per_point =
+          element.is_primitive() ? 1 + dim : 2 * dim;
+        Matrix shapes = Matrix::Zero(per_point * values.n_quadrature_points,
+                                     values.dofs_per_cell);
+        std::vector<unsigned int> components;
         for (const unsigned int i : values.dof_indices())
           {
-            const unsigned int c = element.system_to_component_index(i).first;
-            const double       of_value = std::sqrt(mass[c]),
-                         of_gradient    = std::sqrt(stiffness[c]);
-            double *entry               = shapes.col(i).data();
+            const unsigned int c =
+              components.emplace_back(component_of(element, i));
+            const double of_value    = std::sqrt(mass[c]),
+                         of_gradient = std::sqrt(stiffness[c]);
             for (const unsigned int q : values.quadrature_point_indices())
               {
                 const double root = std::sqrt(values.JxW(q));
-                *entry++          = root * of_value * values.shape_value(i, q);
-                for (unsigned int d = 0; d < dim; ++d)
-                  *entry++ = root * of_gradient * values.shape_grad(i, q)[d];
+                write_shape(values,
+                            i,
+                            q,
+                            root * of_value,
+                            root * of_gradient,
+                            &shapes(per_point * q, i));
               }
             for (unsigned int j = 0; j <= i; ++j)
-              if (element.system_to_component_index(j).first == c)
+              if (components[j] == c)
                 matrix(i, j) = matrix(j, i) = shapes.col(i).dot(shapes.col(j));
           }
       }
@@ -86,9 +125,9 @@ namespace dtm::internal
         };
         for (unsigned int i = 0; i < 2 * n; ++i)
           for (unsigned int j = 0; j < 2 * n; ++j)
-            if (const unsigned int c =
-                  element.system_to_component_index(i % n).first;
-                c == element.system_to_component_index(j % n).first)
+            if (const unsigned int c = component_of(element, i % n);
+                element.is_primitive(i % n) &&
+                c == component_of(element, j % n))
               for (unsigned int q = 0; q < face.n_quadrature_points(); ++q)
                 matrix(i, j) += stiffness[c] * penalty * jump(i, q) *
                                 jump(j, q) * face.JxW(q);
@@ -129,7 +168,7 @@ namespace dtm::internal
       {
         for (unsigned int f = 0; f < cell.n_faces(); ++f)
           for (const auto &condition : conditions)
-            if (cell.boundary_id(f) == condition.boundary_id)
+            if (cell.boundary_id(f) == condition.boundary_id && !condition.at)
               add_face(cell.face_values(f), condition.components, matrix);
       }
 
@@ -141,14 +180,17 @@ namespace dtm::internal
       {
         for (const unsigned int i : values.dof_indices())
           {
-            const unsigned int c =
-              values.get_fe().system_to_component_index(i).first;
+            const auto        &element = values.get_fe();
+            const unsigned int first   = component_of(element, i);
             for (const unsigned int j : values.dof_indices())
-              if (components[c] &&
-                  values.get_fe().system_to_component_index(j).first == c)
-                for (const unsigned int q : values.quadrature_point_indices())
-                  matrix(i, j) += values.shape_value(i, q) *
-                                  values.shape_value(j, q) * values.JxW(q);
+              if (components[first] && component_of(element, j) == first)
+                for (unsigned int c = first;
+                     c < first + element.n_nonzero_components(i);
+                     ++c)
+                  for (const unsigned int q : values.quadrature_point_indices())
+                    matrix(i, j) += values.shape_value_component(i, q, c) *
+                                    values.shape_value_component(j, q, c) *
+                                    values.JxW(q);
           }
       }
 
@@ -240,7 +282,7 @@ namespace dtm::internal
          ++c)
       for (auto vector : vectors.colwise())
         vector -=
-          mean_of(space, discretization.scales, vector, c) * space.indicator(c);
+          mean_of(space, discretization.scales, vector, c) * space.constant(c);
     return vectors;
   }
 

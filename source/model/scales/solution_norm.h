@@ -44,6 +44,13 @@ namespace dtm::internal
     InnerProduct
     inner_product() const;
 
+    /** The product's matrix without the weights, and with the constraints. */
+    const SystemMatrix &
+    constrained_matrix() const
+    {
+      return *constrained_gram;
+    }
+
     /** For each residual r, the psi with (psi, v) = r(v) for all tests v. */
     Matrix
     riesz(Matrix residuals, double tolerance = SparseSystem::exact) const;

@@ -5,10 +5,14 @@
 #include <dtm/base/errors.h>
 #include <dtm/base/sampling.h>
 
+#include "geometry/cells/element_parts.h"
 #include "geometry/cells/interior_face.h"
 #include "model/assembly/mesh_assembler.h"
 #include "model/boundaries/reactions.h"
 #include "model/kernel_checks/kernel_trial.h"
+#include "model/quantities/mesh_maxima.h"
+#include "model/solids/rigid_motions.h"
+#include "model/space/vector_elements.h"
 
 #include <numeric>
 
@@ -54,6 +58,28 @@ namespace dtm::internal
               problem.quadrature};
     }
 
+    template <int dim, typename Function>
+    Column
+    project_on_cell(const FEValues<dim> &values, const Function &function)
+    {
+      const unsigned int n_components = values.get_fe().n_components();
+      Matrix             shapes(values.n_quadrature_points * n_components,
+                    values.dofs_per_cell);
+      Column             data(shapes.rows());
+      for (Index row = 0; row < data.size(); ++row)
+        {
+          const unsigned int q = row / n_components, c = row % n_components;
+          const double       root = std::sqrt(values.JxW(q));
+          data[row] = root * function(values.quadrature_point(q), c);
+          for (const unsigned int i : values.dof_indices())
+            shapes(row, i) = root * values.shape_value_component(i, q, c);
+        }
+      // Each base element scales with another power of the cell's size.
+      const Column scales = shapes.colwise().norm().cwiseInverse();
+      return scales.cwiseProduct(pseudo_inverse(shapes * scales.asDiagonal()) *
+                                 data);
+    }
+
     /** SplitMix64's finaliser. Boost's hash changes between its versions. */
     std::uint64_t
     mix(std::uint64_t hash, const std::uint64_t value)
@@ -78,7 +104,8 @@ namespace dtm::internal
                          dof_handler.get_triangulation(),
                          reference_mapping))
     , space(dof_handler, mesh.cells(), constraints)
-    , dirichlet(find_dirichlet_dofs(problem, mesh, space))
+    , signs(shape_signs(mesh, *problem.element))
+    , dirichlet(find_dirichlet_dofs(problem, mesh, space, signs))
     , walls(std::make_shared<MovingNodes<dim>>(
         wall_segments(mesh,
                       problem.walls,
@@ -95,6 +122,11 @@ namespace dtm::internal
     , own_assembler(
         std::make_unique<MeshAssembler<dim>>(*this, *problem.kernel))
   {
+    require(solver == dtm::LinearSolver::direct ||
+              problem.element->is_primitive(),
+            "Multigrid cannot take the element ",
+            problem.element->get_name(),
+            ". Use the direct solver.");
     space.prescribe(dirichlet.dofs);
     for (unsigned int k = 0; k < mesh.n_owned_cells(); ++k)
       labels.push_back(CellLabel::of<dim>(mesh.cells()[k]));
@@ -104,6 +136,14 @@ namespace dtm::internal
     move_to_reference();
     scales    = {problem, mesh, space};
     reactions = reaction_tests(*this);
+    maxima    = std::make_unique<MeshMaxima<dim>>(*this);
+    require_conformity(mesh, *problem.element, space);
+    if (is_eigenproblem(problem))
+      mass = std::make_unique<Discretization>(mass_problem(problem),
+                                              dof_handler,
+                                              constraints,
+                                              reference_mapping,
+                                              solver);
     if (problem.shape_map)
       {
         slip_walls     = {problem, mesh, space, scales.round_off};
@@ -197,7 +237,7 @@ namespace dtm::internal
     for (unsigned int c = 0; c < problem.element->n_components(); ++c)
       if (space.is_prescribed(c) && space.admits_constant(c))
         {
-          const Column constant    = space.indicator(c);
+          const Column constant    = space.constant(c);
           const Column on_boundary = constant(dirichlet.dofs);
           levels +=
             space.communicator().sum(on_boundary.dot(dirichlet_values)) /
@@ -215,7 +255,7 @@ namespace dtm::internal
     const auto       &element = *problem.element;
     FEValues<dim>     at_dofs(mesh.mapping(),
                           element,
-                          Quadrature<dim>(element.get_unit_support_points()),
+                          Quadrature<dim>(dof_points(element)),
                           update_quadrature_points);
     Column            values(space.n_owned());
     std::vector<bool> is_done(values.size(), false);
@@ -224,13 +264,30 @@ namespace dtm::internal
         at_dofs.reinit(mesh.cells()[k]);
         for (const unsigned int i : at_dofs.dof_indices())
           if (const unsigned int dof = space.dof(k, i);
-              dof < values.size() && !is_done[dof])
+              dof < values.size() && !is_done[dof] && is_nodal(element, i))
             {
               values[dof] =
                 function(at_dofs.quadrature_point(i),
                          element.system_to_component_index(i).first);
               is_done[dof] = true;
             }
+      }
+    if (element.has_support_points())
+      return values;
+
+    FEValues<dim> inside(mesh.mapping(),
+                         element,
+                         problem.quadrature,
+                         update_values | update_quadrature_points |
+                           update_JxW_values);
+    for (unsigned int k = 0; k < labels.size(); ++k)
+      {
+        reinit_on(inside, mesh.cells()[k], &dof_handler);
+        const Column projected = project_on_cell<dim>(inside, function);
+        for (const unsigned int i : inside.dof_indices())
+          if (const unsigned int dof = space.dof(k, i);
+              dof < values.size() && !is_done[dof])
+            values[dof] = projected[i];
       }
     return values;
   }
@@ -247,7 +304,11 @@ namespace dtm::internal
       faces,
       SystemMatrix::Pattern{constrained, decoupled},
       solver,
-      symmetric);
+      symmetric,
+      solver == dtm::LinearSolver::multigrid && !decoupled &&
+          problem.fields.size() == 1 ?
+        rigid_motions(*this) :
+        Matrix());
   }
 
   template <int dim>

@@ -13,6 +13,8 @@ namespace dtm::internal
 {
   template <int dim>
   class MeshAssembler;
+  template <int dim>
+  class MeshMaxima;
 
   /**
    * A problem on a full mesh: its shape and its boundary values. The
@@ -56,7 +58,8 @@ namespace dtm::internal
     Column
     boundary_levels(const ColumnView &dirichlet_values) const;
 
-    /** A function of the reference point and the component, at the dofs. */
+    /** A function of the reference point and the component, at the dofs. Those
+     * that are no values come from one cell's projection. */
     Column
     interpolate(const std::function<double(const dealii::Point<dim> &,
                                            unsigned int)> &function);
@@ -153,7 +156,11 @@ namespace dtm::internal
     /** Empty unless the problem's kernel has terms on them. */
     std::vector<InteriorFace> faces;
 
-    DofSpace            space;
+    DofSpace space;
+
+    /** As shape_signs() gives them. */
+    const Column signs;
+
     const DirichletDofs dirichlet;
 
     /** As wall_segments() gives them. */
@@ -163,6 +170,11 @@ namespace dtm::internal
     Matrix reactions;
 
     DomainScales scales;
+
+    std::unique_ptr<const MeshMaxima<dim>> maxima;
+
+    /** Of an eigenproblem, and else null. It has a shape of its own. */
+    std::unique_ptr<Discretization> mass;
 
   private:
     std::uint64_t

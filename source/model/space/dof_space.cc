@@ -5,6 +5,8 @@
 #include <dtm/base/compatibility.h>
 #include <dtm/base/errors.h>
 
+#include "geometry/cells/element_parts.h"
+
 #include <deal.II/dofs/dof_tools.h>
 
 namespace dtm::internal
@@ -37,11 +39,22 @@ namespace dtm::internal
           cell_dofs.push_back(partitioner->global_to_local(index));
       }
 
+    const auto                         &element = dof_handler.get_fe();
+    std::vector<std::pair<int, double>> of_cell;
+    std::set<unsigned int>              seen;
+    for (unsigned int i = 0; i < n_local; ++i)
+      {
+        const unsigned int c        = component_of(element, i);
+        const bool         is_first = seen.insert(c).second;
+        const bool         is_one   = is_nodal(element, i) ||
+                            (is_first && kind_of(element, c) == DofKind::modal);
+        of_cell.emplace_back(c, is_one ? 1 : 0);
+      }
     components.setZero(n_owned());
+    constants.setZero(n_owned());
     for (std::size_t i = 0; i < cell_dofs.size(); ++i)
-      if (cell_dofs[i] < n_owned())
-        components[cell_dofs[i]] = int(
-          dof_handler.get_fe().system_to_component_index(i % n_local).first);
+      if (const unsigned int dof = cell_dofs[i]; dof < n_owned())
+        std::tie(components[dof], constants[dof]) = of_cell[i % n_local];
 
     require(
       ranks.sum(constraints.has_inhomogeneities() ? 1 : 0) == 0,
@@ -109,15 +122,22 @@ namespace dtm::internal
       .cast<double>();
   }
 
+  Column
+  DofSpace::constant(const unsigned int component) const
+  {
+    return indicator(component).cwiseProduct(constants);
+  }
+
   bool
   DofSpace::admits_constant(const unsigned int component) const
   {
-    const Column constant    = indicator(component);
-    Column       constrained = constant;
+    const Column one         = constant(component);
+    Column       constrained = one;
     distribute(constrained);
     // The weights of a hanging node sum to 1 only up to round-off.
-    return ranks.sum(double(
-             ((constrained - constant).array().abs() > 1e-10).count())) == 0;
+    return ranks.sum(one.sum()) > 0 &&
+           ranks.sum(
+             double(((constrained - one).array().abs() > 1e-10).count())) == 0;
   }
 
   bool
@@ -138,7 +158,10 @@ namespace dtm::internal
           lower = std::min(lower, vector[i]);
           upper = std::max(upper, vector[i]);
         }
-    return {-ranks.largest(-lower).first, ranks.largest(upper).first};
+    lower = -ranks.largest(-lower).first;
+    upper = ranks.largest(upper).first;
+    // A vector element's dofs all count for its first component.
+    return lower <= upper ? std::pair(lower, upper) : std::pair(0., 0.);
   }
 
   bool

@@ -11,6 +11,13 @@
 
 namespace dtm::internal
 {
+  /** The inverse of DofSpace::view(). */
+  inline dealii::Vector<double>
+  as_vector(const ColumnView &u)
+  {
+    return {u.data(), u.data() + u.size()};
+  }
+
   /**
    * The layout of full-order vectors, and their constraints.
    *
@@ -79,6 +86,11 @@ namespace dtm::internal
     /** 1 at the owned dofs of @p n components from @p first on, else 0. */
     Column
     indicator(unsigned int first, unsigned int n = 1) const;
+
+    /** The function that is 1 in this component. It is zero in a Raviart-Thomas
+     * or Nedelec field, whose constants depend on the shape. */
+    Column
+    constant(unsigned int component) const;
 
     /** Whether a constant in this component meets the user's constraints. */
     bool
@@ -169,6 +181,9 @@ namespace dtm::internal
 
     /** Of each owned dof. */
     Eigen::ArrayXi components;
+
+    /** The sum of all constant(). */
+    Column constants;
 
     /** The user's constraints on owned dofs, sorted. */
     std::vector<Line>                 lines;

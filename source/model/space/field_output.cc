@@ -7,8 +7,11 @@
 
 #include "base/system/atomic_file.h"
 #include "base/system/threads.h"
+#include "geometry/cells/element_parts.h"
 
 #include <deal.II/numerics/data_out.h>
+
+#include <list>
 
 namespace dtm::internal
 {
@@ -32,6 +35,36 @@ namespace dtm::internal
             return false;
         }
       return tail.find("</VTKFile>") != std::string::npos;
+    }
+
+    /** Of each component. A @p mode's name stands before the field's, or for it
+     * if there is one field. */
+    auto
+    array_names(const std::vector<Field> &fields,
+                const unsigned int        dim,
+                const std::string        &mode)
+    {
+      std::vector<std::string> names;
+      std::vector<DataComponentInterpretation::DataComponentInterpretation>
+        kinds;
+      for (const Field &field : fields)
+        {
+          std::string name = field.name;
+          if (!mode.empty())
+            name = fields.size() == 1 ? mode : concat(mode, '_', name);
+          const bool is_vector = dim > 1 && field.n_components == dim;
+          for (unsigned int c = 0; c < field.n_components; ++c)
+            {
+              names.push_back(is_vector || field.n_components == 1 ?
+                                name :
+                                concat(name, '_', c));
+              kinds.push_back(
+                is_vector ?
+                  DataComponentInterpretation::component_is_part_of_vector :
+                  DataComponentInterpretation::component_is_scalar);
+            }
+        }
+      return std::pair(names, kinds);
     }
 
     void
@@ -69,18 +102,114 @@ namespace dtm::internal
     }
   };
 
+  /** A problem's nodal quantities, as DataOut takes them. */
+  template <int dim>
+  class QuantityWriter : public DataPostprocessor<dim>
+  {
+  public:
+    explicit QuantityWriter(const Discretization<dim> &discretization)
+      : quantities(discretization.problem.quantities)
+      , mu(discretization.current_parameter())
+    {
+    }
+
+    void
+    evaluate_scalar_field(const DataPostprocessorInputs::Scalar<dim> &inputs,
+                          std::vector<Vector<double>> &results) const override
+    {
+      for (std::size_t q = 0; q < results.size(); ++q)
+        evaluate(inputs,
+                 q,
+                 {inputs.solution_values[q]},
+                 {inputs.solution_gradients[q]},
+                 results[q]);
+    }
+
+    void
+    evaluate_vector_field(const DataPostprocessorInputs::Vector<dim> &inputs,
+                          std::vector<Vector<double>> &results) const override
+    {
+      for (std::size_t q = 0; q < results.size(); ++q)
+        evaluate(
+          inputs,
+          q,
+          {inputs.solution_values[q].begin(), inputs.solution_values[q].end()},
+          inputs.solution_gradients[q],
+          results[q]);
+    }
+
+    std::vector<std::string>
+    get_names() const override
+    {
+      std::vector<std::string> names;
+      for (const auto &quantity : quantities)
+        names.push_back(quantity.name);
+      return names;
+    }
+
+    UpdateFlags
+    get_needed_update_flags() const override
+    {
+      return update_values | update_gradients | update_quadrature_points;
+    }
+
+  private:
+    void
+    evaluate(const DataPostprocessorInputs::CommonInputs<dim> &inputs,
+             const std::size_t                                 q,
+             const std::vector<double>                        &values,
+             const std::vector<Tensor<1, dim>>                &gradients,
+             Vector<double>                                   &results) const
+    {
+      for (std::size_t i = 0; i < quantities.size(); ++i)
+        results[i] =
+          quantities[i].value({inputs.evaluation_points[q],
+                               inputs.template get_cell<dim>()->material_id(),
+                               mu,
+                               values,
+                               gradients});
+    }
+
+    const std::vector<NodalQuantity<dim>> &quantities;
+    const Parameter                       &mu;
+  };
+
   template <int dim>
   std::vector<double>
-  value_in_cell(const FiniteElement<dim> &element,
-                const ColumnView         &cell_wise,
-                const unsigned int        cell,
-                const Point<dim>         &xi)
+  value_in_cell(const Discretization<dim> &discretization,
+                const ColumnView          &cell_wise,
+                const unsigned int         cell,
+                const Point<dim>          &xi)
   {
+    const auto    &element = *discretization.problem.element;
+    const auto    &nodes   = discretization.mesh.node_element();
+    Tensor<2, dim> jacobian;
+    for (unsigned int i = 0;
+         i < nodes.n_dofs_per_cell() && !element.is_primitive();
+         ++i)
+      jacobian += outer_product(discretization.mesh.node(cell, i) -
+                                  discretization.mesh.node(cell, 0),
+                                nodes.shape_grad(i, xi));
+
     std::vector<double> values(element.n_components());
     for (unsigned int i = 0; i < element.n_dofs_per_cell(); ++i)
-      values[element.system_to_component_index(i).first] +=
-        cell_wise[Index(cell) * element.n_dofs_per_cell() + i] *
-        element.shape_value(i, xi);
+      {
+        const Index        dof = Index(cell) * element.n_dofs_per_cell() + i;
+        const unsigned int c   = component_of(element, i);
+        if (element.is_primitive(i))
+          {
+            values[c] += cell_wise[dof] * element.shape_value(i, xi);
+            continue;
+          }
+        const Tensor<1, dim> unit = discretization.signs[dof] * cell_wise[dof] *
+                                    unit_vector_shape(element, i, xi);
+        const Tensor<1, dim> vector =
+          kind_of(element, c) == DofKind::flux ?
+            jacobian * unit / determinant(jacobian) :
+            unit * invert(jacobian);
+        for (unsigned int d = 0; d < dim; ++d)
+          values[c + d] += vector[d];
+      }
     return values;
   }
 
@@ -94,8 +223,8 @@ namespace dtm::internal
     const Matrix        cell_wise = discretization.space.to_cells(u);
     std::vector<double> values;
     if (const auto place = discretization.mesh.locate(x))
-      values =
-        value_in_cell(element, cell_wise.col(0), place->first, place->second);
+      values = value_in_cell(
+        discretization, cell_wise.col(0), place->first, place->second);
     values = discretization.space.communicator().concatenate(values);
     values.resize(values.empty() ? 0 : element.n_components());
     return values;
@@ -104,40 +233,36 @@ namespace dtm::internal
   template <int dim>
   void
   write_vtu(const Discretization<dim>   &discretization,
-            const ColumnView            &u,
-            const std::filesystem::path &path)
+            const MatrixView            &vectors,
+            const std::filesystem::path &path,
+            const bool                   are_modes)
   {
-    const auto         &communicator = discretization.space.communicator();
-    const GhostedVector solution     = discretization.space.ghosted_vector(u);
-
-    std::vector<std::string>                                              names;
-    std::vector<DataComponentInterpretation::DataComponentInterpretation> kinds;
-    for (const auto &field : discretization.problem.fields)
-      {
-        const bool is_vector = dim > 1 && field.n_components == dim;
-        for (unsigned int c = 0; c < field.n_components; ++c)
-          {
-            names.push_back(is_vector || field.n_components == 1 ?
-                              field.name :
-                              concat(field.name, '_', c));
-            kinds.push_back(
-              is_vector ?
-                DataComponentInterpretation::component_is_part_of_vector :
-                DataComponentInterpretation::component_is_scalar);
-          }
-      }
-
-    const auto           &element = *discretization.problem.element;
+    const auto           &communicator = discretization.space.communicator();
+    const auto           &fields       = discretization.problem.fields;
+    const auto           &element      = *discretization.problem.element;
     DataOutBase::VtkFlags flags;
     flags.write_higher_order_cells =
       dim > 1 && element.reference_cell().is_hyper_cube();
     flags.print_date_and_time = false;
     flags.compression_level   = decltype(flags.compression_level)::best_speed;
-    CurrentDataOut<dim> data_out;
+    const QuantityWriter<dim> quantities(discretization);
+    std::list<GhostedVector>  ghosted;
+    CurrentDataOut<dim>       data_out;
     data_out.set_flags(flags);
     data_out.attach_dof_handler(discretization.dof_handler);
-    data_out.add_data_vector(
-      solution, names, DataOut<dim>::type_dof_data, kinds);
+    for (Index i = 0; i < vectors.cols(); ++i)
+      {
+        const auto [names, kinds] =
+          array_names(fields, dim, are_modes ? concat("mode_", i + 1) : "");
+        data_out.add_data_vector(
+          ghosted.emplace_back(
+            discretization.space.ghosted_vector(vectors.col(i))),
+          names,
+          DataOut<dim>::type_dof_data,
+          kinds);
+      }
+    if (!are_modes && !discretization.problem.quantities.empty())
+      data_out.add_data_vector(ghosted.front(), quantities);
     {
       // MappingFEField::get_vertices() is not thread-safe.
       const SingleThread single_thread;
@@ -184,15 +309,16 @@ namespace dtm::internal
   }
 
 #define DTM_INSTANTIATE(dim)                                                   \
-  template std::vector<double> value_in_cell(const FiniteElement<dim> &,       \
+  template std::vector<double> value_in_cell(const Discretization<dim> &,      \
                                              const ColumnView &,               \
                                              unsigned int,                     \
                                              const Point<dim> &);              \
   template std::vector<double> probe(                                          \
     const Discretization<dim> &, const ColumnView &, const Point<dim> &);      \
   template void write_vtu(const Discretization<dim> &,                         \
-                          const ColumnView &,                                  \
-                          const std::filesystem::path &)
+                          const MatrixView &,                                  \
+                          const std::filesystem::path &,                       \
+                          bool)
   DTM_INSTANTIATE(1);
   DTM_INSTANTIATE(2);
   DTM_INSTANTIATE(3);

@@ -20,7 +20,7 @@ namespace dtm::internal
     const Matrix           cell_wise = source.space.to_cells(u);
     const auto             values_at = [&](const dealii::Point<dim> &x) {
       const auto [cell, xi] = locator.nearest(x);
-      return value_in_cell(*source.problem.element, cell_wise.col(0), cell, xi);
+      return value_in_cell(source, cell_wise.col(0), cell, xi);
     };
 
     // A node's components are asked for one after the other.

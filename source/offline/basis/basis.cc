@@ -75,9 +75,12 @@ namespace dtm::internal
     , span(empty_span(solution_norm.inner_product(),
                       options,
                       most_modes,
-                      snapshots.uses_slopes))
+                      snapshots.uses_slopes || is_eigenproblem(problem())))
   {
     const Parameter central = most_central(problem().parameters, parameters);
+    if (is_eigenproblem(problem()))
+      mode_snapshots = std::make_unique<ModeSnapshots<dim>>(
+        discretization, snapshots, solution_norm, central);
     settle_norm(parameters, central);
     settle_lift(parameters, central);
     constants = constant_modes();
@@ -93,7 +96,8 @@ namespace dtm::internal
     if (problem().element->n_components() > 1)
       {
         jacobian.emplace(discretization).reinit(central, snapshots(central));
-        floating = jacobian->floating_components();
+        if (!mode_snapshots)
+          floating = jacobian->floating_components();
       }
 
     const auto chosen =
@@ -181,11 +185,12 @@ namespace dtm::internal
     unsigned int    c = 0;
     for (const Field &field : problem().fields)
       {
-        if (field.n_components == 1 && field.norm == Field::Norm::h1 &&
-            !space.is_prescribed(c) && space.admits_constant(c) &&
+        if (!mode_snapshots && field.n_components == 1 &&
+            field.norm == Field::Norm::h1 && !space.is_prescribed(c) &&
+            space.admits_constant(c) &&
             std::count(floating.begin(), floating.end(), c) == 0)
           {
-            const Column constant = space.indicator(c);
+            const Column constant = space.constant(c);
             found.conservativeResize(Eigen::NoChange, found.cols() + 1);
             found.rightCols(1) =
               constant / solution_norm.inner_product().norms(constant)[0];
@@ -221,7 +226,7 @@ namespace dtm::internal
     const DofSpace &space = discretization.space;
     Column          u     = snapshots(mu);
     for (const unsigned int c : floating)
-      u -= mean_of(space, discretization.scales, u, c) * space.indicator(c);
+      u -= mean_of(space, discretization.scales, u, c) * space.constant(c);
     return u;
   }
 
@@ -251,6 +256,24 @@ namespace dtm::internal
   void
   Basis<dim>::extend(const std::vector<Parameter> &parameters)
   {
+    snapshot_parameters.insert(
+      snapshot_parameters.end(), parameters.begin(), parameters.end());
+    if (mode_snapshots)
+      {
+        for (const Parameter &mu : parameters)
+          span.add(mode_snapshots->weighted(mu));
+        offsets.resize(snapshot_parameters.size(), 1);
+        mode_snapshots->forget_projections();
+      }
+    else
+      add_solutions(parameters);
+    fit_modes();
+  }
+
+  template <int dim>
+  void
+  Basis<dim>::add_solutions(const std::vector<Parameter> &parameters)
+  {
     for (std::size_t first = 0; first < parameters.size(); first += block_size)
       {
         const std::vector<Parameter> some(
@@ -275,12 +298,9 @@ namespace dtm::internal
           }
         span.add(block);
       }
-    snapshot_parameters.insert(
-      snapshot_parameters.end(), parameters.begin(), parameters.end());
     for (std::size_t k = records.size() - parameters.size(); k < records.size();
          ++k)
       add_slopes(k);
-    fit_modes();
   }
 
   template <int dim>
@@ -344,6 +364,9 @@ namespace dtm::internal
     // Derivatives are differences, which have fewer digits.
     if (constexpr double of_a_difference = 1e-8; n_slopes() > 0)
       noise = std::max({noise, of_a_difference, std::pow(round_off(), 2. / 3)});
+    // A mode's error is squared, so its last digits are of no use.
+    if (constexpr double of_a_mode = 1e-6; mode_snapshots)
+      noise = std::max(noise, of_a_mode);
     const Index n =
       std::min(pod.modes.cols(), (pod.singular_values.array() > noise).count());
 
@@ -406,6 +429,10 @@ namespace dtm::internal
   Basis<dim>::field_projection_errors(const Parameter   &mu,
                                       const unsigned int n_modes) const
   {
+    if (mode_snapshots)
+      return FieldValues::Constant(
+        problem().fields.size(),
+        mode_snapshots->projection_error(mu, all_modes, n_modes));
     const auto &[coefficients, remainders, sizes] = coordinates(mu);
     const auto  dropped = coefficients.tail(rank() - n_modes);
     FieldValues squares =
@@ -526,9 +553,11 @@ namespace dtm::internal
     constexpr double      step        = 0.03;
     constexpr std::size_t most_points = 400;
     const ParameterBox   &box         = problem().parameters;
-    auto                  points      = snapshot_parameters;
-    Matrix                values(n_modes, std::max(points.size(), most_points));
-    Column                sizes(values.cols());
+    if (mode_snapshots)
+      return Regression::fit(box, {box.center()}, Matrix::Zero(n_modes, 1));
+    auto   points = snapshot_parameters;
+    Matrix values(n_modes, std::max(points.size(), most_points));
+    Column sizes(values.cols());
     for (std::size_t k = 0; k < records.size(); ++k)
       {
         const Parameter &mu = snapshot_parameters[k];
@@ -591,7 +620,7 @@ namespace dtm::internal
         for (unsigned int i = 0; i < problem().fields[f].n_components; ++i, ++c)
           {
             const double of_one =
-              inner_product.norms(discretization.space.indicator(c))[0];
+              inner_product.norms(discretization.space.constant(c))[0];
             for (Index j = 0; j < n; ++j)
               norms.means(j, f * n_components + i) =
                 of_one * mean_of(discretization.space,

@@ -5,7 +5,7 @@
 #include "algebra/regression.h"
 #include "offline/basis/lifting.h"
 #include "offline/snapshots/draws.h"
-#include "offline/snapshots/snapshots.h"
+#include "offline/spectrum/mode_snapshots.h"
 #include "online/equations/reduced_norms.h"
 
 namespace dtm::internal
@@ -59,7 +59,8 @@ namespace dtm::internal
     Index
     n_slopes() const
     {
-      return span.size() - Index(snapshot_parameters.size());
+      return mode_snapshots ? 0 :
+                              span.size() - Index(snapshot_parameters.size());
     }
 
     /** For each parameter, how much of the derivatives by it lies beyond @p
@@ -175,6 +176,10 @@ namespace dtm::internal
       return internal::draw(problem().parameters, options.seed, purpose, n);
     }
 
+    /** Null unless the problem is one for eigenvalues. Each snapshot then has
+     * several vectors, and there is no lift. */
+    std::unique_ptr<ModeSnapshots<dim>> mode_snapshots;
+
     Discretization<dim>   &discretization;
     const TrainingOptions &options;
 
@@ -199,6 +204,9 @@ namespace dtm::internal
     /** Removes the constant modes, and returns their coefficients. */
     Matrix
     remove_constants(Matrix &vectors) const;
+
+    void
+    add_solutions(const std::vector<Parameter> &parameters);
 
     /** Adds the derivatives of snapshot @p k to the span. */
     void

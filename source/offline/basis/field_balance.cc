@@ -4,6 +4,9 @@
 
 #include <dtm/base/errors.h>
 
+#include "geometry/cells/element_parts.h"
+#include "model/assembly/mesh_assembler.h"
+
 namespace dtm::internal
 {
   namespace
@@ -26,15 +29,29 @@ namespace dtm::internal
             ranks.largest(points.size() > 0 ? points.row(d).maxCoeff() : none)
               .first;
         }
-      return discretization.scales.dof_volumes.cwiseProduct(
-        discretization.interpolate(
-          [&](const dealii::Point<dim> &x, unsigned int) {
-            double value = 0;
-            for (unsigned int d = 0; d < dim; ++d)
-              value +=
-                std::cos((4 + d) * (x[d] - lower[d]) / (upper[d] - lower[d]));
-            return value;
-          }));
+      const auto wave = [&](const dealii::Point<dim> &x) {
+        double value = 0;
+        for (unsigned int d = 0; d < dim; ++d)
+          value +=
+            std::cos((4 + d) * (x[d] - lower[d]) / (upper[d] - lower[d]));
+        return value;
+      };
+      const auto kernel =
+        make_linear_kernel<dim>([&](const dealii::FEValues<dim> &values,
+                                    dealii::FullMatrix<double> &,
+                                    dealii::Vector<double> &load) {
+          for (const unsigned int q : values.quadrature_point_indices())
+            {
+              const double weight =
+                wave(values.quadrature_point(q)) * values.JxW(q);
+              for (const unsigned int i : values.dof_indices())
+                load[i] -= weight * values.shape_value_component(
+                                      i, q, component_of(values.get_fe(), i));
+            }
+        });
+      discretization.move_to_reference();
+      return MeshAssembler<dim>(discretization, *kernel)
+        .assemble(Column::Zero(discretization.space.n_owned()));
     }
 
     /** Entry (f, g): the dual norm of f's equations for a change of 1 in g. */

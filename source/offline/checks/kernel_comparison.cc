@@ -117,6 +117,22 @@ namespace dtm::internal
         terms.compute(cursor);
       }
 
+      /** Of its shape functions, against the original's. */
+      Column
+      signs_of_copy(const Place &place) const
+      {
+        const Index n = discretization.space.dofs_per_cell();
+        Column signs(discretization.signs.size() > 0 ? place.n_sides * n : 0);
+        for (unsigned int side = 0; side < signs.size() / n; ++side)
+          {
+            const Index k = discretization.cell_of(place, side);
+            signs.segment(side * n, n) =
+              discretization.signs.segment(k * n, n).cwiseProduct(
+                rebuilt.signs().segment((k + 1) % all.n_cells() * n, n));
+          }
+        return signs;
+      }
+
       bool
       runs_on_original(const Place &place)
       {
@@ -194,10 +210,13 @@ namespace dtm::internal
                 report(place);
                 if (!succeeds([&] { compute_original(place, original); }))
                   continue;
-                copy.data.u = original.data.u;
+                copy.data.u        = original.data.u;
+                const Column signs = signs_of_copy(place);
                 if (!succeeds([&] {
+                      copy.turn(signs);
                       copy.compute(rebuilt.at(
                         {n_sides, n_sides == 1 ? (k + 1) % all.n_cells() : k}));
+                      copy.turn(signs);
                     }))
                   {
                     // It may just have begun to fail everywhere.

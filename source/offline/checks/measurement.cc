@@ -17,7 +17,12 @@ namespace dtm::internal
   const Column &
   Truth<dim>::outputs(const Parameter &mu)
   {
-    if (known_outputs.count(mu) == 0)
+    if (known_outputs.count(mu) == 0 && basis.mode_snapshots)
+      {
+        const Column values = basis.mode_snapshots->outputs(mu);
+        sizes.add(known_outputs[mu] = values, values.cwiseAbs());
+      }
+    else if (known_outputs.count(mu) == 0)
       {
         const Column solution = basis.solution(mu);
         basis.discretization.move(mu);
@@ -55,10 +60,15 @@ namespace dtm::internal
     if (!coefficients.allFinite() || !reduced_outputs.allFinite())
       return {mu};
 
-    Measurement found{mu, basis.field_errors(mu, coefficients).maxCoeff()};
+    Measurement found{mu};
     found.outputs.assign(reduced_outputs.begin(), reduced_outputs.end());
     found.output_errors = outputs(mu) - reduced_outputs;
-    found.worst         = found.field;
+    const Index n       = basis.problem().eigenproblem.n_eigenvalues;
+    found.worst         = found.field =
+      basis.mode_snapshots ? found.output_errors.tail(n)
+                               .cwiseQuotient(outputs(mu).tail(n))
+                               .template lpNorm<Eigen::Infinity>() :
+                                     basis.field_errors(mu, coefficients).maxCoeff();
     if (!found.outputs.empty())
       found.worst =
         std::max(found.worst,

@@ -13,7 +13,7 @@ namespace dtm::internal
   {
     Parameter mu;
 
-    /** The relative error of the worst field. */
+    /** The relative error of the worst field, or of the worst eigenvalue. */
     double field = std::numeric_limits<double>::infinity();
 
     /** The largest relative error of a field or an output. */

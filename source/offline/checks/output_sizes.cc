@@ -23,6 +23,18 @@ namespace dtm::internal
       (terms.array() > 0).select(values.cwiseAbs().cwiseQuotient(terms), 1.));
   }
 
+  OutputSizes
+  OutputSizes::head(const Index n) const
+  {
+    OutputSizes first = *this;
+    for (Column *values : {&first.lower,
+                           &first.upper,
+                           &first.largest_terms,
+                           &first.least_shares})
+      values->conservativeResize(n);
+    return first;
+  }
+
   Column
   OutputSizes::floors() const
   {

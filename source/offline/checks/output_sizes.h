@@ -34,6 +34,10 @@ namespace dtm::internal
       return upper - lower;
     }
 
+    /** Of the first @p n outputs. */
+    OutputSizes
+    head(Index n) const;
+
   private:
     Column lower;
     Column upper;

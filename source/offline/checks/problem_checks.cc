@@ -8,6 +8,7 @@
 #include "model/assembly/mesh_assembler.h"
 #include "model/kernel_checks/jacobian_check.h"
 #include "model/kernel_checks/kernel_trial.h"
+#include "model/quantities/singular_peaks.h"
 #include "model/space/cell_margins.h"
 #include "model/space/foreign_solution.h"
 #include "offline/checks/kernel_comparison.h"
@@ -48,6 +49,10 @@ namespace dtm::internal
       const auto data = [&](const Parameter &at) {
         return discretization.dirichlet_values(at);
       };
+      const auto masses = [&](const Parameter &at) {
+        discretization.mass->move(at);
+        return discretization.mass->assembler().assemble(u);
+      };
       const auto equations = [&](const Parameter &at) {
         discretization.move(at);
         return std::pair(discretization.assembler().assemble(u),
@@ -57,7 +62,8 @@ namespace dtm::internal
       try
         {
           return never_changes(nodes) && never_changes(data) &&
-                 never_changes(equations);
+                 never_changes(equations) &&
+                 (!discretization.mass || never_changes(masses));
         }
       catch (const std::exception &)
         {
@@ -148,6 +154,10 @@ namespace dtm::internal
     compare_kernel(discretization,
                    box.center(),
                    Column::Ones(discretization.space.n_owned()));
+    if (discretization.mass)
+      compare_kernel(*discretization.mass,
+                     box.center(),
+                     Column::Ones(discretization.space.n_owned()));
   }
 
   template <int dim>
@@ -166,15 +176,22 @@ namespace dtm::internal
     for (const std::size_t k : spread_out(box, solved, 2))
       states.emplace_back(solved[k], snapshots(solved[k]));
 
-    std::string undeformed;
+    std::array<std::string, 3> doubts;
+    const auto note = [](std::string &kept, const std::string &found) {
+      kept = found.empty() ? kept : found;
+    };
     for (const auto &[mu, u] : states)
-      if (const std::string found = compare_kernel(discretization, mu, u);
-          !found.empty())
-        undeformed = found;
-    if (!undeformed.empty())
-      log.warn(undeformed);
+      {
+        note(doubts[0], compare_kernel(discretization, mu, u));
+        note(doubts[1], doubt_about_peaks(discretization, u));
+        if (discretization.mass)
+          note(doubts[2], compare_kernel(*discretization.mass, mu, u));
+      }
+    for (const std::string &doubt : doubts)
+      if (!doubt.empty())
+        log.warn(doubt);
 
-    if (were_given || full.additional_data().solver)
+    if ((were_given || full.additional_data().solver) && !discretization.mass)
       if (const double left = relative_residual(
             discretization, solved.back(), snapshots(solved.back()));
           !(left < 1e-2))

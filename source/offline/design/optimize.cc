@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-#include "model/assembly/mesh_assembler.h"
 #include "offline/checks/option_checks.h"
 #include "offline/design/design_search.h"
 #include "offline/design/local_model.h"
@@ -227,7 +226,8 @@ namespace dtm
     const DesignProblem design = design_for(full, options);
     if (model)
       model->check_mesh(full);
-    if ((!model || model->info().is_local) && !full.additional_data().solver)
+    if ((!model || model->info().is_local) && !full.additional_data().solver &&
+        !is_eigenproblem(full.problem()))
       return search_in_full(full, design, validated(training_options), &model);
 
     const unsigned int           solves_before = full.n_solves();
@@ -253,9 +253,15 @@ namespace dtm
         const Column solution =
           reductor ? reductor->basis().solution(optimum.mu) :
                      full.discretization().space.view(full.solve(optimum.mu));
-        full.discretization().move(optimum.mu);
-        record_full_solve(
-          design, full.discretization().assembler().outputs(solution), optimum);
+        if (reductor)
+          {
+            const Column &outputs = reductor->truth().outputs(optimum.mu);
+            record_full_solve(
+              design, {outputs.begin(), outputs.end()}, optimum);
+          }
+        else
+          record_full_solve(
+            design, full.outputs(optimum.mu, as_vector(solution)), optimum);
         log.info("Optimum: ",
                  std::setprecision(8),
                  optimum.objective,

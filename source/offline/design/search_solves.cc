@@ -122,8 +122,7 @@ namespace dtm::internal
   dealii::Vector<double>
   SearchSolves<dim>::solution(const Parameter &mu)
   {
-    const Column u = snapshots(mu);
-    return dealii::Vector<double>(u.data(), u.data() + u.size());
+    return as_vector(snapshots(mu));
   }
 
   template <int dim>
@@ -179,6 +178,11 @@ namespace dtm::internal
       if (full.additional_data().solver)
         {
           result.gradients = rows_of(forward_differences(mu));
+          return;
+        }
+      if (is_eigenproblem(full.problem()))
+        {
+          result.gradients = full.gradients(mu, solution(mu));
           return;
         }
       auto derivatives = full.derivatives(mu, solution(mu));

@@ -2,6 +2,8 @@
 
 #include "offline/rules/full_quadrature.h"
 
+#include "model/quantities/mesh_maxima.h"
+
 #include <numeric>
 
 namespace dtm::internal
@@ -49,6 +51,25 @@ namespace dtm::internal
             double(space.global_index(space.dof(k, i)));
       }
     return all;
+  }
+
+  template <int dim>
+  CellSample
+  as_rule(const Discretization<dim> &discretization, CellSample cells)
+  {
+    const Index n   = discretization.space.dofs_per_cell();
+    const auto &all = discretization.mesh.cells();
+    for (Index k = 0, place = 0;
+         k < cells.n_cells() && discretization.signs.size() > 0;
+         ++k)
+      {
+        while (all[place]->global_active_cell_index() != cells.labels[k].index)
+          ++place;
+        for (Matrix *vectors : {&cells.basis, &cells.test})
+          vectors->middleRows(k * n, n).array().colwise() *=
+            discretization.signs.segment(place * n, n).array();
+      }
+    return cells;
   }
 
   template <int dim>
@@ -220,16 +241,32 @@ namespace dtm::internal
   }
 
   template <int dim>
+  Column
+  FullQuadrature<dim>::outputs(const Column &coefficients)
+  {
+    Column values = cell_outputs(coefficients).rowwise().sum();
+    discretization.space.communicator().sum(values.data(), values.size());
+    if (const MeshMaxima<dim> &maxima = *discretization.maxima;
+        maxima.size() > 0)
+      {
+        values.conservativeResize(values.size() + maxima.size());
+        values.tail(maxima.size()) = maxima.values(prepare(coefficients));
+      }
+    return values;
+  }
+
+  template <int dim>
   CellSample
   FullQuadrature<dim>::rule(const Column &weights, const MatrixView &test) const
   {
-    return sample.select(weights, test)
+    return as_rule(discretization, sample.select(weights, test))
       .gather(discretization.space.communicator());
   }
 
 #define DTM_INSTANTIATE(dim)                                                   \
   template CellSample all_cells(                                               \
     const Discretization<dim> &, const MatrixView &, const MatrixView &);      \
+  template CellSample as_rule(const Discretization<dim> &, CellSample);        \
   template class FullQuadrature<dim>
   DTM_INSTANTIATE(1);
   DTM_INSTANTIATE(2);

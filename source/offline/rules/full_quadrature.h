@@ -26,6 +26,12 @@ namespace dtm::internal
             const MatrixView          &basis,
             const MatrixView          &test);
 
+  /** Some of all_cells(), in their order, as a rule keeps them: with the signs
+   * of their shape functions in the vectors. */
+  template <int dim>
+  CellSample
+  as_rule(const Discretization<dim> &discretization, CellSample cells);
+
   /**
    * The reduced model on all cells: what the quadrature rules are trained to
    * imitate. All members are collective.
@@ -87,9 +93,18 @@ namespace dtm::internal
     Column
     sum(LocalResiduals residuals) const;
 
-    /** Each cell's share of the problem's outputs. */
+    /** Each cell's share of the outputs that are sums. */
     Matrix
     cell_outputs(const Column &coefficients);
+
+    /** All of them but an eigenproblem's own. */
+    Column
+    outputs(const Column &coefficients);
+
+    /** The cell-wise solution. Others move the mesh too, so it moves it back.
+     */
+    Column
+    prepare(const Column &coefficients);
 
     /** The cells with these weights and cell-wise tests, on every rank. */
     CellSample
@@ -107,11 +122,6 @@ namespace dtm::internal
   private:
     void
     assemble(const Column &c, Column &residual, Matrix *jacobian) override;
-
-    /** The cell-wise solution. Others move the mesh too, so it moves it back.
-     */
-    Column
-    prepare(const Column &coefficients);
 
     const MeshAssembler<dim> &assembler;
     ReducedSolver             solver;

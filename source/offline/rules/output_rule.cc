@@ -35,7 +35,7 @@ namespace dtm::internal
   OutputRule
   train_output_rule(const Basis<dim>                &basis,
                     FullQuadrature<dim>             &wide,
-                    const OutputSizes               &sizes,
+                    const OutputSizes               &all_sizes,
                     const unsigned int               n_modes,
                     const std::vector<ReducedState> &states,
                     const std::size_t                n_training,
@@ -43,11 +43,12 @@ namespace dtm::internal
                     Log                             &log)
   {
     const Communicator &communicator = basis.communicator();
-    const auto          n_outputs = Index(output_names(basis.problem()).size());
+    const auto          n_outputs    = Index(n_summed_outputs(basis.problem()));
     if (n_outputs == 0)
       return {wide.rule(Column(), wide.reactions), {}};
 
-    const auto coefficients_of = [&](const std::size_t k) {
+    const OutputSizes sizes           = all_sizes.head(n_outputs);
+    const auto        coefficients_of = [&](const std::size_t k) {
       Column coefficients(wide.sample.basis.cols());
       widen(states[k].coefficients,
             states[k].coefficients.size() - basis.lift_terms().size(),
@@ -86,7 +87,7 @@ namespace dtm::internal
       return [&, outputs](const std::size_t k) -> Column {
         Column values =
           Column::Constant(n_outputs, std::numeric_limits<double>::infinity());
-        if (!outputs->assembler->move(states[k].mu))
+        if (!outputs->move(states[k].mu))
           outputs->evaluate(coefficients_of(k), values);
         return (values - exact.col(k)).cwiseAbs();
       };
@@ -99,11 +100,7 @@ namespace dtm::internal
       };
     };
 
-    constexpr double share_of_tolerance = 0.1;
-    StoppingRule     stopping_rule      = basis.options.output_quadrature;
-    if (basis.options.tolerance > 0)
-      stopping_rule.accuracy = std::min(
-        stopping_rule.accuracy, share_of_tolerance * basis.options.tolerance);
+    const StoppingRule stopping_rule = stopping_rule_of_outputs(basis.options);
     const auto [rule, shortfall] =
       quadrature.fit(stopping_rule, {measure, states.size()}, starts.outputs);
     if (shortfall)

@@ -15,8 +15,20 @@ namespace dtm::internal
     Column noise;
   };
 
+  inline StoppingRule
+  stopping_rule_of_outputs(const TrainingOptions &options)
+  {
+    constexpr double share_of_tolerance = 0.1;
+    StoppingRule     rule               = options.output_quadrature;
+    if (options.tolerance > 0)
+      rule.accuracy =
+        std::min(rule.accuracy, share_of_tolerance * options.tolerance);
+    return rule;
+  }
+
   /**
-   * Trains the one quadrature rule of all outputs, in the basis of @p wide. The
+   * Trains the one quadrature rule of all outputs that are sums, in the basis
+   * of @p wide. The
    * @p states may have fewer modes, as the answer has @p n_modes. The first @p
    * n_training give the rows. The stopping rule looks at all of them.
    */

@@ -310,6 +310,9 @@ namespace dtm::internal
       if (!a.has_solution() || !b.has_solution())
         return a.status == b.status ? 0 :
                                       std::numeric_limits<double>::infinity();
+      // Where eigenvalues coincide, round-off chooses the modes.
+      if (!a.modes.empty())
+        return std::abs(a.outputs.back() / b.outputs.back() - 1);
       const auto                     n = Index(a.coefficients.size());
       const Eigen::Map<const Column> x(a.coefficients.data(), n),
         y(b.coefficients.data(), n);

@@ -179,10 +179,8 @@ namespace dtm::internal
       {
         slopes = {};
       }
-    return space.communicator().sum(
-             slopes.cols() == Index(mu.size()) ? 0 : 1) == 0 ?
-             slopes :
-             Matrix();
+    return space.communicator().sum(slopes.cols() > 0 ? 0 : 1) == 0 ? slopes :
+                                                                      Matrix();
   }
 
   std::vector<Parameter>

@@ -19,17 +19,13 @@ namespace dtm::internal
       // each costs a whole solve.
       constexpr double finest_tolerance = 1e-7;
       const auto      &data             = full.additional_data();
-      return !data.solver && full.problem().parameters.size() > 0 &&
+      return !data.solver && !is_eigenproblem(full.problem()) &&
+             full.problem().parameters.size() > 0 &&
              options.with_derivatives.value_or(
                options.tolerance >= finest_tolerance &&
                data.linear_solver == dtm::LinearSolver::direct);
     }
 
-    dealii::Vector<double>
-    as_vector(const Column &u)
-    {
-      return dealii::Vector<double>(u.data(), u.data() + u.size());
-    }
   } // namespace
 
   template <int dim>
@@ -97,7 +93,11 @@ namespace dtm::internal
   void
   Snapshots<dim>::keep(const Parameter &mu, Column solution)
   {
-    keep(full, mu, std::move(solution), {});
+    keep(full,
+         mu,
+         std::move(solution),
+         is_eigenproblem(full.problem()) ? full.spectrum(mu).vectors :
+                                           Matrix());
   }
 
   template <int dim>
@@ -173,13 +173,31 @@ namespace dtm::internal
                                                    discretization.labels,
                                                    discretization.space) :
                                 Matrix();
-        slopes.cols() > 0)
+        slopes.cols() == Index(mu.size()))
       return slopes;
     const Column solution = (*this)(mu);
     Matrix       slopes   = slopes_of(full, mu, solution);
     if (store && slopes.cols() > 0)
       keep(full, mu, solution, slopes);
     return slopes;
+  }
+
+  template <int dim>
+  Spectrum
+  Snapshots<dim>::spectrum(const Parameter &mu)
+  {
+    if (const auto kept = slopes_in_memory.find(mu);
+        kept != slopes_in_memory.end())
+      return {mu, kept->second};
+    const auto &discretization = full.discretization();
+    if (Matrix vectors = store ? store->load_slopes(mu,
+                                                    discretization.labels,
+                                                    discretization.space) :
+                                 Matrix();
+        vectors.cols() >= n_kept_modes(full.problem()))
+      return {mu, std::move(vectors)};
+    keep(mu, discretization.space.view(full.solve(mu)));
+    return full.spectrum(mu);
   }
 
   template <int dim>
@@ -242,7 +260,7 @@ namespace dtm::internal
                                           model.discretization().labels,
                                           model.discretization().space) :
                        Matrix());
-          if (slopes.cols() > 0)
+          if (slopes.cols() == box.size() && box.size() > 0)
             return along_slopes(box, other, *u, slopes, mu);
         }
     return std::nullopt;
@@ -312,7 +330,9 @@ namespace dtm::internal
                              error.what(),
                              '\n');
           }
-        if (solution)
+        if (solution && is_eigenproblem(model.problem()))
+          keep(model, *mu, *solution, model.spectrum(*mu).vectors);
+        else if (solution)
           keep(model,
                *mu,
                *solution,

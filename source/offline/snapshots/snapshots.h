@@ -3,6 +3,7 @@
 
 #include <dtm/offline/training_options.h>
 
+#include "model/spectrum/eigen_solver.h"
 #include "offline/snapshots/snapshot_store.h"
 
 namespace dtm::internal
@@ -64,6 +65,11 @@ namespace dtm::internal
      * not used or do not exist. */
     Matrix
     take_slopes(const Parameter &mu);
+
+    /** Of an eigenproblem, where compute() has solved. They are kept where
+     * another problem's slopes are. */
+    Spectrum
+    spectrum(const Parameter &mu);
 
     /** All on disk, from this run or an earlier one. */
     std::vector<Parameter>

@@ -18,6 +18,8 @@ namespace dtm::internal
         : ReducedAssembler(
             equation_sizes(bound.problem, bound.sample, n_unknowns))
         , sample(bound.sample)
+        , basis(&sample.basis)
+        , test(&sample.test)
         , data(bound.problem, *bound.problem.kernel)
         , face_data(bound.problem, *bound.problem.kernel, 2)
         , n_dofs(data.u.size())
@@ -25,6 +27,11 @@ namespace dtm::internal
         // deal.II has no triangulation without cells.
         if (sample.n_cells() > 0)
           mesh.emplace(bound);
+        if (mesh && (mesh->signs().array() < 0).any())
+          {
+            basis = &(turned[0] = mesh->signs().asDiagonal() * sample.basis);
+            test  = &(turned[1] = mesh->signs().asDiagonal() * sample.test);
+          }
       }
 
       std::optional<Inversion>
@@ -87,7 +94,7 @@ namespace dtm::internal
       {
         residual.noalias() +=
           sample.weights[k] *
-          on_cell(sample.test, k).transpose().lazyProduct(local_residual());
+          on_cell(*test, k).transpose().lazyProduct(local_residual());
         if (jacobian == nullptr)
           return;
         while (k >= first_in_block + cells_per_block)
@@ -98,7 +105,7 @@ namespace dtm::internal
           &data.jacobian(0, 0), n_dofs, n_dofs);
         images.middleRows((k - first_in_block) * n_dofs, n_dofs).noalias() =
           sample.weights[k] * transposed.transpose() *
-          on_cell(sample.basis, k).leftCols(images.cols());
+          on_cell(*basis, k).leftCols(images.cols());
       }
 
       /** Adds the block's share, and starts the next block at the cell @p end.
@@ -108,9 +115,9 @@ namespace dtm::internal
       {
         const Index n_rows =
           std::min(end - first_in_block, cells_per_block) * n_dofs;
-        jacobian += transposed_product(
-          sample.test.middleRows(first_in_block * n_dofs, n_rows),
-          images.topRows(n_rows));
+        jacobian +=
+          transposed_product(test->middleRows(first_in_block * n_dofs, n_rows),
+                             images.topRows(n_rows));
         images.setZero();
         first_in_block = end;
       }
@@ -125,18 +132,18 @@ namespace dtm::internal
           tested.setZero(2 * n_dofs, sample.test.cols());
         for (std::size_t side = 0; side < 2; ++side)
           {
-            const auto test = on_cell(sample.test, face.cells[side]);
+            const auto own = on_cell(*test, face.cells[side]);
             residual.noalias() +=
-              weight * test.transpose().lazyProduct(Eigen::Map<const Column>(
+              weight * own.transpose().lazyProduct(Eigen::Map<const Column>(
                          face_data.residual.begin() + side * n_dofs, n_dofs));
             if (jacobian != nullptr)
               tested.noalias() +=
-                transposed.middleCols(side * n_dofs, n_dofs) * test;
+                transposed.middleCols(side * n_dofs, n_dofs) * own;
           }
         for (std::size_t side = 0; side < 2 && jacobian != nullptr; ++side)
           jacobian->noalias() +=
             weight * tested.middleRows(side * n_dofs, n_dofs).transpose() *
-            on_cell(sample.basis, face.cells[side]).leftCols(jacobian->cols());
+            on_cell(*basis, face.cells[side]).leftCols(jacobian->cols());
       }
 
       /** For the solution that was last computed. */
@@ -159,7 +166,7 @@ namespace dtm::internal
       void
       for_each_cell(const Column &c, const Visitor &visit)
       {
-        solution.noalias() = sample.basis * c;
+        solution.noalias() = *basis * c;
         for (unsigned int k = 0; k < sample.n_cells(); ++k)
           {
             if (sample.weights[k] == 0)
@@ -170,9 +177,15 @@ namespace dtm::internal
       }
 
       const CellSample &sample;
-      Data              data;
-      Data              face_data;
-      Index             n_dofs;
+
+      /** The sample's, or those with the signs of the rebuilt cells. */
+      const Matrix         *basis;
+      const Matrix         *test;
+      std::array<Matrix, 2> turned;
+
+      Data  data;
+      Data  face_data;
+      Index n_dofs;
 
       std::optional<ReducedTriangulation<dim>> mesh;
 

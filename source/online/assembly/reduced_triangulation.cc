@@ -4,6 +4,8 @@
 
 #include <dtm/base/compatibility.h>
 
+#include "model/space/vector_elements.h"
+
 namespace dtm::internal
 {
   namespace
@@ -67,6 +69,7 @@ namespace dtm::internal
         if (!sample.marks.empty())
           sample.marks[k].template write_on<dim>(cell);
       }
+    own_signs = shape_signs(mesh, *bound.problem.element);
   }
 
   template <int dim>

@@ -36,6 +36,14 @@ namespace dtm::internal
     const CellCursor<dim> &
     at(const Place &place);
 
+    /** As shape_signs() gives them for these cells, which have other neighbours
+     * than the originals. */
+    const Column &
+    signs() const
+    {
+      return own_signs;
+    }
+
   private:
     const CellSample                           &sample;
     const Parameter                            *mu = nullptr;
@@ -43,5 +51,6 @@ namespace dtm::internal
     DeformedMesh<dim>                           mesh;
     WallDistance<dim>                           wall_distance;
     CellCursor<dim>                             cursor;
+    Column                                      own_signs;
   };
 } // namespace dtm::internal

@@ -7,18 +7,43 @@
 
 namespace dtm::internal
 {
+  /** One thread's outputs that are maxima, among a model's candidate nodes. */
+  class ReducedMaxima
+  {
+  public:
+    virtual ~ReducedMaxima() = default;
+
+    /** The parameter must live until the next call. */
+    virtual void
+    move(const Shape &shape) = 0;
+
+    /** Sets the last of the @p outputs. */
+    virtual void
+    evaluate(const Column &coefficients, Eigen::Ref<Column> outputs) = 0;
+  };
+
   /** A problem's outputs, on a sample whose tests are the reactions'. */
   class OutputSums
   {
   public:
-    explicit OutputSums(std::unique_ptr<ReducedAssembler> of_outputs)
+    explicit OutputSums(std::unique_ptr<ReducedAssembler> of_outputs,
+                        std::unique_ptr<ReducedMaxima>    maxima = {})
       : assembler(std::move(of_outputs))
+      , maxima(std::move(maxima))
       , n_own(assembler->sizes.n_outputs)
       , reactions(assembler->sizes.n_tests)
     {
     }
 
-    /** On the shape that the assembler has been moved to. */
+    [[nodiscard]] std::optional<Inversion>
+    move(const Shape &shape)
+    {
+      if (maxima)
+        maxima->move(shape);
+      return assembler->move(shape);
+    }
+
+    /** On the shape that it has been moved to. */
     void
     evaluate(const Column &coefficients, Eigen::Ref<Column> values)
     {
@@ -27,12 +52,15 @@ namespace dtm::internal
       if (reactions.size() > 0)
         assembler->assemble(coefficients, reactions, nullptr);
 
-      values.tail(reactions.size()) = reactions;
+      values.segment(n_own, reactions.size()) = reactions;
+      if (maxima)
+        maxima->evaluate(coefficients, values);
     }
 
-    const std::unique_ptr<ReducedAssembler> assembler;
-
   private:
+    std::unique_ptr<ReducedAssembler> assembler;
+    std::unique_ptr<ReducedMaxima>    maxima;
+
     Index  n_own;
     Column reactions;
   };

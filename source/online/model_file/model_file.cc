@@ -132,6 +132,12 @@ namespace dtm::internal
           visit_nodes("geometry/probes", data.shape_terms.probes);
           visit("geometry/coordinates", data.shape_terms.coordinates);
         }
+      if (version >= 5)
+        {
+          visit_rule("mass", data.mass_rule);
+          visit_rule("peaks", data.peaks.cells);
+          visit("peaks/candidates", data.peaks.nodes);
+        }
     }
 
     /** JSON has null for NaN. */
@@ -174,11 +180,14 @@ namespace dtm::internal
       return parameters;
     }
 
-    /** A model that was read from an earlier format has only what that had. */
+    /** The earliest that holds all of the model, so that more releases read it.
+     */
     unsigned int
     version_for(const ReducedData &data)
     {
-      return data.has_error_equation() ? model_format_version : 2;
+      if (data.spectrum.n_eigenvalues > 0 || !data.peaks.nodes.empty())
+        return model_format_version;
+      return data.has_error_equation() ? 4 : 2;
     }
 
     std::string
@@ -197,7 +206,7 @@ namespace dtm::internal
                          step.sampled_cells,
                          step.predicted_error,
                          step.measured_error});
-      const nlohmann::json header{
+      nlohmann::json header{
         {"format", model_format_name},
         {"version", version_for(data)},
         {"written_by", version()},
@@ -233,6 +242,10 @@ namespace dtm::internal
         {"is_local", provenance.is_local},
         {"derivatives", provenance.n_derivatives},
         {"geometry_error", provenance.geometry_error}};
+      if (const SpectrumSizes &sizes = data.spectrum; version_for(data) >= 5)
+        header["spectrum"] = {{"zeros", sizes.n_zeros},
+                              {"coarse_modes", sizes.n_coarse_modes},
+                              {"coarse_zeros", sizes.n_coarse_zeros}};
       return header.dump(
         1, ' ', false, nlohmann::json::error_handler_t::replace);
     }
@@ -308,6 +321,15 @@ namespace dtm::internal
                                             json.at("sums_fixed_points"),
                                             header.box.center()};
           }
+        if (format_version >= 5)
+          {
+            const auto &sizes = json.at("spectrum");
+            stated.spectrum   = {0,
+                                 false,
+                                 sizes.at("zeros"),
+                                 sizes.at("coarse_modes"),
+                                 sizes.at("coarse_zeros")};
+          }
         stated.n_modes             = json.at("modes");
         stated.lift.n_affine_terms = json.at("affine_terms");
         stated.lift.has_constant   = json.at("constant_term");
@@ -329,6 +351,12 @@ namespace dtm::internal
     data.first_guess.by_decades = format_version >= 3;
     for_each_online_dataset(data, format_version, Reader{file});
     data.norms.n_lift_terms = data.lift.size();
+    if (is_eigenproblem(problem))
+      {
+        data.spectrum.n_eigenvalues = problem.eigenproblem.n_eigenvalues;
+        data.spectrum.gives_frequencies =
+          problem.eigenproblem.gives_frequencies;
+      }
     file.expect(data.has_error_equation() == (format_version >= 3) &&
                   fits_together(data, problem),
                 "its datasets do not fit together");

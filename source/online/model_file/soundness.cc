@@ -59,13 +59,33 @@ namespace dtm::internal
              (all.array() != 0 || rule.point_weights.array() == 0).all();
     }
 
+    template <int dim>
+    bool
+    has_sound_peaks(const PeakCandidates &peaks, const Problem<dim> &problem)
+    {
+      const std::size_t  n_maxima = maxima_of(problem).size();
+      const unsigned int n_nodes =
+        n_maxima > 0 ? NodeEvaluator<dim>(problem).n_nodes() : 0;
+      std::set<unsigned int> found;
+      for (const auto &[maximum, cell, node] : peaks.nodes)
+        {
+          if (maximum >= n_maxima || cell >= peaks.cells.n_cells() ||
+              node >= n_nodes)
+            return false;
+          found.insert(maximum);
+        }
+      return found.size() == n_maxima;
+    }
+
     bool
     has_sound_terms(const ReducedData &data, const int dim)
     {
       const auto &[exist, probes, coordinates, tolerance, shortcuts] =
         data.shape_terms;
-      std::vector<const NodeSet *> sets{
-        &data.lift.eim_points.nodes, &data.sentinels.nodes, &probes};
+      std::vector<const NodeSet *> sets{&data.lift.eim_points.nodes,
+                                        &data.sentinels.nodes,
+                                        &probes,
+                                        &data.peaks.cells.nodes};
       for (const CellSample *rule : data.rules())
         for (const NodeSet *nodes : {&rule->nodes, &rule->walls})
           sets.push_back(nodes);
@@ -101,9 +121,18 @@ namespace dtm::internal
       {&data.output_rule, data.n_error_modes}};
     if (data.has_error_equation())
       rules.emplace_back(&data.error_rule, data.n_error_modes);
+    if (!data.peaks.nodes.empty())
+      rules.emplace_back(&data.peaks.cells, data.n_error_modes);
+    if (is_eigenproblem(problem))
+      rules.emplace_back(&data.mass_rule, 0);
+    else if (data.mass_rule.n_cells() > 0 ||
+             data.mass_rule.nodes.points.size() > 0)
+      return false;
+    const Problem<dim> with_mass = mass_problem(problem);
     for (const auto &[rule, n_further] : rules)
       if (rule->weights.size() != rule->n_cells() ||
-          !has_sound_points(*rule, problem) ||
+          !has_sound_points(*rule,
+                            rule == &data.mass_rule ? with_mass : problem) ||
           !is_sound(rule->nodes, dim, n_nodes * rule->n_cells()) ||
           !is_sound(rule->walls, dim, rule->walls.slots.size() / 2 * 2) ||
           rule->basis.rows() !=
@@ -135,7 +164,14 @@ namespace dtm::internal
              bars.gram.rows() != data.solve_rule.basis.cols()))
       return false;
 
-    return has_sound_terms(data, dim) &&
+    if (is_eigenproblem(problem) &&
+        (!data.has_error_equation() ||
+         data.spectrum.n_coarse_modes > data.n_modes ||
+         data.n_error_modes > 0 || data.lift.size() > 0 ||
+         data.solve_rule.test.cols() != data.n_modes ||
+         data.mass_rule.test.cols() != data.n_modes))
+      return false;
+    return has_sound_terms(data, dim) && has_sound_peaks(data.peaks, problem) &&
            data.solve_rule.test.cols() >= data.n_modes &&
            data.output_rule.test.cols() == Index(problem.reactions.size()) &&
            data.provenance.box.names() == problem.parameters.names() &&
@@ -143,7 +179,9 @@ namespace dtm::internal
            data.first_guess.n_values() == data.n_modes &&
            weights.cols() == centers.cols() + centers.rows() + 1 &&
            data.lift.n_affine_terms <= problem.affine_dirichlet_terms.size() &&
-           is_sound(data.lift.eim_points.nodes, dim, sources.size()) &&
+           is_sound(data.lift.eim_points.nodes,
+                    dim,
+                    sources.size() * slots_per_dof(*problem.element)) &&
            std::all_of(sources.begin(), sources.end(), [&](const auto &source) {
              return source.condition < problem.dirichlet.size() &&
                     source.component < problem.element->n_components();

@@ -15,22 +15,25 @@ namespace dtm::internal
     , data(model->query_data())
     , inputs(model->make_inputs(options))
     , system(model->make_assembler(Part::solve, options))
-    , estimator(options.with_estimate ?
+    , estimator(options.with_estimate && data.spectrum.n_eigenvalues == 0 ?
                   model->make_assembler(Part::estimator, options) :
                   nullptr)
-    , error_equation(options.with_estimate && data.has_error_equation() ?
+    , error_equation(estimator && data.has_error_equation() ?
                        std::make_unique<ErrorEquation>(
                          model->make_assembler(Part::error, options)) :
                        nullptr)
     , outputs(options.with_outputs ?
                 std::make_unique<OutputSums>(
-                  model->make_assembler(Part::output, options)) :
+                  model->make_assembler(Part::output, options),
+                  model->make_maxima()) :
                 nullptr)
+    , has_signs(options.with_estimate && data.has_error_equation())
+    , has_gradients(options.with_gradients)
     , guess(data.n_modes)
     , coefficients(Column::Zero(system.assembler->sizes.n_functions))
     , tested_residual(estimator ? estimator->sizes.n_tests : 0)
     , wide(coefficients.size() + data.n_error_modes)
-    , corrected(wide.size())
+    , corrected(Column::Zero(wide.size()))
     , largest_error(options.largest_error)
   {
     require(largest_error > 0,
@@ -41,9 +44,16 @@ namespace dtm::internal
     result.outputs.resize(model->n_outputs());
     result.output_bounds.resize(result.outputs.size());
     signs.output_changes.resize(outputs ? Index(result.outputs.size()) : 0);
-    if (options.with_gradients)
+    result.modes.assign(data.spectrum.n_eigenvalues, result.coefficients);
+    if (!result.modes.empty())
+      spectrum = std::make_unique<ReducedSpectrum>(
+        data.spectrum,
+        *system.assembler,
+        model->make_assembler(Part::mass, options));
+    if (has_gradients)
       {
-        sensitivities = std::make_unique<Sensitivities>(*system.assembler);
+        if (!spectrum)
+          sensitivities = std::make_unique<Sensitivities>(*system.assembler);
         const std::vector<double> row(data.provenance.box.size());
         result.gradients.assign(result.outputs.size(), row);
         result.coefficient_gradients.assign(coefficients.size(), row);
@@ -60,7 +70,8 @@ namespace dtm::internal
       for (auto *numbers :
            {&result.coefficients, &result.outputs, &result.output_bounds})
         std::fill(numbers->begin(), numbers->end(), nan);
-      for (auto *rows : {&result.gradients, &result.coefficient_gradients})
+      for (auto *rows :
+           {&result.gradients, &result.coefficient_gradients, &result.modes})
         for (auto &row : *rows)
           std::fill(row.begin(), row.end(), nan);
     };
@@ -93,7 +104,7 @@ namespace dtm::internal
   bool
   QueryEngine::move_all(const Shape &shape)
   {
-    const auto move = [&](ReducedAssembler &assembler, const Part rule) {
+    const auto move = [&](auto &assembler, const Part rule) {
       return is_valid(assembler.move(shape), rule, shape.mu);
     };
     return (shape.terms != nullptr ||
@@ -102,7 +113,8 @@ namespace dtm::internal
            move(*system.assembler, Part::solve) &&
            (!estimator || move(*estimator, Part::estimator)) &&
            (!error_equation || move(*error_equation->assembler, Part::error)) &&
-           (!outputs || move(*outputs->assembler, Part::output));
+           (!spectrum || move(*spectrum->mass_assembler, Part::mass)) &&
+           (!outputs || move(*outputs, Part::output));
   }
 
   void
@@ -141,7 +153,7 @@ namespace dtm::internal
   {
     const ErrorBars &bars  = data.error_bars;
     double           error = 0;
-    if (error_equation)
+    if (has_signs)
       {
         error = bars.worst_estimate(signs, result.outputs);
         if (bars.is_calibrated())
@@ -155,7 +167,7 @@ namespace dtm::internal
     // After a missed tolerance, only the bounds say where it does hold.
     double              allowed = largest_error;
     const GreedyRecord &greedy  = data.provenance.greedy;
-    if (error_equation && greedy.has_failed() && greedy.tolerance < allowed)
+    if (has_signs && greedy.has_failed() && greedy.tolerance < allowed)
       {
         allowed = greedy.tolerance;
         for (Index i = 0; i < signs.output_changes.size(); ++i)
@@ -163,7 +175,7 @@ namespace dtm::internal
                            result.output_bounds[i] /
                              bars.output_size(i, result.outputs[i]));
       }
-    else if (error_equation && greedy.tolerance > 0 && error <= allowed)
+    else if (has_signs && greedy.tolerance > 0 && error <= allowed)
       {
         // Training checks samples, so a query may find a place that it missed.
         // To be sure of that, the error must pass the tolerance by far.
@@ -199,63 +211,61 @@ namespace dtm::internal
   QueryEngine::compute_gradients(const Parameter &mu, const bool by_terms)
   {
 
-    sensitivities->linearize(coefficients);
+    if (sensitivities)
+      sensitivities->linearize(coefficients);
     for (auto *rows : {&result.gradients, &result.coefficient_gradients})
       for (auto &row : *rows)
-        if (outputs || rows != &result.gradients)
+        if (rows == &result.gradients ? bool(outputs) : !spectrum)
           std::fill(row.begin(), row.end(), 0.);
 
-    Column values(result.outputs.size()), nearby_wide(wide.size());
+    Column values(result.outputs.size()),
+      nearby_wide = Column::Zero(wide.size());
+    Column here =
+      Eigen::Map<const Column>(result.outputs.data(), values.size());
+    const Index n_eigenvalues = data.spectrum.n_eigenvalues;
+    if (spectrum)
+      here.tail(n_eigenvalues) = spectrum->nearby_outputs();
+    const double round_off =
+      std::max(data.provenance.round_off, spectrum ? eigenvalue_round_off : 0);
     for (unsigned int d = 0; d < mu.size(); ++d)
       for (const auto &[value, weight] :
-           Difference(data.provenance.box, mu, d, data.provenance.round_off)
-             .terms)
+           Difference(data.provenance.box, mu, d, round_off).terms)
         {
           Parameter moved   = mu;
           moved[d]          = value;
           const Shape shape = by_terms ? inputs->compress(moved) : Shape(moved);
           if (!is_valid(system.assembler->move(shape), Part::solve, moved) ||
-              (outputs &&
-               !is_valid(outputs->assembler->move(shape), Part::output, moved)))
+              (spectrum && !is_valid(spectrum->mass_assembler->move(shape),
+                                     Part::mass,
+                                     moved)) ||
+              (outputs && !is_valid(outputs->move(shape), Part::output, moved)))
             return false;
-
-          Column nearby = coefficients;
-          inputs->lift(shape, nearby);
-          sensitivities->follow(nearby);
-          for (Index i = 0; i < nearby.size(); ++i)
-            result.coefficient_gradients[i][d] +=
-              weight * (nearby[i] - coefficients[i]);
+          if (sensitivities)
+            {
+              Column nearby = coefficients;
+              inputs->lift(shape, nearby);
+              sensitivities->follow(nearby);
+              for (Index i = 0; i < nearby.size(); ++i)
+                result.coefficient_gradients[i][d] +=
+                  weight * (nearby[i] - coefficients[i]);
+              widen(nearby, data.n_modes, nearby_wide);
+            }
           if (!outputs)
             continue;
-
-          widen(nearby, data.n_modes, nearby_wide);
           outputs->evaluate(nearby_wide, values);
+          if (spectrum)
+            values.tail(n_eigenvalues) = spectrum->nearby_outputs();
           for (Index i = 0; i < values.size(); ++i)
-            result.gradients[i][d] += weight * (values[i] - result.outputs[i]);
+            result.gradients[i][d] += weight * (values[i] - here[i]);
         }
     return true;
   }
 
-  Status
-  QueryEngine::compute(const Parameter &mu)
+  bool
+  QueryEngine::solve_equations(const Shape &shape)
   {
-
     const ParameterBox &box = data.provenance.box;
-    try
-      {
-        box.validate(mu);
-      }
-    catch (const InputError &error)
-      {
-        result.message = error.what();
-        return Status::invalid;
-      }
-    // The terms are trained, and checked, inside the box alone.
-    const bool  is_inside = box.contains(mu);
-    const Shape shape     = is_inside ? inputs->compress(mu) : Shape(mu);
-    if (!move_all(shape))
-      return Status::inverted;
-
+    const Parameter    &mu  = shape.mu;
     inputs->lift(shape, coefficients);
     if (!system.assembler->sizes.is_linear)
       {
@@ -298,11 +308,72 @@ namespace dtm::internal
                  " at ",
                  box.describe(mu),
                  ".");
-        return Status::not_converged;
+        return false;
       }
     if (error_equation)
       estimate_error();
-    if (sensitivities && !compute_gradients(mu, shape.terms != nullptr))
+    return true;
+  }
+
+  bool
+  QueryEngine::solve_spectrum(const Parameter &mu)
+  {
+    result.iterations = 1;
+    if (!spectrum->solve())
+      {
+        result.message = "The reduced matrices have too few eigenvalues at " +
+                         data.provenance.box.describe(mu) +
+                         ". Train with more modes.";
+        return false;
+      }
+    for (std::size_t i = 0; i < result.modes.size(); ++i)
+      Eigen::Map<Column>(result.modes[i].data(), coefficients.size()) =
+        spectrum->mode(Index(i));
+    result.coefficients = result.modes.front();
+
+    const Column found = spectrum->outputs();
+    if (outputs)
+      {
+        Eigen::Map<Column> values(result.outputs.data(),
+                                  Index(result.outputs.size()));
+        outputs->evaluate(coefficients, values);
+        values.tail(found.size()) = found;
+      }
+    if (!has_signs)
+      return true;
+    const Column changes = spectrum->changes();
+    signs.round_off      = data.error_bars.output_noise.back();
+    signs.correction     = result.estimate =
+      changes.cwiseQuotient(found).lpNorm<Eigen::Infinity>();
+    signs.output_changes.setZero();
+    if (outputs)
+      signs.output_changes.tail(found.size()) = changes;
+    return true;
+  }
+
+  Status
+  QueryEngine::compute(const Parameter &mu)
+  {
+
+    const ParameterBox &box = data.provenance.box;
+    try
+      {
+        box.validate(mu);
+      }
+    catch (const InputError &error)
+      {
+        result.message = error.what();
+        return Status::invalid;
+      }
+    // The terms are trained, and checked, inside the box alone.
+    const bool  is_inside = box.contains(mu);
+    const Shape shape     = is_inside ? inputs->compress(mu) : Shape(mu);
+    if (!move_all(shape))
+      return Status::inverted;
+
+    if (!(spectrum ? solve_spectrum(mu) : solve_equations(shape)))
+      return Status::not_converged;
+    if (has_gradients && !compute_gradients(mu, shape.terms != nullptr))
       return Status::inverted;
     if (is_inside)
       return judge(mu);

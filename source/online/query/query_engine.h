@@ -41,6 +41,13 @@ namespace dtm::internal
     bool
     move_all(const Shape &shape);
 
+    /** Each sets the coefficients, the outputs and the signs of the error.
+     * False, with a message, if there is no solution. */
+    bool
+    solve_equations(const Shape &shape);
+    bool
+    solve_spectrum(const Parameter &mu);
+
     void
     estimate_error();
 
@@ -68,6 +75,13 @@ namespace dtm::internal
     std::unique_ptr<ErrorEquation>    error_equation;
     std::unique_ptr<OutputSums>       outputs;
     std::unique_ptr<Sensitivities>    sensitivities;
+
+    /** Of an eigenproblem, in place of the estimator, the error equation and
+     * the sensitivities. */
+    std::unique_ptr<ReducedSpectrum> spectrum;
+
+    bool has_signs;
+    bool has_gradients;
 
     Column guess;
     Column coefficients;

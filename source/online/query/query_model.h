@@ -5,8 +5,9 @@
 
 #include "algebra/regression.h"
 #include "online/equations/error_bars.h"
-#include "online/equations/reduced_assembler.h"
+#include "online/equations/output_sums.h"
 #include "online/equations/reduced_norms.h"
+#include "online/equations/reduced_spectrum.h"
 
 #include <map>
 #include <memory>
@@ -59,8 +60,9 @@ namespace dtm::internal
     /** The first guess of a nonlinear solve. */
     Regression first_guess;
 
-    ReducedNorms norms      = {};
-    ErrorBars    error_bars = {};
+    ReducedNorms  norms      = {};
+    ErrorBars     error_bars = {};
+    SpectrumSizes spectrum   = {};
 
     bool
     has_error_equation() const
@@ -69,13 +71,14 @@ namespace dtm::internal
     }
   };
 
-  /** A model's sets of cells: those of its four rules, and the sentinels. */
+  /** A model's sets of cells: those of its rules, and the sentinels. */
   enum class Part
   {
     solve,
     estimator,
     error,
     output,
+    mass,
     sentinels
   };
 
@@ -110,12 +113,15 @@ namespace dtm::internal
     virtual const QueryData &
     query_data() const = 0;
 
-    /** The kernel's, and the reactions. */
     virtual std::size_t
     n_outputs() const = 0;
 
     virtual std::unique_ptr<ReducedAssembler>
     make_assembler(Part rule, const QueryOptions &options) const = 0;
+
+    /** Null if no output is one. */
+    virtual std::unique_ptr<ReducedMaxima>
+    make_maxima() const = 0;
 
     virtual std::unique_ptr<QueryInputs>
     make_inputs(const QueryOptions &options) const = 0;
