@@ -32,19 +32,19 @@ namespace
   }
 
   /** Without its energy among the outputs. */
-struct Tension : Diffusion<2, Constant, Constant>
-{
-  static constexpr unsigned int n_outputs = 0;
-  using PointwisePhysics::output_names, PointwisePhysics::outputs;
-};
+  struct Tension : Diffusion<2, Constant, Constant>
+  {
+    static constexpr unsigned int n_outputs = 0;
+    using PointwisePhysics::output_names, PointwisePhysics::outputs;
+  };
 
-Problem<2>
+  Problem<2>
   membrane(const unsigned int degree, const unsigned int n)
   {
     Problem<2> problem;
     problem.element      = std::make_shared<dealii::FE_Q<2>>(degree);
     problem.dirichlet    = {{0}};
-    problem.kernel = make_kernel(Tension{diffusion<2>()});
+    problem.kernel       = make_kernel(Tension{diffusion<2>()});
     problem.eigenproblem = {make_kernel(Inertia<2, 1>{{}, {1}}), n};
     return problem;
   }
@@ -92,8 +92,9 @@ Problem<2>
       dealii::GridGenerator::hyper_L(mesh, -1, 1);
       mesh.refine_global(3);
     });
-    if (getenv("V")) std::cerr << as_column(meshed.full->outputs({}, meshed.full->solve({}))).transpose() << std::endl;
-check_below(name, worst_ratio(meshed.full->outputs({}, meshed.full->solve({})), published),
+    check_below(
+      name,
+      worst_ratio(meshed.full->outputs({}, meshed.full->solve({})), published),
       bound);
   }
 
@@ -138,7 +139,7 @@ check_below(name, worst_ratio(meshed.full->outputs({}, meshed.full->solve({})), 
 
     TrainingOptions options;
     options.tolerance = 1e-3;
-    options.log = getenv("V") ? &std::cerr : nullptr;
+    options.log       = nullptr;
     train(full, options).save("model.h5");
     const auto model = ReducedModel<2>::load("model.h5", full);
     check("reaches its tolerance", model.info().greedy.stop == "tolerance");

@@ -52,10 +52,10 @@ class Solid(ProgramTest):
 
     def test_le10_with_its_held_edge(self):
         case = cases.le10()
-        self.full(case, "--fields", Mesh__Refinements=1)
+        self.full(case, "--fields", Element__Degree=4)
         self.assert_close(cases.value_in_vtu(
             self.folder / "scratch" / "solution-0000.vtu", "stress_yy",
-            (2, 0, 0.3)), -5.38e6, 0.02)
+            (2, 0, 0.3)), -5.38e6, 0.012)
 
     def test_a_thick_tube_between_slanted_planes(self):
         for ranks in (0, 2):
@@ -70,7 +70,7 @@ class Solid(ProgramTest):
 
     def test_a_peak_that_jumps_around_a_hole(self):
         """Tension along x peaks at the hole's top, and along y at its side."""
-        parameters = [[1 + 0.03 * k, 0.3 + 0.2 * j]
+        parameters = [[1 + 0.03 * k, (3 + 2 * j) / 10]
                       for k in (-5, 0, 4) for j in range(8)]
         for (a, s), result in zip(parameters, self.compare(
                 cases.hole(), parameters, 1e-3)):
@@ -125,14 +125,15 @@ class Solid(ProgramTest):
     def test_a_beam_bends_far(self):
         """The elastica with P L^2 / E I = 10, after Mattiasson (1981)."""
         beam = cases.Case("", dict(
-            Parameters__Ranges="p: 6, 10", Mesh__Subdivisions=24,
+            Parameters__Ranges="p: 6, 10", Mesh__Subdivisions=8,
+            Element__Degree=4,
             Shape__Displacement="0, -0.99 * y", Material__Plane="stress",
             Material__Law="neo-hookean", Boundaries__Displacement="0: 0, 0",
             Boundaries__Traction="1: 0, -p * 1e-4 / 12"))
         tip, = self.full(beam, "--mu", "10", "--probe", "1,0.005")["probes"]
         self.assertIn("% of the load", self.messages)
-        self.assert_close(tip[0], -0.55500, 3e-3)
-        self.assert_close(tip[1], -0.81061, 3e-3)
+        self.assert_close(tip[0], -0.55500, 1e-3)
+        self.assert_close(tip[1], -0.81061, 1e-3)
 
     def test_a_reduced_rubber_membrane(self):
         self.compare(cases.cook("neo-hookean"), [[-2, 0.6], [3, 1], [0, 0.8]],

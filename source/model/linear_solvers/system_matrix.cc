@@ -193,12 +193,16 @@ namespace dtm::internal
         if (double &size = sizes(components[j], Index(i)); i != j)
           size = std::max(size, std::abs(entries[i * n + j]));
 
+    // All that a row has for another component may cancel, as in a solid.
     bool is_close = true;
     for (std::size_t i = 0; i < n; ++i)
       for (std::size_t j = 0; j < i; ++j)
-        is_close &= std::abs(entries[i * n + j] - entries[j * n + i]) <=
-                    round_off * std::min(sizes(components[j], Index(i)),
-                                         sizes(components[i], Index(j)));
+        is_close &=
+          std::abs(entries[i * n + j] - entries[j * n + i]) <=
+          round_off * std::max(std::min(sizes(components[j], Index(i)),
+                                        sizes(components[i], Index(j))),
+                               std::sqrt(sizes(components[i], Index(i))) *
+                                 std::sqrt(sizes(components[j], Index(j))));
     has_symmetric_parts = is_close;
   }
 

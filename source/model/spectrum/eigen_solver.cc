@@ -102,6 +102,7 @@ namespace dtm::internal
     , shifted(discretization.make_system(true, true))
     , mass(discretization.make_system(true, true))
     , filters_zeros(!discretization.problem.element->is_primitive())
+    , share_of_scale(filters_zeros ? 1e-7 : 1e-11)
   {
     Column free = Column::Ones(discretization.space.n_owned());
     discretization.space.zero_constrained(free);
@@ -119,10 +120,6 @@ namespace dtm::internal
   void
   EigenSolver<dim>::factorize(const Parameter &mu)
   {
-    // The filter squares the shift, and so needs a larger one to clear the
-    // round-off.
-    const double share_of_scale = filters_zeros ? (getenv("SH") ? atof(getenv("SH")) : 1e-8) : 1e-11;
-
     const DofSpace &space = discretization.space;
     const auto      trace = [&](Discretization<dim> &part,
                            SparseSystem        &matrix,
@@ -212,17 +209,11 @@ namespace dtm::internal
   }
 
   template <int dim>
-  const Spectrum &
-  EigenSolver<dim>::solve(const Parameter &mu)
+  std::pair<Eigenpairs, Matrix>
+  EigenSolver<dim>::find_lowest(const Parameter &mu)
   {
     constexpr double exact = 1e-9, rough = 1e-3, share_of_zero = 1e-14;
     constexpr Index  most_zeros = 60;
-
-    if (last && last->mu == mu)
-      return *last;
-    last.reset();
-    factorize(mu);
-    ++n_solves;
 
     const Index n_kept   = n_kept_modes(discretization.problem);
     const Index n_wanted = discretization.problem.eigenproblem.n_eigenvalues;
@@ -232,6 +223,8 @@ namespace dtm::internal
       {
         const Eigenpairs found =
           search(mu, side_by_side(modes.vectors, zeros), n, exact);
+        if (filters_zeros && is_noise(found.values.minCoeff()))
+          return {{found.values, {}}, zeros};
         const Index n_zeros = zeros.cols();
         for (Index i = 0; i < n; ++i)
           if (found.values[i] < share_of_zero * scale)
@@ -255,6 +248,52 @@ namespace dtm::internal
           search(mu, side_by_side(modes.vectors, zeros), 1, rough).values[0];
         n = next < (1 - 1e-8) * modes.values[n_wanted - 1] ? 1 : 0;
       }
+
+    return {modes, zeros};
+  }
+
+  template <int dim>
+  std::pair<Eigenpairs, Matrix>
+  EigenSolver<dim>::find_with_fitting_shift(const Parameter &mu)
+  {
+    // The filter hides what lies far below the shift. But the smaller that is,
+    // the more it magnifies the zeros' round-off.
+    constexpr double       wide_gap = 100, least_gap = 3, leap = 10;
+    constexpr unsigned int most_attempts = 8;
+
+    double least_share = 0;
+    for (unsigned int attempt = 0; attempt < most_attempts; ++attempt)
+      {
+        factorize(mu);
+        auto         found  = find_lowest(mu);
+        const double lowest = found.first.values.minCoeff();
+        if (!filters_zeros ||
+            lowest >=
+              (share_of_scale > least_share ? wide_gap : least_gap) * shift)
+          return found;
+        if (is_noise(lowest))
+          least_share = share_of_scale *= leap;
+        else if (share_of_scale > least_share)
+          share_of_scale =
+            std::max(least_share, lowest / scale / (least_gap * wide_gap));
+        else
+          break;
+      }
+    throw ComputationError(
+      "The lowest eigenvalues cannot be told from the round-off of the zeros. "
+      "Use a mesh whose cells differ less in size, or coefficients of less "
+      "contrast.");
+  }
+
+  template <int dim>
+  const Spectrum &
+  EigenSolver<dim>::solve(const Parameter &mu)
+  {
+    if (last && last->mu == mu)
+      return *last;
+    last.reset();
+    auto [modes, zeros] = find_with_fitting_shift(mu);
+    ++n_solves;
 
     // Each mode's largest entry is positive.
     const Communicator &ranks = discretization.space.communicator();

@@ -76,6 +76,21 @@ namespace dtm::internal
     void
     factorize(const Parameter &mu);
 
+    /** With the factors at hand: the kept modes, and a free body's motions. It
+     * stops at a filtered zero that has come through. */
+    std::pair<Eigenpairs, Matrix>
+    find_lowest(const Parameter &mu);
+
+    std::pair<Eigenpairs, Matrix>
+    find_with_fitting_shift(const Parameter &mu);
+
+    /** No true eigenvalue that is so small gets past the filter. */
+    bool
+    is_noise(const double eigenvalue) const
+    {
+      return eigenvalue < 1e-3 * shift;
+    }
+
     /** M v, for vectors that meet the constraints. */
     Matrix
     apply_mass(const MatrixView &vectors) const;
@@ -88,6 +103,9 @@ namespace dtm::internal
     std::unique_ptr<SparseSystem> shifted;
     std::unique_ptr<SparseSystem> mass;
     const bool                    filters_zeros;
+
+    /** The shift over the scale. The next solve starts with what has served. */
+    double share_of_scale;
 
     /** About the largest eigenvalue. */
     double scale  = 0;

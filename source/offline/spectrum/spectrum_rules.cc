@@ -4,6 +4,21 @@
 
 namespace dtm::internal
 {
+  namespace
+  {
+    /** Whether two eigenvalues may meet at a parameter nearby. Their coupling
+     * then moves them in the first order. */
+    bool
+    may_cross(const Column &values, const Index i, const Index j)
+    {
+      constexpr double largest_ratio = 1.6;
+      constexpr Index  most_apart    = 3;
+      return std::abs(i - j) <= most_apart &&
+             values[i] < largest_ratio * values[j] &&
+             values[j] < largest_ratio * values[i];
+    }
+  } // namespace
+
   template <int dim>
   SpectrumRules<dim>::SpectrumRules(const Basis<dim>    &basis,
                                     FullQuadrature<dim> &stiffness,
@@ -79,11 +94,20 @@ namespace dtm::internal
                                false)
                       .values,
                     sizes.n_zeros);
-    return (found.array() /
-              sizes.outputs(state.pairs.values, sizes.n_zeros).array() -
-            1)
-      .abs()
-      .template maxCoeff<Eigen::PropagateNaN>();
+    const auto &[values, vectors] = state.pairs;
+    double error =
+      (found.array() / sizes.outputs(values, sizes.n_zeros).array() - 1)
+        .abs()
+        .template maxCoeff<Eigen::PropagateNaN>();
+
+    const Matrix change = replaced - state.matrices[which];
+    for (Index i = sizes.n_zeros; i < sizes.n_zeros + sizes.n_eigenvalues; ++i)
+      for (Index j = i + 1; j < values.size() && may_cross(values, i, j); ++j)
+        error = std::max(error,
+                         std::abs(vectors.col(j).dot(change * vectors.col(i))) /
+                           (which == 0 ? values[i] : 1) /
+                           (sizes.gives_frequencies ? 2 : 1));
+    return error;
   }
 
   template <int dim>
@@ -122,9 +146,11 @@ namespace dtm::internal
          ++i)
       {
         Matrix factor = second_order * tests_for(values[i]);
-        factor.row(i) /= i < first + sizes.n_eigenvalues ?
-                           second_order :
-                           std::sqrt(second_order);
+        for (Index j = first; j < n; ++j)
+          if (may_cross(values, i, j))
+            factor.row(j) /= i < first + sizes.n_eigenvalues ?
+                               second_order :
+                               std::sqrt(second_order);
         add(vectors.col(i), std::move(factor));
       }
     const double last   = values[first + sizes.n_eigenvalues - 1];

@@ -12,7 +12,7 @@ namespace dtm::internal
    *
    * A rule's rows are the shares in y_j^T A y_i, for the low reduced modes y_i
    * and all the others. Those with i = j move an eigenvalue in the first order,
-   * and the rest in the second.
+   * as do those of two modes that cross, and the rest in the second.
    */
   template <int dim>
   class SpectrumRules
