@@ -25,6 +25,6 @@ Physical Surface("middle") = {1};
 Physical Surface("tip") = {side[6]};
 Physical Surface("bolted") = {side[9]};
 
-Mesh.MeshSizeMin = 0.0038;
-Mesh.MeshSizeMax = 0.0038;
+Mesh.MeshSizeMin = 0.0035;
+Mesh.MeshSizeMax = 0.0035;
 Mesh.MshFileVersion = 4.1;

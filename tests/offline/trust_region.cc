@@ -52,7 +52,8 @@ namespace
            const Outputs                                   &outputs,
            const OptimizationOptions                       &options,
            const bool                                       measures,
-           const std::function<Evaluation(const Column &)> &margins = {})
+           const std::function<Evaluation(const Column &)> &margins   = {},
+           const bool                                       has_kinks = false)
     {
       std::set<Parameter>        solved;
       const DesignProblem::Model exact = [&](const Parameter &mu, bool) {
@@ -75,9 +76,11 @@ namespace
       model.margins = margins;
       if (measures)
         model.nearby = exact;
-      found    = search_by_trust_regions({box, 1, options, 1e-15}, model, {});
-      x        = as_column(found.outcome.mu);
-      n_solves = double(solved.size());
+      DesignProblem design(box, 1, options, 1e-15);
+      design.has_kinks = has_kinks;
+      found            = search_by_trust_regions(design, model, {});
+      x                = as_column(found.outcome.mu);
+      n_solves         = double(solved.size());
     }
 
     StationaryPoint found;
@@ -197,6 +200,65 @@ namespace
     check("whose edge it reports", edge.found.outcome.met_invalid);
   }
 
+  void
+  test_kinks()
+  {
+    // Rosen and Suzuki's problem as a maximum of four, whose least value is
+    // -44.
+    const Outputs published = [](const Column &x) -> Column {
+      const Column squares = x.cwiseAbs2();
+      const auto   term    = [&](const Eigen::Vector4d &a,
+                            const Eigen::Vector4d &b) {
+        return a.dot(squares) + b.dot(x);
+      };
+      return Column::Constant(
+        1,
+        term({1, 1, 2, 1}, {-5, -5, -21, 7}) +
+          10 * std::max({0.,
+                         term({1, 1, 1, 1}, {1, -1, 1, -1}) - 8,
+                         term({1, 2, 1, 2}, {-1, 0, 0, -1}) - 10,
+                         term({2, 1, 1, 0}, {2, -1, 0, -1}) - 5}));
+    };
+    const Search objective(
+      ParameterBox({{"a", -2, 3}, {"b", -2, 3}, {"c", -2, 3}, {"d", -2, 3}}),
+      published,
+      {},
+      false,
+      {},
+      true);
+    check_below(
+      "an objective with kinks", published(objective.x)[0] + 44, 1e-2);
+    check_below("its solves", objective.n_solves, 25);
+
+    // The lightest cantilever of six steps has the same stress in each.
+    const Column                moments = Column::LinSpaced(6, 1, 6);
+    std::vector<ParameterRange> heights;
+    for (unsigned int i = 0; i < 6; ++i)
+      heights.push_back({concat('h', i), 0.5, 4});
+    for (const double sign : {1., -1.})
+      {
+        OptimizationOptions options;
+        options.constraints = {{"stress",
+                                output(1),
+                                sign > 0 ? -infinite : -1,
+                                sign > 0 ? 1 : infinite}};
+        const Search beam(
+          ParameterBox(heights),
+          [&](const Column &h) -> Column {
+            return Eigen::Vector2d(
+              h.sum(), sign * moments.cwiseQuotient(h.cwiseAbs2()).maxCoeff());
+          },
+          options,
+          false,
+          {},
+          true);
+        check_below("a constraint with kinks",
+                    std::abs(beam.x.sum() / moments.cwiseSqrt().sum() - 1),
+                    1e-4);
+        check_below("its solves", beam.n_solves, 45);
+      }
+  }
+
   /** Of all rectangles of one area, the square has the largest torsion energy.
    */
   void
@@ -269,5 +331,6 @@ main()
   test_quadratic_programs();
   test_functions(false);
   test_functions(true);
+  test_kinks();
   test_without_a_model();
 }

@@ -99,8 +99,6 @@ namespace dtm::internal
           n_astray += components[i] == i % n ? 0 : 1;
         if (space.communicator().sum(n_astray) == 0)
           parameters.set("PDE equations", n);
-        parameters.set("aggregation: threshold",
-                       getenv("TH") ? atof(getenv("TH")) : 0.03);
       }
 
       Column

@@ -103,6 +103,10 @@ namespace dtm::internal
     OptimizationOptions options;
     const double        round_off;
 
+    /** Whether an output is a maximum or a sorted eigenvalue, and so only
+     * smooth in pieces. */
+    bool has_kinks = false;
+
     /** Of each constraint. */
     Column lower;
     Column upper;

@@ -2,6 +2,8 @@
 
 #include "offline/design/design_search.h"
 
+#include "offline/design/trust_region.h"
+
 namespace dtm::internal
 {
   bool
@@ -35,6 +37,11 @@ namespace dtm::internal
       (design.lower - offsets.tail(m)).cwiseProduct(factors.tail(m));
     const Column upper =
       (design.upper - offsets.tail(m)).cwiseProduct(factors.tail(m));
+    const Model watched = [&](const Parameter &mu, const bool with_gradients) {
+      QueryResult result = model(mu, with_gradients);
+      met_invalid        = met_invalid || !result.has_solution();
+      return result;
+    };
     const SmoothFunctions scaled = [&](const Column &x,
                                        const bool    with_gradients) {
       auto found  = design.evaluate(model, x, with_gradients);
@@ -54,7 +61,9 @@ namespace dtm::internal
     Candidate best;
     for (const Column &start : starts)
       for (const Column &x :
-           {start, minimize(scaled, start, lower, upper, noise)})
+           {start,
+            design.has_kinks ? end_of_descent(design, watched, start) :
+                               minimize(scaled, start, lower, upper, noise)})
         if (const auto found = design.evaluate(model, x, false))
           best = std::min(best, design.ranked(x, found->values, scales));
     return best;

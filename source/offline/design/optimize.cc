@@ -121,10 +121,13 @@ namespace dtm
       DesignProblem
       design_for(FullModel<dim> &full, const OptimizationOptions &options)
       {
-        return {full.problem().parameters,
-                full.output_names().size(),
-                options,
-                full.discretization().scales.round_off};
+        DesignProblem design(full.problem().parameters,
+                             full.output_names().size(),
+                             options,
+                             full.discretization().scales.round_off);
+        design.has_kinks =
+          full.output_names().size() > n_summed_outputs(full.problem());
+        return design;
       }
 
       template <int dim>

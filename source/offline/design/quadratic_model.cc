@@ -101,6 +101,7 @@ namespace dtm::internal
     curvatures = std::move(found);
     knowledge  = Knowledge::measured;
     update_scales();
+    update_cuts();
     return true;
   }
 
@@ -108,8 +109,18 @@ namespace dtm::internal
   QuadraticModel::move(const Plan &plan, Evaluation there)
   {
     const Column &s       = plan.step;
-    const Matrix  changes = (there.gradients - here.gradients).transpose();
-    Matrix        of_lagrangian =
+    Matrix        changes = (there.gradients - here.gradients).transpose();
+    if (design.has_kinks)
+      {
+        // A jump in a gradient is no curvature.
+        constexpr double most_curvature = 5;
+        for (Index k = 0; k < changes.cols(); ++k)
+          if (knowledge == Knowledge::measured ||
+              changes.col(k).norm() > most_curvature * scales[k] * s.norm())
+            changes.col(k) = curvatures[k] * s;
+        earlier.emplace_back(x, here);
+      }
+    Matrix of_lagrangian =
       made_convex(weighted_curvature(plan.weights), least_curvature);
     for (Index k = 0; k < changes.cols(); ++k)
       meet_secant(curvatures[k], s, changes.col(k));
@@ -130,6 +141,96 @@ namespace dtm::internal
     x += s;
     here = std::move(there);
     update_scales();
+    update_cuts();
+  }
+
+  void
+  QuadraticModel::note(const Plan &plan, Evaluation there)
+  {
+    earlier.emplace_back(x + plan.step, std::move(there));
+    update_cuts();
+  }
+
+  void
+  QuadraticModel::update_cuts()
+  {
+    // A tangent is trusted the less, the farther away it was taken.
+    constexpr double doubt = 0.05;
+    while (Index(earlier.size()) > 3 * x.size() + 6)
+      earlier.pop_front();
+
+    cuts.clear();
+    for (Index k = 0; k < here.values.size(); ++k)
+      {
+        if (k > 0 && design.lower[k - 1] == design.upper[k - 1])
+          continue;
+        const double side = k == 0 ? sign :
+                                     (design.upper[k - 1] - here.values[k] <
+                                          here.values[k] - design.lower[k - 1] ?
+                                        1 :
+                                        -1);
+        for (const auto &[place, there] : earlier)
+          {
+            const Column way = x - place, bend = curvatures[k] * way;
+            const double value = there.values[k] +
+                                 there.gradients.row(k).dot(way) +
+                                 bend.dot(way) / 2;
+            cuts.push_back(
+              {k,
+               side,
+               side *
+                 (bend +
+                  (there.gradients.row(k) - here.gradients.row(k)).transpose()),
+               std::max(std::abs(here.values[k] - value),
+                        doubt * scales[k] * way.squaredNorm())});
+          }
+      }
+  }
+
+  Column
+  QuadraticModel::values_after(const Column &step) const
+  {
+    const Column smooth = after(step).values;
+    Column       values = smooth;
+    for (const auto &[k, side, slope, lead] : cuts)
+      values[k] = side * std::max(side * values[k],
+                                  side * smooth[k] + slope.dot(step) - lead);
+    return values;
+  }
+
+  std::pair<Matrix, Column>
+  QuadraticModel::conditions(const Column &step, const Evaluation &at) const
+  {
+    // A bound this far away, in its scale, never acts.
+    constexpr double far = 100;
+    const Index      n = x.size(), m = design.lower.size();
+    const Column     factors = scales.tail(m).cwiseInverse();
+
+    Matrix rows = Matrix::Zero(2 * m + Index(cuts.size()), n + 1);
+    Column least(rows.rows());
+    rows.topLeftCorner(m, n) =
+      factors.asDiagonal() * at.gradients.bottomRows(m);
+    rows.middleRows(m, m) = -rows.topRows(m);
+    least.head(m) = factors.cwiseProduct(design.lower - at.values.tail(m));
+    least.segment(m, m) =
+      factors.cwiseProduct(at.values.tail(m) - design.upper);
+
+    Index row = 2 * m;
+    for (const auto &[k, side, slope, lead] : cuts)
+      {
+        rows.row(row).head(n) = -slope / scales[k];
+        least[row]            = (slope.dot(step) - lead) / scales[k];
+        if (k == 0)
+          rows(row, n) = 1;
+        else
+          {
+            const Index smooth = k - 1 + (side > 0 ? m : 0);
+            rows.row(row) += rows.row(smooth);
+            least[row] += least[smooth];
+          }
+        ++row;
+      }
+    return {rows, least.cwiseMax(-far)};
   }
 
   Evaluation
@@ -173,64 +274,73 @@ namespace dtm::internal
   {
     // Ever shorter moves damp the swings where no step meets the constraints.
     constexpr double shortening = 0.85, settled = 1e-8, least_demand = 1e-3;
-    // A bound this far away, in its scale, never acts.
-    constexpr double far = 100;
+    // The objective's cuts need an unknown of their own, and the solver some
+    // curvature along it.
+    constexpr double curvature_of_excess = 1e-2;
     const Index      n = x.size(), m = design.lower.size();
     const Column     lowest = (-x).cwiseMax(-radius),
                  highest    = (1 - x.array()).min(radius);
-    const Column factors    = scales.tail(m).cwiseInverse();
     step                    = step.cwiseMax(lowest).cwiseMin(highest);
 
     Column      weights  = sign / scales[0] * Column::Unit(1 + m, 0);
-    const Index n_guards = guard_least.size();
-    Matrix      rows(2 * (m + n) + n_guards, n);
-    rows.middleRows(2 * m, n_guards) = guard_rows;
-    rows.bottomRows(2 * n) << Matrix::Identity(n, n), -Matrix::Identity(n, n);
+    const Index n_guards = guard_least.size(),
+                n_soft   = 2 * m + Index(cuts.size());
+    Matrix rows          = Matrix::Zero(n_soft + n_guards + 2 * n + 1, n + 1);
+    rows.block(n_soft, 0, n_guards, n) = guard_rows;
+    rows.bottomRows(2 * n + 1) << Matrix::Identity(n, n + 1),
+      -Matrix::Identity(n, n + 1), Column::Unit(n + 1, n).transpose();
+    const Index n_unknowns = cuts.empty() ? n : n + 1;
+    const Index n_rows     = rows.rows() - (cuts.empty() ? 1 : 0);
+
     for (double reach = 2 * radius; reach > settled * radius;
          reach *= shortening)
       {
-        const Evaluation at = after(step);
-        rows.topRows(m)     = factors.asDiagonal() * at.gradients.bottomRows(m);
-        rows.middleRows(m, m) = -rows.topRows(m);
-        Column least(rows.rows());
-        least.head(m) =
-          factors.cwiseProduct(design.lower - at.values.tail(m)).cwiseMax(-far);
-        least.segment(m, m) =
-          factors.cwiseProduct(at.values.tail(m) - design.upper).cwiseMax(-far);
-        least.segment(2 * m, n_guards) = guard_least - guard_rows * step;
-        least.tail(2 * n) << (lowest - step).cwiseMax(-reach),
-          (step - highest).cwiseMax(-reach);
-        const Matrix curvature =
+        const Evaluation at                = after(step);
+        const auto [soft_rows, soft_least] = conditions(step, at);
+        rows.topRows(n_soft)               = soft_rows;
+        Column least                       = Column::Zero(rows.rows());
+        least.segment(n_soft, n_guards)    = guard_least - guard_rows * step;
+        least.tail(2 * n + 1) << (lowest - step).cwiseMax(-reach),
+          (step - highest).cwiseMax(-reach), 0;
+
+        Matrix curvature =
+          curvature_of_excess * Matrix::Identity(n_unknowns, n_unknowns);
+        curvature.topLeftCorner(n, n) =
           made_convex(weighted_curvature(weights), least_curvature / radius);
+        Column gradient  = Column::Ones(n_unknowns);
+        gradient.head(n) = weights[0] * at.gradients.row(0);
 
         // Where the constraints are out of reach, a part of their miss will do.
         std::optional<QuadraticSolution> found;
-        double                           demand = 1;
-        for (; !found && demand >= 0; demand = demand > least_demand ?
-                                                 demand / 2 :
-                                                 (demand > 0 ? 0 : -1))
+        for (double demand = 1; !found && demand >= 0;
+             demand        = demand > least_demand ? demand / 2 :
+                                                     (demand > 0 ? 0 : -1))
           {
-            // The two sides of an equality must not exclude each other.
-            Column asked = least;
-            asked.head(2 * m) =
-              least.head(2 * m).cwiseMin(demand * least.head(2 * m)).array() -
-              1e-10;
-            found = solve_quadratic_program(curvature,
-                                            weights[0] *
-                                              at.gradients.row(0).transpose(),
-                                            rows,
-                                            asked);
-            if (found && demand == 1)
-              weights.tail(m) = factors.cwiseProduct(
-                found->multipliers.segment(m, m) - found->multipliers.head(m));
+                   // The two sides of an equality must not exclude each other.
+            least.head(n_soft) =
+              soft_least.cwiseMin(demand * soft_least).array() - 1e-10;
+            found =
+              solve_quadratic_program(curvature,
+                                      gradient,
+                                      rows.topLeftCorner(n_rows, n_unknowns),
+                                      least.head(n_rows));
+            if (!found || demand < 1)
+              continue;
+            weights.tail(m) =
+              found->multipliers.segment(m, m) - found->multipliers.head(m);
+            for (std::size_t c = 0; c < cuts.size(); ++c)
+              if (cuts[c].quantity > 0)
+                weights[cuts[c].quantity] +=
+                  cuts[c].side * found->multipliers[2 * m + Index(c)];
+            weights.tail(m).array() /= scales.tail(m).array();
           }
         if (!found)
           break;
-        step = (step + found->x).cwiseMax(lowest).cwiseMin(highest);
-        if (found->x.lpNorm<Eigen::Infinity>() < settled)
+        step = (step + found->x.head(n)).cwiseMax(lowest).cwiseMin(highest);
+        if (found->x.head(n).lpNorm<Eigen::Infinity>() < settled)
           break;
       }
-    return {step, after(step).values, weights};
+    return {step, values_after(step), weights};
   }
 
   QuadraticModel::Plan

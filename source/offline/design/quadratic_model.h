@@ -3,10 +3,18 @@
 
 #include "offline/design/design_problem.h"
 
+#include <deque>
+
 namespace dtm::internal
 {
-  /** The objective and the constraints to second order, around a point of the
-   * unit cube. */
+  /**
+   * The objective and the constraints to second order, around a point of the
+   * unit cube.
+   *
+   * A quantity with kinks is the worst of several smooth ones, and a good
+   * design makes them equal. So the model then keeps the tangents of earlier
+   * points, as a bundle method does, and expects the worst of them.
+   */
   class QuadraticModel
   {
   public:
@@ -37,6 +45,10 @@ namespace dtm::internal
     void
     move(const Plan &plan, Evaluation there);
 
+    /** Stays, but learns from the end of a step what lies beyond a kink. */
+    void
+    note(const Plan &plan, Evaluation there);
+
     /** The best step that changes no coordinate by more than @p radius. If none
      * meets the constraints, it nears them. */
     Plan
@@ -62,8 +74,32 @@ namespace dtm::internal
     Column guard_least;
 
   private:
+    /** An earlier point's tangent to one quantity. After a step, it is worse
+     * than the smooth model by slope * step - lead. */
+    struct Cut
+    {
+      Index quantity;
+      /** 1 if larger values are worse, and else -1. */
+      double side;
+      Column slope;
+      double lead;
+    };
+
+    void
+    update_cuts();
+
+    /** Without the cuts. */
     Evaluation
     after(const Column &step) const;
+
+    Column
+    values_after(const Column &step) const;
+
+    /** The rows and least values of the linear conditions on a further move,
+     * after a @p step to @p at. The last unknown is what cuts add to the
+     * objective. */
+    std::pair<Matrix, Column>
+    conditions(const Column &step, const Evaluation &at) const;
 
     Matrix
     weighted_curvature(const Column &weights) const;
@@ -79,6 +115,9 @@ namespace dtm::internal
     double               sign;
     std::vector<Matrix>  curvatures;
     Column               largest_changes;
+
+    std::deque<std::pair<Column, Evaluation>> earlier;
+    std::vector<Cut>                          cuts;
 
     enum class Knowledge
     {

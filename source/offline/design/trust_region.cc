@@ -76,7 +76,11 @@ namespace dtm::internal
       double
       negligible_gain() const
       {
-        constexpr double share_of_agreement = 1e-3;
+        // Among kinks, each further digit costs as many solves as the last.
+        const bool is_feasible = local.violation(local.here.values) <
+                                 DesignProblem::constraint_slack / 2;
+        const double share_of_agreement =
+          design.has_kinks && is_feasible ? 0.1 : 1e-3;
         return std::max(
           std::min(share_of_agreement * design.options.agreement, 1e-4),
           design.round_off * std::abs(local.here.values[0]) / local.scales[0]);
@@ -195,11 +199,16 @@ namespace dtm::internal
         const Column next  = local.x + plan.step;
         auto         there = design.evaluate(model.solve, next, false);
         const double ratio = there ? merit_gain(there->values) / promised : 0;
-        if (ratio > least_ratio)
+        if (ratio > least_ratio || (there && design.has_kinks))
           there = design.evaluate(model.solve, next, true);
         if (!there)
           return avoid(length);
         n_solves += model.known.count(design.parameter_at(next)) == 0 ? 1 : 0;
+        if (ratio <= least_ratio && design.has_kinks)
+          {
+            local.note(plan, std::move(*there));
+            return shrink(0.7);
+          }
         if (ratio <= least_ratio)
           {
             is_curvature_stale = std::exchange(has_moved, false);
@@ -279,6 +288,22 @@ namespace dtm::internal
       return best.x;
     }
   } // namespace
+
+  Column
+  end_of_descent(const DesignProblem        &design,
+                 const DesignProblem::Model &model,
+                 const Column               &start)
+  {
+    constexpr unsigned int most_solves = 500;
+    auto                   at_start    = design.evaluate(model, start, true);
+    if (!at_start)
+      return start;
+    const CostlyModel plain{model, {}, {}, {}, most_solves};
+    const Log         silent;
+    Descent descent(design, plain, silent, start, std::move(*at_start));
+    descent.run();
+    return descent.end().x;
+  }
 
   StationaryPoint
   search_by_trust_regions(const DesignProblem &design,

@@ -53,4 +53,11 @@ namespace dtm::internal
   search_by_trust_regions(const DesignProblem &design,
                           const CostlyModel   &model,
                           const Log           &log);
+
+  /** The same from one point of the unit cube, for a model that is cheap but
+   * has kinks. */
+  Column
+  end_of_descent(const DesignProblem        &design,
+                 const DesignProblem::Model &model,
+                 const Column               &start);
 } // namespace dtm::internal
