@@ -47,6 +47,11 @@ ANGLE = polygon((0, 0), (1, 0), (1, 0.4), (0.4, 0.4), (0.4, 1), (0, 1)) + """
 Physical Curve("tip") = {2}; Physical Curve("top") = {5}; MeshSize{:} = 0.05;
 """
 
+CRACK = polygon((0, 0), (0.4, 0), (1, 0), (1, 1), (0, 1)) + """
+Physical Curve("planes") = {2, 5}; Physical Curve("top") = {4};
+MeshSize{:} = 0.1;
+"""
+
 
 def cook(law: str) -> Case:
     """The neo-Hookean one is in millimetres and newtons."""

@@ -98,6 +98,8 @@ namespace
     {
       settings.set("Mesh/Refinements", "1");
       settings.set("Training/Modes", "12");
+      settings.set("Study/Modes", "4, 8, 12");
+      settings.set("Study/Tolerances", "");
       settings.set("Training/Projection", "lspg");
     }
 

@@ -4,8 +4,6 @@
 
 #include <dtm/geometry/lagrange_element.h>
 
-#include <deal.II/grid/grid_generator.h>
-
 #include "terms.h"
 
 namespace steady_diffusion
@@ -31,21 +29,7 @@ namespace steady_diffusion
   void
   Diffusion<dim>::declare(dtm::Settings &settings) const
   {
-    dtm::MeshApplication<dim>::declare(settings);
-    settings.declare("Mesh/Shape",
-                     "square",
-                     Patterns::Selection("square|cube"),
-                     "The mesh to make if there is no file. Its boundaries are "
-                     "0 and 1 across x, 2 and 3 across y, 4 and 5 across z.");
-    settings.declare("Mesh/Subdivisions",
-                     "8",
-                     Patterns::Integer(1, 300),
-                     "Its cells along each edge.");
-    settings.declare("Element/Degree",
-                     "2",
-                     Patterns::Integer(1, 8),
-                     "Of the Lagrange element.");
-
+    BoxApplication<dim>::declare(settings);
     const auto declare =
       [&](const char *path, const char *value, const char *documentation) {
         settings.declare(path, value, Patterns::Anything(), documentation);
@@ -68,24 +52,6 @@ namespace steady_diffusion
             "",
             "Entries \"boundary: h, a\" for k du/dn = h (a - u).");
     declare("Boundaries/Insulated", "", "The boundaries with no flux.");
-  }
-
-  template <int dim>
-  unsigned int
-  Diffusion<dim>::dimension(const dtm::Settings &settings) const
-  {
-    if (settings.text("Mesh/File").empty())
-      return settings.text("Mesh/Shape") == "cube" ? 3 : 2;
-    return dtm::MeshApplication<dim>::dimension(settings);
-  }
-
-  template <int dim>
-  void
-  Diffusion<dim>::make_shape(const dtm::Settings &settings,
-                             Triangulation<dim>  &triangulation) const
-  {
-    GridGenerator::subdivided_hyper_cube(
-      triangulation, settings.count("Mesh/Subdivisions"), 0, 1, true);
   }
 
   template <int dim>

@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
-#include <dtm/driver/mesh_application.h>
+#include "../box_application.h"
 
 namespace steady_diffusion
 {
   /** -div(k grad u) = f on a user's mesh, all from the `.prm` file. */
   template <int dim>
-  class Diffusion : public dtm::MeshApplication<dim>
+  class Diffusion : public BoxApplication<dim>
   {
   public:
     std::string
@@ -19,15 +19,7 @@ namespace steady_diffusion
     void
     declare(dtm::Settings &settings) const override;
 
-    unsigned int
-    dimension(const dtm::Settings &settings) const override;
-
     dtm::Problem<dim>
     make_problem(const dtm::Settings &settings) const override;
-
-  private:
-    void
-    make_shape(const dtm::Settings        &settings,
-               dealii::Triangulation<dim> &triangulation) const override;
   };
 } // namespace steady_diffusion

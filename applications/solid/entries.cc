@@ -211,6 +211,13 @@ namespace solids
                                                 const unsigned int material) {
         return ids.count(material) > 0;
       };
+    dtm::InputError::unless(
+      !std::regex_search(text,
+                         std::regex(R"([<>][^<>&|?:()]*[<>]|\b(and|or)\b)")),
+      path,
+      " is \"",
+      text,
+      "\". Join comparisons with && or ||, as in \"x > 1 && x < 2\".");
     std::vector<std::string> variables{"x", "y", "z"};
     variables.resize(dim);
     return [condition = dtm::Expression(text, variables, 1, path)](

@@ -6,7 +6,6 @@
 #include <dtm/physics/symmetry.h>
 
 #include <deal.II/fe/fe_system.h>
-#include <deal.II/grid/grid_generator.h>
 
 #include "entries.h"
 
@@ -30,43 +29,12 @@ namespace solids
   void
   Program<dim>::declare(dtm::Settings &settings) const
   {
-    using namespace dealii;
-    dtm::MeshApplication<dim>::declare(settings);
-    settings.declare("Mesh/Shape",
-                     "square",
-                     Patterns::Selection("square|cube"),
-                     "The mesh to make if there is no file. Its boundaries are "
-                     "0 and 1 across x, 2 and 3 across y, 4 and 5 across z.");
-    settings.declare("Mesh/Subdivisions",
-                     "8",
-                     Patterns::Integer(1, 300),
-                     "Its cells along each edge.");
-    settings.declare("Element/Degree",
-                     "2",
-                     Patterns::Integer(1, 8),
-                     "Of the Lagrange element.");
+
+    BoxApplication<dim>::declare(settings);
     declare_entries(settings);
     // It minimises the energy. Least squares would square a slender part's
     // condition.
     settings.set("Training/Projection", "galerkin");
-  }
-
-  template <int dim>
-  unsigned int
-  Program<dim>::dimension(const dtm::Settings &settings) const
-  {
-    if (settings.text("Mesh/File").empty())
-      return settings.text("Mesh/Shape") == "cube" ? 3 : 2;
-    return dtm::MeshApplication<dim>::dimension(settings);
-  }
-
-  template <int dim>
-  void
-  Program<dim>::make_shape(const dtm::Settings        &settings,
-                           dealii::Triangulation<dim> &triangulation) const
-  {
-    dealii::GridGenerator::subdivided_hyper_cube(
-      triangulation, settings.count("Mesh/Subdivisions"), 0, 1, true);
   }
 
   template <int dim>

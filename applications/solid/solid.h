@@ -1,14 +1,14 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
-#include <dtm/driver/mesh_application.h>
+#include "../box_application.h"
 
 namespace solids
 {
   /** An elastic body on a user's mesh, under load or vibrating, all from the
    * `.prm` file. */
   template <int dim>
-  class Program : public dtm::MeshApplication<dim>
+  class Program : public BoxApplication<dim>
   {
   public:
     std::string
@@ -20,9 +20,6 @@ namespace solids
     void
     declare(dtm::Settings &settings) const override;
 
-    unsigned int
-    dimension(const dtm::Settings &settings) const override;
-
     dtm::Problem<dim>
     make_problem(const dtm::Settings &settings) const override;
 
@@ -33,10 +30,6 @@ namespace solids
       dealii::AffineConstraints<double> &constraints) const override;
 
   private:
-    void
-    make_shape(const dtm::Settings        &settings,
-               dealii::Triangulation<dim> &triangulation) const override;
-
     bool
     takes_lone_nodes() const override
     {

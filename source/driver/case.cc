@@ -253,10 +253,10 @@ namespace dtm::internal
     application.add_constraints(settings, dof_handler, constraints);
 
     // The factors of a large three-dimensional problem outgrow its matrix.
-    const bool is_elliptic = problem().kernel->is_symmetric() &&
-                             problem().element->has_support_points() &&
-                             problem().fields.size() == 1 &&
-                             !has_interior_faces(*problem().kernel);
+    const bool is_elliptic =
+      problem().kernel->is_symmetric() &&
+      problem().element->has_support_points() && problem().fields.size() == 1 &&
+      !is_eigenproblem(problem()) && !has_interior_faces(*problem().kernel);
     const bool is_large =
       dof_handler.n_dofs() >
       (dim == 3 ?

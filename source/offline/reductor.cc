@@ -436,8 +436,9 @@ namespace dtm::internal
         const Fit  lspg = search_size(accuracy, false);
         const bool both_reach =
           std::max(first.error, lspg.error) <= accuracy.error;
-        return (both_reach ? lspg.n_modes <= first.n_modes :
-                             lspg.error < first.error) ?
+        return (both_reach && lspg.n_modes != first.n_modes ?
+                  lspg.n_modes < first.n_modes :
+                  lspg.error < first.error) ?
                  lspg :
                  first;
       }

@@ -88,12 +88,24 @@ namespace dtm::internal
           cells.push_back({rule->nodes.terms, rule->nodes.slots});
       return cells;
     }
+
+    /** Without a mass, that rule is empty and has no table. A map would then
+     * ask for the mesh. */
+    template <int dim>
+    Problem<dim>
+    of_mass_rule(const Problem<dim> &problem)
+    {
+      Problem<dim> result = mass_problem(problem);
+      if (!is_eigenproblem(problem))
+        result.shape_map = nullptr;
+      return result;
+    }
   } // namespace
 
   template <int dim>
   OnlineModel<dim>::OnlineModel(Problem<dim> problem_, ReducedData data_)
     : problem(std::move(problem_))
-    , with_mass(mass_problem(problem))
+    , with_mass(of_mass_rule(problem))
     , data(std::move(data_))
     , lift(problem, data.lift)
     , rules{{{problem, data.solve_rule},

@@ -2,9 +2,10 @@
 
 #include <dtm/base/compatibility.h>
 #include <dtm/physics/flow_problem.h>
-#include <dtm/physics/symmetry.h>
 
 #include "base/system/communicator.h"
+
+#include "physics/slip_constraints.h"
 
 namespace dtm
 {
@@ -14,7 +15,7 @@ namespace dtm
     const std::set<dealii::types::boundary_id> &boundaries,
     dealii::AffineConstraints<double>          &constraints)
   {
-    add_symmetry_constraints(dof_handler, boundaries, {}, constraints);
+    internal::add_slip_constraints<2>(dof_handler, boundaries, {}, constraints);
   }
 
   void

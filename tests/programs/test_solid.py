@@ -3,6 +3,7 @@
 
 import math
 import random
+import re
 import subprocess
 import sys
 import unittest
@@ -135,6 +136,50 @@ class Solid(ProgramTest):
         self.assert_close(tip[0], -0.55500, 1e-3)
         self.assert_close(tip[1], -0.81061, 1e-3)
 
+    def test_a_column_buckles_at_eulers_load(self):
+        euler = math.pi ** 2 / 4 * 0.01 ** 2 / 12
+        message = self.refused("buckles", "full", *settings(
+            Mesh__Subdivisions=4, Element__Degree=4, Material__Plane="stress",
+            Shape__Displacement="0, -0.99 * y", Material__Law="neo-hookean",
+            Boundaries__Displacement="0: 0, 0",
+            Boundaries__Traction=f"1: {-4 * euler}, 0"), status=1)
+        self.assert_close(float(re.search(r"beyond (\S+)%", message)[1]), 25,
+                          5e-3)
+
+    def test_a_slender_strip_is_no_free_body(self):
+        strip = cases.Case("", dict(
+            Mesh__Subdivisions=8, Element__Degree=3, Material__Plane="stress",
+            Shape__Displacement="0, (2e-3 - 1) * y", Vibration__Frequencies=1,
+            Boundaries__Displacement="0: 0, 0"))
+        self.assert_close(
+            self.full(strip)["outputs"]["frequency_1"],
+            1.875104 ** 2 / (2 * math.pi) * 2e-3 / math.sqrt(12), 3e-3)
+        self.assertNotIn("free", self.messages)
+
+    def test_a_held_point_on_a_slanted_plane(self):
+        """A sector that is pushed outwards there."""
+        case = cases.tube()
+        case.geometry += 'Physical Point("p") = {3};'
+        x, y = 0.1 * math.cos(0.3), 0.1 * math.sin(0.3)
+        moved, = self.full(case, "--mu", 0.1, "--probe", f"{x},{y}",
+                           Boundaries__Displacement="p: free, 1e-5")["probes"]
+        self.assert_close(moved[1], 1e-5, 1e-9)
+        self.assert_close(moved[0], 1e-5 / math.tan(0.3), 1e-9)
+
+    def test_models_need_no_mesh(self):
+        for entries in [{}, {"Vibration__Frequencies": 2}]:
+            (self.folder / "gone.msh").write_text(
+                square_mesh(4, 0, True), "utf-8")
+            trained, = self.summary("train", "--mesh", "gone.msh", *settings(
+                Parameters__Ranges="a: 0, 0.1", Training__Snapshots=4,
+                Shape__Boundary_displacements="4: 0, a * x * (1 - x)",
+                Boundaries__Displacement="1: 0, 0",
+                Boundaries__Pressure="4: 1e-3", **entries))["results"]
+            (self.folder / "gone.msh").unlink()
+            loaded, = self.summary(
+                "solve", "--model", "scratch/model.h5")["results"]
+            self.assertEqual(loaded["outputs"], trained["outputs"])
+
     def test_a_reduced_rubber_membrane(self):
         self.compare(cases.cook("neo-hookean"), [[-2, 0.6], [3, 1], [0, 0.8]],
                      1e-3, Parameters__Ranges="rise: -3, 3; load: 0.5, 1",
@@ -222,6 +267,7 @@ class Solid(ProgramTest):
                 ("Density is -1", dict(Material__Density=-1)),
                 ("holds it in every", dict(Boundaries__Pressure="0: 1")),
                 ("holds no node", dict(Stress__Region="x > 2")),
+                ("with && or ||", dict(Stress__Region="0.2 < x < 0.4")),
                 ("free to move along y",
                  dict(Boundaries__Displacement="0: 0, free")),
                 ("free to rotate", dict(
@@ -231,18 +277,34 @@ class Solid(ProgramTest):
             square_mesh(3, math.atan2(3, 4), True), "utf-8")
         self.refused("free to move along (0.8, 0.6)", "full", "--mesh",
                      "turned.msh", *settings(Boundaries__Symmetry=3))
+        self.refused("no plane of symmetry", "full", *self.words(
+            cases.tube(), Boundaries__Symmetry="bore, sides"))
+        (self.folder / "loose.inp").write_text(
+            "*Node\n1,0,0\n2,1,0\n3,1,1\n4,0,1\n5,2,1\n6,2,2\n7,1,2\n"
+            "*Element, type=CPS4\n1,1,2,3,4\n2,3,5,6,7\n"
+            "*Nset, nset=left\n1,4\n", "utf-8")
+        self.refused("(1.5, 1.5) is free to rotate", "full", "--mesh",
+                     "loose.inp", *settings(
+                         Boundaries__Displacement="left: 0, 0"))
         self.refused("inverts the material", "full", *settings(
             Material__Law="neo-hookean", Mesh__Subdivisions=2,
             Boundaries__Symmetry="0, 2",
             Boundaries__Displacement="1: -1.2, free"), status=1)
 
-        self.summary("full", *clamped, *settings(Element__Degree=1))
+        self.summary("full", *settings(Boundaries__Symmetry="0, 2",
+                                       Boundaries__Pressure="1: 1.2"))
+        self.assertIn("inverts the material", self.messages)
+        self.summary("full", *clamped, *settings(
+            Element__Degree=1, Material__Young_modulus=1e3))
         self.assertIn("lock in bending", self.messages)
         self.assertIn("lies on a clamp", self.messages)
         self.full(cases.Case(cases.ANGLE, dict(
             Boundaries__Displacement="top: 0, 0",
-            Boundaries__Traction="tip: 0, -1")))
+            Boundaries__Traction="tip: 0, -1e-3")))
         self.assertIn("in a sharp corner, at (0.4, 0.4)", self.messages)
+        self.full(cases.Case(cases.CRACK, dict(
+            Boundaries__Symmetry="planes", Boundaries__Pressure="top: -1e-3")))
+        self.assertIn("where a support ends, at (0.4, 0)", self.messages)
         self.full(cases.hole(), "--mu", "1,0.5")
         self.assertNotIn("Warning", self.messages)
 

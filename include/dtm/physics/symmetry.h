@@ -12,6 +12,7 @@ namespace dtm
    * Adds u . n = 0 on plane boundaries of any direction, for the vector of the
    * first `dim` components. No shape map may turn them. Where a plane meets one
    * of the problem's @p conditions, both hold.
+   * @throws InputError if one is curved.
    */
   template <int dim>
   void

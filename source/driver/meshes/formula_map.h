@@ -31,8 +31,23 @@ namespace dtm::internal
       if (!formulas.is_affine_from(dim) || nodes.empty() ||
           dim * nodes.size() * box.size() > most_entries)
         return evaluated(nodes);
+      try
+        {
+          return tabulated(nodes);
+        }
+      catch (const InputError &)
+        {
+          // A formula that is NaN fails when the nodes move, where all ranks
+          // hear of it.
+          return evaluated(nodes);
+        }
+    }
 
-      // A series of waves is then evaluated once for each of its terms.
+  private:
+    /** A series of waves is evaluated once for each of its terms. */
+    typename ShapeMap<dim>::Displacement
+    tabulated(const std::vector<dealii::Point<dim>> &nodes) const
+    {
       const Parameter center = box.center();
       const auto      at =
         [&, displace = evaluated(nodes)](const Parameter &mu) -> Column {
@@ -67,7 +82,6 @@ namespace dtm::internal
       };
     }
 
-  private:
     typename ShapeMap<dim>::Displacement
     evaluated(const std::vector<dealii::Point<dim>> &nodes) const
     {

@@ -200,8 +200,12 @@ namespace dtm::internal
                " times") :
         "";
     for (const auto &quantity : maxima_of(full.problem()))
-      pictures.emplace_back(first.paint(&quantity, true))["caption"] =
-        concat("The quantity ", quantity.name, deformed, '.');
+      pictures.emplace_back(first.paint(&quantity, true))["caption"] = concat(
+        "The quantity ",
+        quantity.name,
+        deformed,
+        quantity.region ? ". Its maximum is taken in a region of this only." :
+                          ".");
 
     for (std::size_t i = 0; i < std::min(solutions.size(), most_modes) &&
                             is_eigenproblem(full.problem());

@@ -4,6 +4,7 @@
 
 #include "driver/settings/shared_entries.h"
 #include "model/quantities/singular_peaks.h"
+#include "model/solids/linear_strains.h"
 #include "model/spectrum/eigen_solver.h"
 
 #include <iomanip>
@@ -69,16 +70,22 @@ namespace dtm::internal
     {
       full.discretization().move(mu);
       if (!is_eigenproblem(full.problem()))
-        return doubt_about_peaks(full.discretization(),
-                                 full.discretization().space.view(solution));
+        {
+          const auto        u = full.discretization().space.view(solution);
+          const std::string doubt =
+            doubt_about_strains(full.discretization(), u);
+          return doubt.empty() ? doubt_about_peaks(full.discretization(), u) :
+                                 doubt;
+        }
       const Index n_zeros =
         full.spectrum(mu).vectors.cols() - n_kept_modes(full.problem());
-      return n_zeros == 0 ?
-               "" :
-               concat("The body is free: it has ",
-                      n_zeros,
-                      " rigid motions of zero frequency. They are left out, "
-                      "and the outputs are those above zero.");
+      return n_zeros == 0 ? "" :
+                            concat("The body is free: it has ",
+                                   n_zeros,
+                                   " rigid motion",
+                                   n_zeros > 1 ? "s" : "",
+                                   " of zero frequency. Those are left out, "
+                                   "and the outputs are those above zero.");
     }
 
     Answer

@@ -109,7 +109,8 @@ namespace dtm::internal
             " the shape map turns it by ",
             360 / dealii::numbers::PI * std::asin(std::min(chord / 2, 1.)),
             " degrees. A constraint cannot change with the shape. Keep that "
-            "boundary's direction, or impose the slip weakly in the kernel.");
+            "boundary's direction. A kernel of your own can impose the slip "
+            "weakly instead.");
         }
     return "";
   }

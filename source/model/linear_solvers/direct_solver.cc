@@ -44,7 +44,8 @@ namespace dtm::internal
                    right_sides.col(0)) > 1e-4 * square(right_sides.col(0)))
           throw ComputationError(
             "The matrix is singular. Check that the boundary conditions "
-            "determine the solution in every part of the mesh.");
+            "determine the solution in every part of the mesh. If they do, "
+            "round-off may have swamped it, as in a very slender solid.");
         return solutions;
       }
 

@@ -46,6 +46,7 @@ namespace dtm::internal
     std::vector<Index> components;
     Index              n_components = 0;
     Matrix             sizes;
+    Matrix             block_sizes;
 
     /** For each owned cell and local entry, its place in its row. */
     std::vector<std::uint16_t> places;
@@ -193,16 +194,23 @@ namespace dtm::internal
         if (double &size = sizes(components[j], Index(i)); i != j)
           size = std::max(size, std::abs(entries[i * n + j]));
 
-    // All that a row has for another component may cancel, as in a solid.
+    // All that a row has for another component may cancel, as in a solid. The
+    // cell's other rows then show the size of what has cancelled.
+    Matrix &blocks = storage->block_sizes;
+    blocks.setZero(sizes.rows(), sizes.rows());
+    for (std::size_t i = 0; i < n; ++i)
+      blocks.col(components[i]) =
+        blocks.col(components[i]).cwiseMax(sizes.col(Index(i)));
+    for (std::size_t i = 0; i < n; ++i)
+      sizes.col(Index(i)) = sizes.col(Index(i)).cwiseMax(
+        blocks.col(components[i]).cwiseMin(sizes(components[i], Index(i))));
+
     bool is_close = true;
     for (std::size_t i = 0; i < n; ++i)
       for (std::size_t j = 0; j < i; ++j)
-        is_close &=
-          std::abs(entries[i * n + j] - entries[j * n + i]) <=
-          round_off * std::max(std::min(sizes(components[j], Index(i)),
-                                        sizes(components[i], Index(j))),
-                               std::sqrt(sizes(components[i], Index(i))) *
-                                 std::sqrt(sizes(components[j], Index(j))));
+        is_close &= std::abs(entries[i * n + j] - entries[j * n + i]) <=
+                    round_off * std::min(sizes(components[j], Index(i)),
+                                         sizes(components[i], Index(j)));
     has_symmetric_parts = is_close;
   }
 

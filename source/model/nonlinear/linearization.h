@@ -58,6 +58,13 @@ namespace dtm::internal
     void
     normalize(Eigen::Ref<Column> vector) const;
 
+    /** As LinearSolver::method(). */
+    std::string
+    method() const
+    {
+      return matrix->method();
+    }
+
     const std::vector<unsigned int> &
     floating_components() const
     {

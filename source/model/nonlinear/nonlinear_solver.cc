@@ -9,6 +9,7 @@
 #include "model/nonlinear/pseudo_time.h"
 #include "model/solids/load_steps.h"
 #include "model/solids/rigid_motions.h"
+#include "model/solids/stability.h"
 
 #include <iomanip>
 
@@ -109,7 +110,10 @@ namespace dtm::internal
   {
     Column u = level_start(mu);
     matrix_parameter.reset();
-    u -= jacobian.solve(jacobian.reinit(mu, u));
+    const Column residual = jacobian.reinit(mu, u);
+    if (!is_jacobian_checked)
+      require_in_one_piece(discretization, jacobian);
+    u -= jacobian.solve(residual);
     matrix_parameter   = mu;
     history.iterations = 1;
     if (!std::isfinite(discretization.space.communicator().sum(u.sum())))
@@ -209,6 +213,10 @@ namespace dtm::internal
     is_jacobian_checked = true;
     if (!is_linear)
       u = iterate(mu, std::move(u), cfl);
+    if (!is_linear && !is_stable(discretization, jacobian, u))
+      throw ComputationError("The load buckles the body at " +
+                             discretization.problem.parameters.describe(mu) +
+                             ". Lower it.");
     jacobian.normalize(u);
     check_balance(mu, u);
     return u;

@@ -35,18 +35,6 @@ namespace dtm::internal
   }
 
   template <int dim>
-  CellValues<dim>
-  MeshMaxima<dim>::cell_at(const Index place, const double *u) const
-  {
-    const auto &mesh = discretization.mesh;
-    const Index k    = place / n_nodes();
-    return {mesh.node_positions(),
-            &mesh.node_set().slots[k * mesh.node_element().n_dofs_per_cell()],
-            u == nullptr ? u : u + k * discretization.space.dofs_per_cell(),
-            discretization.labels[k].material_id};
-  }
-
-  template <int dim>
   double
   MeshMaxima<dim>::value_at(const Index   maximum,
                             const Index   place,

@@ -6,6 +6,21 @@
 
 namespace dtm::internal
 {
+  /** Cell @p k in its current shape, with its part of the cell-wise @p u, if
+   * there is one. */
+  template <int dim>
+  CellValues<dim>
+  cell_values(const Discretization<dim> &discretization,
+              const Index                k,
+              const double              *u)
+  {
+    const auto &mesh = discretization.mesh;
+    return {mesh.node_positions(),
+            &mesh.node_set().slots[k * mesh.node_element().n_dofs_per_cell()],
+            u == nullptr ? u : u + k * discretization.space.dofs_per_cell(),
+            discretization.labels[k].material_id};
+  }
+
   /** Where a quantity is largest. */
   struct Peak
   {
@@ -79,7 +94,10 @@ namespace dtm::internal
 
   private:
     CellValues<dim>
-    cell_at(Index place, const double *u) const;
+    cell_at(const Index place, const double *u) const
+    {
+      return cell_values(discretization, place / n_nodes(), u);
+    }
 
     double
     value_at(Index maximum, Index place, const double *u) const;

@@ -43,6 +43,16 @@ namespace dtm::internal
         }
     }
 
+    /** At one point, in the cell's middle. */
+    static NodeEvaluator
+    at_center(const Problem<dim> &problem)
+    {
+      return NodeEvaluator(problem,
+                           problem.element->reference_cell()
+                             .template get_gauss_type_quadrature<dim>(1)
+                             .get_points());
+    }
+
     unsigned int
     n_nodes() const
     {

@@ -20,7 +20,31 @@ namespace dtm::internal
 
       /** From it to the face's middle. */
       dealii::Tensor<1, dim> inwards;
+
+      /** Whether a support holds all of it in some direction. */
+      bool is_held;
     };
+
+    template <int dim>
+    bool
+    is_held(const Discretization<dim> &discretization,
+            const unsigned int         cell,
+            const unsigned int         face)
+    {
+      const auto                  &element = *discretization.problem.element;
+      const DofSpace              &space   = discretization.space;
+      std::map<unsigned int, bool> of_nodes;
+      for (unsigned int j = 0; j < element.n_dofs_per_face(face); ++j)
+        {
+          const unsigned int i = element.face_to_cell_index(j, face);
+          of_nodes[element.system_to_component_index(i).second] |=
+            space.homogeneous_constraints().is_constrained(
+              space.global_index(space.dof(cell, i)));
+        }
+      return std::all_of(of_nodes.begin(),
+                         of_nodes.end(),
+                         [](const auto &node) { return node.second; });
+    }
 
     template <int dim>
     std::vector<NearFace<dim>>
@@ -52,7 +76,8 @@ namespace dtm::internal
               if (nodes.quadrature_point(q).distance(x) < 1e-3 * size)
                 faces.push_back({mesh.cells()[k]->face(f)->boundary_id(),
                                  nodes.normal_vector(q),
-                                 inwards});
+                                 inwards,
+                                 is_held(discretization, k, f)});
           }
       return faces;
     }
@@ -91,9 +116,13 @@ namespace dtm::internal
         }
       for (const NearFace<dim> &a : faces)
         for (const NearFace<dim> &b : faces)
-          if (a.normal * b.normal < sharp && a.normal * b.inwards > 0 &&
-              b.normal * a.inwards > 0)
-            return "in a sharp corner";
+          {
+            if (a.normal * b.normal < sharp && a.normal * b.inwards > 0 &&
+                b.normal * a.inwards > 0)
+              return "in a sharp corner";
+            if (a.normal * b.normal >= sharp && a.is_held && !b.is_held)
+              return "where a support ends";
+          }
       return "";
     }
   } // namespace

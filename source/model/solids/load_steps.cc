@@ -3,6 +3,7 @@
 #include "model/solids/load_steps.h"
 
 #include "model/assembly/mesh_assembler.h"
+#include "model/solids/stability.h"
 
 #include <iomanip>
 
@@ -25,6 +26,7 @@ namespace dtm::internal
         , held(u)
       {
         discretization.impose(discretization.dirichlet_values(mu), held);
+        require_in_one_piece(discretization, jacobian);
         find_tangent();
       }
 
@@ -55,6 +57,8 @@ namespace dtm::internal
                   return 0;
                 if (norm(step) <= close * norm(next))
                   {
+                    if (!is_stable(discretization, jacobian, next))
+                      return 0;
                     u       = next;
                     reached = share;
                     find_tangent();

@@ -11,24 +11,24 @@
 
 namespace dtm::internal
 {
+
+  std::string
+  direction_text(Column direction)
+  {
+    Index largest = 0;
+    direction.cwiseAbs().maxCoeff(&largest);
+    direction /= std::copysign(direction.norm(), direction[largest]);
+    if (direction[largest] > 1 - 1e-6)
+      return std::string(1, "xyz"[largest]);
+    std::vector<std::string> entries;
+    for (const double entry : direction)
+      entries.push_back(
+        concat(std::setprecision(3), std::abs(entry) < 1e-6 ? 0 : entry));
+    return '(' + join(entries) + ')';
+  }
+
   namespace
   {
-    /** Such as `along x`, or `along (0.6, 0.8)`. */
-    std::string
-    direction_text(Column direction)
-    {
-      Index largest = 0;
-      direction.cwiseAbs().maxCoeff(&largest);
-      direction /= std::copysign(direction.norm(), direction[largest]);
-      if (direction[largest] > 1 - 1e-6)
-        return std::string(1, "xyz"[largest]);
-      std::vector<std::string> entries;
-      for (const double entry : direction)
-        entries.push_back(
-          concat(std::setprecision(3), std::abs(entry) < 1e-6 ? 0 : entry));
-      return '(' + join(entries) + ')';
-    }
-
     /** An orthonormal basis of the vectors that @p gram takes to less than @p
      * negligible. */
     Matrix
@@ -66,9 +66,7 @@ namespace dtm::internal
     const DofSpace &space   = discretization.space;
     if (!has_displacement(problem))
       return Matrix(space.n_owned(), 0);
-    unsigned int first = 0;
-    for (auto field = problem.fields.begin(); !field->is_displacement; ++field)
-      first += field->n_components;
+    const unsigned int first = first_displacement_component(problem);
 
     const auto &mesh      = discretization.mesh;
     const auto  points    = dof_points(*problem.element);

@@ -14,6 +14,10 @@ namespace dtm::internal
   Matrix
   rigid_motions(const Discretization<dim> &discretization);
 
+  /** Such as `x`, or `(0.6, 0.8)`. */
+  std::string
+  direction_text(Column direction);
+
   /** Throws an InputError that names a rigid motion which nothing resists. It
    * may assemble the @p jacobian. */
   template <int dim>
@@ -29,5 +33,16 @@ namespace dtm::internal
     return std::any_of(problem.fields.begin(),
                        problem.fields.end(),
                        std::mem_fn(&Field::is_displacement));
+  }
+
+  /** The problem must have one. */
+  template <int dim>
+  unsigned int
+  first_displacement_component(const Problem<dim> &problem)
+  {
+    unsigned int first = 0;
+    for (auto field = problem.fields.begin(); !field->is_displacement; ++field)
+      first += field->n_components;
+    return first;
   }
 } // namespace dtm::internal

@@ -3,6 +3,7 @@
 #include "model/spectrum/eigen_solver.h"
 
 #include <dtm/base/errors.h>
+#include <dtm/detail/pointwise_kernel.h>
 
 #include "base/box/unit_box.h"
 #include "model/assembly/mesh_assembler.h"
@@ -209,10 +210,32 @@ namespace dtm::internal
   }
 
   template <int dim>
+  bool
+  EigenSolver<dim>::is_zero(const double eigenvalue) const
+  {
+    // A cell's matrix has round-off of its own. Pointwise physics sums the
+    // squares of a mode's strains, so a slender part's bending stands out far
+    // below that.
+    constexpr double of_cell_matrices = 1e-14, of_squares = 1e-18,
+                     least_resolved = 1e-16;
+    if (!has_tuned_path(discretization.problem))
+      return eigenvalue < of_cell_matrices * scale;
+    if (eigenvalue <
+        scale * std::max(of_squares,
+                         1e3 * std::pow(discretization.scales.round_off, 2)))
+      return true;
+    if (eigenvalue < least_resolved * scale)
+      throw ComputationError(
+        "The lowest eigenvalue is lost in round-off, as that of a very slender "
+        "part is. Use fewer cells across it.");
+    return false;
+  }
+
+  template <int dim>
   std::pair<Eigenpairs, Matrix>
   EigenSolver<dim>::find_lowest(const Parameter &mu)
   {
-    constexpr double exact = 1e-9, rough = 1e-3, share_of_zero = 1e-14;
+    constexpr double exact = 1e-9, rough = 1e-3;
     constexpr Index  most_zeros = 60;
 
     const Index n_kept   = n_kept_modes(discretization.problem);
@@ -225,9 +248,10 @@ namespace dtm::internal
           search(mu, side_by_side(modes.vectors, zeros), n, exact);
         if (filters_zeros && is_noise(found.values.minCoeff()))
           return {{found.values, {}}, zeros};
+
         const Index n_zeros = zeros.cols();
         for (Index i = 0; i < n; ++i)
-          if (found.values[i] < share_of_zero * scale)
+          if (is_zero(found.values[i]))
             zeros = side_by_side(zeros, found.vectors.col(i));
         require(zeros.cols() <= most_zeros,
                 "The stiffness has over ",

@@ -84,6 +84,10 @@ namespace dtm::internal
     std::pair<Eigenpairs, Matrix>
     find_with_fitting_shift(const Parameter &mu);
 
+    /** Throws a ComputationError if it cannot tell. */
+    bool
+    is_zero(double eigenvalue) const;
+
     /** No true eigenvalue that is so small gets past the filter. */
     bool
     is_noise(const double eigenvalue) const

@@ -9,6 +9,7 @@
 #include "model/kernel_checks/jacobian_check.h"
 #include "model/kernel_checks/kernel_trial.h"
 #include "model/quantities/singular_peaks.h"
+#include "model/solids/linear_strains.h"
 #include "model/space/cell_margins.h"
 #include "model/space/foreign_solution.h"
 #include "offline/checks/kernel_comparison.h"
@@ -176,7 +177,7 @@ namespace dtm::internal
     for (const std::size_t k : spread_out(box, solved, 2))
       states.emplace_back(solved[k], snapshots(solved[k]));
 
-    std::array<std::string, 3> doubts;
+    std::array<std::string, 4> doubts;
     const auto note = [](std::string &kept, const std::string &found) {
       kept = found.empty() ? kept : found;
     };
@@ -184,8 +185,9 @@ namespace dtm::internal
       {
         note(doubts[0], compare_kernel(discretization, mu, u));
         note(doubts[1], doubt_about_peaks(discretization, u));
+        note(doubts[2], doubt_about_strains(discretization, u));
         if (discretization.mass)
-          note(doubts[2], compare_kernel(*discretization.mass, mu, u));
+          note(doubts[3], compare_kernel(*discretization.mass, mu, u));
       }
     for (const std::string &doubt : doubts)
       if (!doubt.empty())
