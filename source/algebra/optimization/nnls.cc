@@ -172,7 +172,9 @@ namespace dtm::internal
   {
     if (n_missed > 0)
       {
-        Matrix overlaps = transposed_product(matrix, missed.leftCols(n_missed));
+        // BLAS packs the large factor faster on the right.
+        Matrix overlaps =
+          transposed_product(missed.leftCols(n_missed), matrix).transpose();
         for (const Index j : shortlist)
           overlaps.row(j).setZero();
         squared_remainders -=

@@ -345,6 +345,28 @@ namespace dtm::internal
   }
 
   template <int dim>
+  void
+  Snapshots<dim>::join_group(const unsigned int n)
+  {
+    log.info("Solving in ", n, " groups of ranks.");
+    group.reset();
+    group        = std::make_unique<Group>();
+    group->index = std::size_t(communicator.rank()) * n / communicator.size();
+    MPI_Comm_split(communicator.get(), int(group->index), 0, &group->ranks);
+    communicator.agree([&] {
+      const auto &model = group->model =
+        full.additional_data().on_communicator(group->ranks);
+      require(model &&
+                model->discretization().space.communicator().size() ==
+                  Communicator(group->ranks).size() &&
+                snapshot_origin(*model) == store->origin,
+              "The model from on_communicator must have the same problem and "
+              "mesh, on the ranks that it is given.");
+    });
+    group->n_groups = n;
+  }
+
+  template <int dim>
   std::string
   Snapshots<dim>::work_in_groups(const std::vector<Parameter> &parameters,
                                  const unsigned int            n,
@@ -357,33 +379,19 @@ namespace dtm::internal
                       communicator);
         is_temporary = true;
       }
-    log.info("Solving in ", n, " groups of ranks.");
-    const unsigned int group =
-      std::size_t(communicator.rank()) * n / communicator.size();
-    const auto release = [](MPI_Comm *ranks) { MPI_Comm_free(ranks); };
-    MPI_Comm   ranks{};
-    MPI_Comm_split(communicator.get(), int(group), 0, &ranks);
-    const std::unique_ptr<MPI_Comm, decltype(release)> owner(&ranks, release);
-
-    std::shared_ptr<FullModel<dim>> model;
-    communicator.agree([&] {
-      model = full.additional_data().on_communicator(ranks);
-      require(model &&
-                model->discretization().space.communicator().size() ==
-                  Communicator(ranks).size() &&
-                snapshot_origin(*model) == store->origin,
-              "The model from on_communicator must have the same problem and "
-              "mesh, on the ranks that it is given.");
-    });
+    if (!group || group->n_groups != n)
+      join_group(n);
+    FullModel<dim>    &model         = *group->model;
+    const unsigned int solves_before = model.n_solves();
 
     const auto folder = unique_folder(store->directory / "queue", communicator);
     SnapshotQueue queue(
-      full.problem().parameters, parameters, group, n, folder);
+      full.problem().parameters, parameters, group->index, n, folder);
     std::string        faults;
     std::exception_ptr failure;
     try
       {
-        faults = work_through(*model, queue, request);
+        faults = work_through(model, queue, request);
       }
     catch (const std::bad_alloc &)
       {
@@ -395,8 +403,17 @@ namespace dtm::internal
         queue.close();
         failure = std::current_exception();
       }
-    full.count_solves(unsigned(communicator.sum(
-      Communicator(ranks).rank() == 0 ? model->n_solves() : 0)));
+    full.count_solves(
+      unsigned(communicator.sum(Communicator(group->ranks).rank() == 0 ?
+                                  model.n_solves() - solves_before :
+                                  0)));
+
+    // Making the model costs several solves, but a large one takes the memory
+    // that the reduction needs.
+    if (constexpr double most_kept_dofs = 1e5;
+        double(full.discretization().dof_handler.n_dofs()) * n >
+        most_kept_dofs * communicator.size())
+      group.reset();
     communicator.agree([&] {
       if (std::error_code ignored; communicator.rank() == 0)
         std::filesystem::remove_all(folder, ignored);

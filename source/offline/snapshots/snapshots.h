@@ -83,6 +83,29 @@ namespace dtm::internal
     const bool uses_slopes;
 
   private:
+    /** The ranks that solve together with this one, and their model. */
+    struct Group
+    {
+      Group()              = default;
+      Group(const Group &) = delete;
+      Group &
+      operator=(const Group &) = delete;
+
+      ~Group()
+      {
+        model.reset();
+        MPI_Comm_free(&ranks);
+      }
+
+      unsigned int                    index    = 0;
+      unsigned int                    n_groups = 0;
+      MPI_Comm                        ranks{};
+      std::shared_ptr<FullModel<dim>> model;
+    };
+
+    void
+    join_group(unsigned int n);
+
     /** How many groups of ranks share @p n_solves. */
     unsigned int
     n_groups(std::size_t n_solves) const;
@@ -149,6 +172,7 @@ namespace dtm::internal
     std::set<Parameter> sloped;
     std::set<Parameter> rough;
 
-    std::vector<double> solve_seconds;
+    std::vector<double>    solve_seconds;
+    std::unique_ptr<Group> group;
   };
 } // namespace dtm::internal
