@@ -48,7 +48,7 @@ def compare(name: str, words: list[str], n: int) -> None:
         ",".join(str(draw.uniform(r["lower"], r["upper"])) for r in box)
         for _ in range(n))
     reduced = run("solid", "solve", "queries", *model_of(name), queries)
-    full = run("solid", "full", "solid", *words, queries)
+    full = run("solid", "full", "solid", *words, queries, "Threads=1")
     pairs = list(zip(reduced["results"], full["results"]))
     show(f"{name}, {n} shapes", ok=sum(r["status"] == "ok" for r, _ in pairs),
          covered=statistics.mean(
@@ -58,8 +58,9 @@ def compare(name: str, words: list[str], n: int) -> None:
                      for r, f in pairs) for key in pairs[0][1]["outputs"]})
 
 
-def train(name: str, words: list[str]) -> None:
-    found = run("solid", "train", name, *words, "--tolerance", "1e-3")
+def train(name: str, words: list[str], tolerance: str = "1e-3") -> None:
+    found = run("solid", "train", name, *words, "--tolerance", tolerance,
+                "Threads=1")
     model = found["model"]
     show(name, dofs=found["dofs"], modes=model["modes"],
          points=model["sampled_points"], full_solves=model["full_solves"],
@@ -79,14 +80,23 @@ def solids() -> None:
         compare(name, words, 50)
 
 
+def time_model(name: str) -> None:
+    times = run("solid", "benchmark", "times", *model_of(name),
+                "Benchmark/Rounds=2")["benchmark"]
+    full, query = times["full_solve"], times["tuned_with_estimate"]
+    show(name, full_solve=full, query=query, ratio=full / query)
+
+
 def bracket() -> None:
-    folder = CASES / "solid"
-    found = run("solid", "optimize", "lightest", str(folder / "bracket.prm"))
+    statics, vibration = (str(CASES / "solid" / f"{name}.prm")
+                          for name in ("bracket", "vibration"))
+    found = run("solid", "optimize", "lightest", statics, "Threads=1")
     print(found["optimum"])
-    show("lightest", wall=found["wall"], MB=found["MB"])
-    for name in ("bracket", "vibration"):
-        train(name, [str(folder / f"{name}.prm")])
-        times = run("solid", "benchmark", "times", *model_of(name),
-                    "Benchmark/Rounds=3")["benchmark"]
-        full, query = times["full_solve"], times["tuned_with_estimate"]
-        show(name, full_solve=full, query=query, ratio=full / query)
+    show("lightest", wall=found["wall"], MB=found["MB"],
+         modes=found["model"]["modes"],
+         measured=found["model"]["measured_error"])
+    time_model("lightest")
+    train("vibration", [vibration])
+    time_model("vibration")
+    train("bracket", [statics], "1e-2")
+    time_model("bracket")

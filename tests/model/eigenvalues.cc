@@ -88,14 +88,23 @@ namespace
       [](const Point<2> &x, const Parameter &) {
         return Point<2>(x[0] * (x[0] * x[0] - 1), x[1] * (x[1] * x[1] - 1));
       });
-    const Meshed<2> meshed(problem, spread(), [](auto &mesh) {
-      dealii::GridGenerator::hyper_L(mesh, -1, 1);
-      mesh.refine_global(3);
-    });
-    check_below(
-      name,
-      worst_ratio(meshed.full->outputs({}, meshed.full->solve({})), published),
-      bound);
+    double error = 0;
+    for (const unsigned int level : {1, 2, 3})
+      {
+        const Meshed<2> meshed(problem, spread(), [&](auto &mesh) {
+          dealii::GridGenerator::hyper_L(mesh, -1, 1);
+          mesh.refine_global(level);
+        });
+        error = worst_ratio(meshed.full->outputs({}, meshed.full->solve({})),
+                            published);
+        std::cout << concat(meshed.full->discretization().dof_handler.n_dofs(),
+                            " unknowns: ",
+                            std::scientific,
+                            std::setprecision(1),
+                            error)
+                  << std::endl;
+      }
+    check_below(name, error, bound);
   }
 
   /** The rectangle of this width and height 1. Its eigenvalues cross, and some

@@ -11,7 +11,8 @@ from pathlib import Path
 
 from program import ProgramTest, settings
 
-FOLDERS = sorted(Path(__file__).resolve().parent.glob("version_*"))
+HERE = Path(__file__).resolve().parent
+FOLDERS = sorted(file.parent for file in HERE.glob("version_*/model.h5"))
 TRAINING = settings(
     Mesh__Profile_cells=6, Mesh__Wake_cells=3, Mesh__Layers=3,
     Mesh__Tip_size=0.05, Element__Degree=2, Training__Snapshots=4,
@@ -57,6 +58,23 @@ class StoredData(ProgramTest):
                 *settings(Training__Snapshot_directory=store))
             self.assertEqual(found["model"]["full_solves"], 0)
             self.compare(found, folder, 2e-2)
+
+
+class StoredSolids(ProgramTest):
+    """Only models with maxima or eigenvalues have version 5."""
+    program = "dtm-solid"
+
+    def test_models(self):
+        for name in ("statics", "vibration"):
+            folder = HERE / "version_5" / name
+            found = self.summary("solve", "--model", folder / "model.h5",
+                                 "--mu=2.1", "--mu=2.5", "--mu=2.9")
+            expected = json.loads((folder / "summary.json").read_text("utf-8"))
+            for new, old in zip(found["results"], expected["results"],
+                                strict=True):
+                self.assert_close(new["error_bound"], old["error_bound"], 1e-6)
+                for key, value in old["outputs"].items():
+                    self.assert_close(new["outputs"][key], value, 1e-9)
 
 
 if __name__ == "__main__":

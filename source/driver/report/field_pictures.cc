@@ -4,7 +4,7 @@
 
 #include <dtm/base/compatibility.h>
 
-#include "model/quantities/node_evaluator.h"
+#include "model/quantities/mesh_maxima.h"
 #include "model/space/field_output.h"
 
 #include <iomanip>
@@ -199,13 +199,25 @@ namespace dtm::internal
                first.magnification,
                " times") :
         "";
-    for (const auto &quantity : maxima_of(full.problem()))
-      pictures.emplace_back(first.paint(&quantity, true))["caption"] = concat(
-        "The quantity ",
-        quantity.name,
-        deformed,
-        quantity.region ? ". Its maximum is taken in a region of this only." :
-                          ".");
+    const MeshMaxima<dim> &maxima = *full.discretization().maxima;
+    const DofSpace        &space  = full.discretization().space;
+    const Column           peaks =
+      maxima.values(space.to_cells(space.view(solutions.front())).col(0));
+    for (Index m = 0; m < maxima.size(); ++m)
+      {
+        const NodalQuantity<dim> &quantity = maxima.quantities[m];
+        auto &picture = pictures.emplace_back(first.paint(&quantity, true));
+        picture["caption"] = concat(
+          "The quantity ",
+          quantity.name,
+          deformed,
+          quantity.region ? ". The scale ends at the maximum in its region." :
+                            ".");
+        // A singularity outside the region would take all of the scale.
+        for (auto &value : picture["values"])
+          if (quantity.region && value > peaks[m])
+            value = peaks[m];
+      }
 
     for (std::size_t i = 0; i < std::min(solutions.size(), most_modes) &&
                             is_eigenproblem(full.problem());
