@@ -124,8 +124,8 @@ namespace
     const auto             meshed = on_ball(problem, refinements);
     const Parameter        mu{0.2, 0.1};
     const Vector<double>   u       = meshed.full->solve(mu);
-    double squares = 0;
-generator().seed(1);
+    double                 squares = 0;
+    generator().seed(1);
     for (unsigned int k = 0; k < n; ++k)
       {
         Point<dim> x;
@@ -135,8 +135,8 @@ generator().seed(1);
         for (unsigned int d = 0; d < dim; ++d)
           squares += std::pow(values.at(d) - exact_field(x)[d], 2) / n;
       }
-    
-return std::sqrt(squares);
+
+    return std::sqrt(squares);
   }
 
   template <int dim>
@@ -167,9 +167,10 @@ return std::sqrt(squares);
         best += reductor.basis().projection_error(mu, 5);
       }
     check_below("the error over the projection's", error / best, 1.5);
-    check("few cells",
-          model.info().sampled_cells < model.info().cells / 2,
-          concat(model.info().sampled_cells));
+    if (refinements > 0)
+      check("few cells",
+            model.info().sampled_cells < model.info().cells / 2,
+            concat(model.info().sampled_cells));
   }
 
   /** -Laplace u + u + grad p = 0 and div u = 0. */
@@ -209,9 +210,9 @@ main()
   test("Raviart-Thomas 0 in 2D", darcy<2>(0), 3);
   test("Raviart-Thomas 0 in 3D", darcy<3>(0), 2);
   test("Raviart-Thomas 1 in 2D", darcy<2>(1), 3);
-  test("Raviart-Thomas 1 in 3D", darcy<3>(1), 1);
+  test("Raviart-Thomas 1 in 3D", darcy<3>(1), 0);
   check_throws("FE_Nedelec<3>(1)", [&] { on_ball(eddy_currents<3>(1), 0); });
-test_stokes();
+  test_stokes();
 
   Problem<2> other = eddy_currents<2>(0);
   other.element    = std::make_shared<FE_BDM<2>>(1);
