@@ -48,6 +48,8 @@ namespace dtm::internal
     Matrix             sizes;
     Matrix             block_sizes;
 
+    bool has_met_nan = false;
+
     /** For each owned cell and local entry, its place in its row. */
     std::vector<std::uint16_t> places;
     std::vector<bool>          is_located;
@@ -173,8 +175,9 @@ namespace dtm::internal
     // A decoupled matrix is a norm's, and is assembled only once.
     if (n_changes++ == 0 && !pattern.decoupled)
       locate_entries();
-    storage->matrix     = 0;
-    has_symmetric_parts = true;
+    storage->matrix      = 0;
+    storage->has_met_nan = false;
+    has_symmetric_parts  = true;
   }
 
   void
@@ -243,6 +246,13 @@ namespace dtm::internal
                                    const double                       *entries)
   {
     const auto &dofs = storage->dofs_of(space, cells);
+    // In Debug, deal.II would abort at NaN.
+    if (!Eigen::Map<const Column>(entries, Index(dofs.size() * dofs.size()))
+           .allFinite())
+      {
+        storage->has_met_nan = true;
+        return;
+      }
     storage->local_matrix.reinit(dofs.size(), dofs.size(), true);
     storage->local_matrix.fill(entries);
     constraints().distribute_local_to_global(
@@ -296,7 +306,8 @@ namespace dtm::internal
   {
     const auto lock = lock_linear_algebra();
     storage->matrix.add(factor, other.storage->matrix);
-    has_symmetric_parts = has_symmetric_parts && other.has_symmetric_parts;
+    storage->has_met_nan = storage->has_met_nan || other.storage->has_met_nan;
+    has_symmetric_parts  = has_symmetric_parts && other.has_symmetric_parts;
     ++n_changes;
   }
 
@@ -305,7 +316,9 @@ namespace dtm::internal
   {
     const Eigen::Map<const Column> values(EpetraRows(epetra()).values,
                                           epetra().NumMyNonzeros());
-    return std::isfinite(space.communicator().sum(values.sum()));
+    return std::isfinite(space.communicator().sum(
+      storage->has_met_nan ? std::numeric_limits<double>::quiet_NaN() :
+                             values.sum()));
   }
 
   Matrix
