@@ -85,7 +85,6 @@ namespace
   {
     dtm::internal::Case<dim> current(application, command_line);
 
-
     dtm::FullModel<dim> &full = current.full_model();
     const auto model = dtm::ReducedModel<dim>::load(current.model_path(), full);
     dtm::internal::QueryStream queries(
@@ -100,35 +99,42 @@ namespace
                             {"output_bounds", result.output_bounds}};
         if (result.has_solution())
           {
-            const Vector<double> exact = full.solve(query.mu);
-            const auto outputs = full.outputs(query.mu, exact);
-line["true_outputs"] = outputs;
-if (result.modes.empty()) {
-Vector<double>       error = model.reconstruct(result, full);
-            error -= exact;
-            line["error_norms"]  = field_norms(full, error, false);
-            line["variations"]   = field_norms(full, exact, true);
-}
-else
-// The eigenvalues take the place of the fields.
-for (std::size_t i = outputs.size() - result.modes.size(); i < outputs.size(); ++i) {
-line["error_norms"].push_back(std::abs(result.outputs[i] - outputs[i]));
-line["variations"].push_back(outputs[i]);
-}
+            const Vector<double> exact   = full.solve(query.mu);
+            const auto           outputs = full.outputs(query.mu, exact);
+            line["true_outputs"]         = outputs;
+            if (result.modes.empty())
+              {
+                Vector<double> error = model.reconstruct(result, full);
+                error -= exact;
+                line["error_norms"] = field_norms(full, error, false);
+                line["variations"]  = field_norms(full, exact, true);
+              }
+            else
+              // The eigenvalues take the place of the fields.
+              for (std::size_t i = outputs.size() - result.modes.size();
+                   i < outputs.size();
+                   ++i)
+                {
+                  line["error_norms"].push_back(
+                    std::abs(result.outputs[i] - outputs[i]));
+                  line["variations"].push_back(outputs[i]);
+                }
           }
         std::cout << line << '\n';
       }
   }
 
-template <template <int> class Program>
-void compare_in_its_dimension(const dtm::internal::CommandLine &command_line)
-{
-const Program<2> plane;
-if (plane.dimension(dtm::internal::Case<2>(plane, command_line).settings) == 2)
-compare(plane, command_line);
-else
-compare(Program<3>(), command_line);
-}
+  template <template <int> class Program>
+  void
+  compare_in_its_dimension(const dtm::internal::CommandLine &command_line)
+  {
+    const Program<2> plane;
+    if (plane.dimension(dtm::internal::Case<2>(plane, command_line).settings) ==
+        2)
+      compare(plane, command_line);
+    else
+      compare(Program<3>(), command_line);
+  }
 } // namespace
 
 int
@@ -138,11 +144,14 @@ main(int argc, char **argv)
     {
       const dtm::internal::SingleThread single_thread;
       const dtm::internal::CommandLine  command_line(argc - 1, argv + 1);
-      const std::string program = argc > 1 ? argv[1] : "";
-if (program == "flow") compare(flow::Flow(), command_line);
-else if (program == "solid") compare_in_its_dimension<solids::Program>(command_line);
-else compare_in_its_dimension<steady_diffusion::Diffusion>(command_line);
-}
+      const std::string                 program = argc > 1 ? argv[1] : "";
+      if (program == "flow")
+        compare(flow::Flow(), command_line);
+      else if (program == "solid")
+        compare_in_its_dimension<solids::Program>(command_line);
+      else
+        compare_in_its_dimension<steady_diffusion::Diffusion>(command_line);
+    }
   catch (const std::exception &error)
     {
       std::cerr << error.what() << '\n';
