@@ -15,7 +15,8 @@ namespace dtm::internal
   inline dealii::Vector<double>
   as_vector(const ColumnView &u)
   {
-    return {u.data(), u.data() + u.size()};
+    dealii::Vector<double> copy(u.data(), u.data() + u.size());
+    return copy;
   }
 
   /**
