@@ -29,11 +29,12 @@ dtm_add_application(airfoil airfoil.cc geometry.cc)
 dtm_add_application(ahmed ahmed.cc geometry.cc mesh.cc)
 dtm_add_application(diffusion diffusion.cc)
 dtm_add_application(flow boundaries.cc flow.cc meshes.cc)
-dtm_add_application(solid entries.cc solid.cc terms.cc)
+dtm_add_application(solid entries.cc inertia.cc solid.cc terms.cc)
 # Its terms take minutes to compile, and change seldom.
-set_source_files_properties(solid/terms.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+set_source_files_properties(solid/inertia.cc solid/terms.cc
+  PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
-foreach(tutorial poisson elasticity supg stokes dg darcy cavity)
+foreach(tutorial poisson elasticity supg stokes dg darcy cavity heat)
   dtm_add_program(dtm-${tutorial} ${tutorial}/main.cc)
 endforeach()
 dtm_add_program(poisson-before poisson/before.cc)

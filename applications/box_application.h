@@ -16,6 +16,7 @@ public:
   {
     using namespace dealii;
     dtm::MeshApplication<dim>::declare(settings);
+    this->declare_time(settings);
     settings.declare("Mesh/Shape",
                      "square",
                      Patterns::Selection("square|cube"),

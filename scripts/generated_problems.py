@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-"""Seeded problems of diffusion, flow and solids, in units drawn over many
-decades.
+"""Seeded problems of diffusion, flow and solids, steady or in time, in
+units drawn over many decades.
 
 A seed gives one problem without dimensions. Its units are drawn apart from
 it, so that the same problem can be stated again in others."""
@@ -83,8 +83,9 @@ class Generator:
     """Formulas are written in X, Y and Z, which go from 0 to 1 in the box."""
 
     def __init__(self, seed: int, units: Units, is_small: bool,
-                 is_solid: bool) -> None:
+                 is_solid: bool, in_time: bool) -> None:
         self.draw = draw = random.Random(seed)
+        self.in_time = in_time
         self.units = units
         is_flow = draw.random() < 0.3 and not is_solid
         self.dim = 3 if not is_flow and draw.random() < 0.25 else 2
@@ -185,6 +186,18 @@ class Generator:
                             for v in range(2 ** self.dim))
         self.put("Shape/Regions", f"{corners} | 3: {', '.join(top)}")
 
+    def add_time(self, unit: float, entries: list[str]) -> None:
+        """Lets a run last some of this unit. The last value of one of the
+        entries may swell and fade."""
+        draw = random.Random(f"time {self.problem.seed}")
+        end = unit * 10 ** draw.uniform(-0.5, 0.5)
+        self.put("Time/End", repr(end))
+        self.put("Time/Steps", str(draw.randint(30, 80)))
+        key = draw.choice(entries + [""])
+        if key in self.problem.entries:
+            self.problem.entries[key] += " * " + draw.choice([
+                f"(1 - exp(-8 * t / {end!r}))", f"sin(4 * t / {end!r})^2"])
+
     def diffusion(self) -> None:
         draw, units = self.draw, self.units
         length, value, k = units.length, units.value, units.conductivity
@@ -239,6 +252,13 @@ class Generator:
         for kind, sides in conditions.items():
             self.put(f"Boundaries/{kind}",
                      (", " if kind == "Insulated" else "; ").join(sides))
+        if self.in_time:
+            self.put("Diffusion/Capacity",
+                     f"core: {2 * k!r}; shell: {k!r} * (1 + X)")
+            self.put("Time/Initial value", draw.choice([
+                repr(level), outside, f"{level!r} + {value!r} * X * Y"]))
+            self.add_time(length ** 2, ["Diffusion/Source", "Boundaries/Flux",
+                                        "Boundaries/Value"])
 
     def flow(self) -> None:
         """The units' value is a speed, over fewer decades."""
@@ -285,12 +305,15 @@ class Generator:
         self.put("Forces/Boundaries", "top")
         self.put("Forces/Reference speed", repr(speed))
         self.put("Forces/Reference length", repr(length))
+        if self.in_time:
+            self.add_time(length / speed, [])
 
     def solid(self) -> None:
         """A block of two materials, under loads or vibrating. The units'
         value is a modulus, and their conductivity a density."""
         draw, units = self.draw, self.units
-        kind = draw.choice(["linear", "linear", "neo-hookean", "vibration"])
+        kind = draw.choice(["linear", "linear", "neo-hookean",
+                            "linear" if self.in_time else "vibration"])
         varying = self.varying(["contrast", "poisson"] + (
             ["density"] if kind == "vibration" else ["pull", "pressure"]))
 
@@ -331,11 +354,16 @@ class Generator:
         self.put("Loads/Body force",
                  vector("0", repr(-stress / units.length * draw.random())))
         self.put("Stress/Region", draw.choice(["", "core", "X > 0.3"]))
+        if self.in_time:
+            self.add_time(8 * units.length * math.sqrt(density / young),
+                          ["Boundaries/Pressure", "Boundaries/Traction"])
 
 
 def generate(seed: int, units: Units | None = None,
-             is_small: bool = False, is_solid: bool = False) -> Problem:
-    generator = Generator(seed, units or Units.drawn(seed), is_small, is_solid)
+             is_small: bool = False, is_solid: bool = False,
+             in_time: bool = False) -> Problem:
+    generator = Generator(seed, units or Units.drawn(seed), is_small, is_solid,
+                          in_time)
     problem = generator.problem
     generator.add_shape()
     {"diffusion": generator.diffusion, "flow": generator.flow,

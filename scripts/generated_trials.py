@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """Trains generated problems to a tolerance, and compares with full solves:
-generated_trials.py PROGRAMS FOLDER FIRST_SEED COUNT [solids]"""
+generated_trials.py PROGRAMS FOLDER FIRST_SEED COUNT [solids] [time]"""
 
 import json
 import math
@@ -47,10 +47,9 @@ class Trial:
                 for answer in self.answers if answer["error_bound"]]
 
     def output_bounds(self) -> list[tuple[float, float]]:
-        return [(bound, abs(value - true)) for answer in self.answers
-                for bound, value, true in zip(
-                    answer["output_bounds"], answer["outputs"],
-                    answer["true_outputs"]) if bound]
+        return [(bound, error) for answer in self.answers
+                for bound, error in zip(answer["output_bounds"],
+                                        answer["output_errors"]) if bound]
 
     def line(self) -> str:
         if not self.model:
@@ -90,9 +89,13 @@ def add_errors(answers: list[Json]) -> None:
         answer["field_error"] = max(
             error / variation for error, variation in zip(
                 answer["error_norms"], answer["variations"]))
+        # A run brings its own, which are the largest at any time.
+        answer.setdefault("output_errors", [
+            abs(value - true) for value, true in zip(
+                answer["outputs"], answer["true_outputs"])])
         answer["error"] = max([answer["field_error"]] + [
-            abs(value - true) / max(abs(true), floor) for value, true, floor in
-            zip(answer["outputs"], answer["true_outputs"], floors)])
+            error / max(abs(true), floor) for error, true, floor in
+            zip(answer["output_errors"], answer["true_outputs"], floors)])
 
 
 def run_trial(problem: Problem, programs: Path, folder: Path) -> Trial:
@@ -149,10 +152,10 @@ def summarize(trials: list[Trial]) -> None:
 
 
 def run_trials(programs: Path, folder: Path, seeds: range,
-               of_solids: bool = False) -> None:
+               of_solids: bool = False, in_time: bool = False) -> None:
     def run(seed: int) -> Trial:
-        trial = run_trial(generate(seed, is_solid=of_solids), programs,
-                          folder / str(seed))
+        trial = run_trial(generate(seed, is_solid=of_solids, in_time=in_time),
+                          programs, folder / str(seed))
         print(trial.line(), flush=True)
         return trial
 
@@ -163,4 +166,5 @@ def run_trials(programs: Path, folder: Path, seeds: range,
 if __name__ == "__main__":
     first, count = map(int, sys.argv[3:5])
     run_trials(Path(sys.argv[1]), Path(sys.argv[2]),
-               range(first, first + count), sys.argv[5:] == ["solids"])
+               range(first, first + count), "solids" in sys.argv[5:],
+               "time" in sys.argv[5:])

@@ -3,10 +3,11 @@
 #include "diffusion.h"
 
 #include <dtm/geometry/lagrange_element.h>
+#include <dtm/physics/transient.h>
 
 #include "terms.h"
 
-namespace steady_diffusion
+namespace conduction
 {
   using namespace dealii;
   using dtm::Claims;
@@ -22,7 +23,7 @@ namespace steady_diffusion
   std::string
   Diffusion<dim>::title() const
   {
-    return "Steady diffusion";
+    return "Diffusion";
   }
 
   template <int dim>
@@ -41,6 +42,10 @@ namespace steady_diffusion
     declare("Diffusion/Source",
             "1",
             "f, likewise. It is 0 in materials that are not named.");
+    declare(
+      "Diffusion/Capacity",
+      "1",
+      "c in c du/dt, likewise: for heat, the density times the specific heat.");
     declare("Boundaries/Value",
             "",
             "Entries \"boundary: u\". If this whole section is empty, u is 0 "
@@ -63,7 +68,9 @@ namespace steady_diffusion
     this->add_shape(settings, problem);
     problem.element = dtm::lagrange_element<dim>(
       mesh.cell_type, settings.count("Element/Degree"));
-    const dtm::ParameterBox &box = problem.parameters;
+    this->add_time(settings, problem);
+    const bool              is_in_time = problem.evolution.end > 0;
+    const dtm::ParameterBox box        = this->variables_box(settings);
 
     Claims materials(settings, mesh.materials),
       heated(settings, mesh.materials);
@@ -92,11 +99,40 @@ namespace steady_diffusion
         problem.dirichlet.push_back({id});
     else
       boundaries.require_all("Boundaries/Value, Flux, Convection or Insulated");
-    dtm::InputError::unless(!problem.dirichlet.empty() || !convection.empty(),
+    dtm::InputError::unless(is_in_time || !problem.dirichlet.empty() ||
+                              !convection.empty(),
                             "Fluxes alone do not determine u. Name a boundary "
                             "in Boundaries/Value or Convection.");
-    problem.kernel = dtm::make_kernel(Physics<dim>{
-      dtm::diffusion<dim>(conductivity, source), fluxes, convection});
+    const Physics<dim> physics{
+      dtm::diffusion<dim>(conductivity, source), fluxes, convection};
+    if (is_in_time)
+      {
+        const char *const path = "Diffusion/Capacity";
+        Claims            storing(settings, mesh.materials);
+        problem.kernel = dtm::make_kernel(dtm::with_mass(
+          physics,
+          Coefficient<dim>(
+            storing, path, box, dtm::AllowedValues::positive())));
+        storing.require_all(path);
+        problem.settings[path] = settings.text(path);
+
+        using Varying = typename dtm::Evolution<dim>::Varying;
+        if (!this->mention_time(
+              settings,
+              {"Diffusion/Source", "Boundaries/Flux", "Boundaries/Convection"}))
+          problem.evolution.varying = Varying::nothing;
+        if (this->mention_time(settings, {path, "Diffusion/Conductivity"}) ||
+            std::any_of(
+              convection.begin(), convection.end(), [&](const auto &entry) {
+                return entry.second.uses(dim + box.size() - 1, 0);
+              }))
+          problem.evolution.varying = Varying::matrices;
+      }
+    else
+      problem.kernel = dtm::make_kernel(physics);
+    if (!is_in_time && settings.text("Diffusion/Capacity") != "1")
+      settings.warn("Diffusion/Capacity has no effect without Time/End: the "
+                    "problem is steady.");
 
     for (const char *path : {"Diffusion/Conductivity",
                              "Diffusion/Source",
@@ -109,4 +145,4 @@ namespace steady_diffusion
 
   template class Diffusion<2>;
   template class Diffusion<3>;
-} // namespace steady_diffusion
+} // namespace conduction

@@ -3,9 +3,9 @@
 
 #include "../box_application.h"
 
-namespace steady_diffusion
+namespace conduction
 {
-  /** -div(k grad u) = f on a user's mesh, all from the `.prm` file. */
+  /** c du/dt - div(k grad u) = f on a user's mesh, all from the `.prm` file. */
   template <int dim>
   class Diffusion : public BoxApplication<dim>
   {
@@ -22,4 +22,4 @@ namespace steady_diffusion
     dtm::Problem<dim>
     make_problem(const dtm::Settings &settings) const override;
   };
-} // namespace steady_diffusion
+} // namespace conduction

@@ -5,8 +5,6 @@
 int
 main(int argc, char **argv)
 {
-  return dtm::run(steady_diffusion::Diffusion<2>(),
-                  steady_diffusion::Diffusion<3>(),
-                  argc,
-                  argv);
+  return dtm::run(
+    conduction::Diffusion<2>(), conduction::Diffusion<3>(), argc, argv);
 }

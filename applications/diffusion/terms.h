@@ -8,7 +8,7 @@
 
 // The terms of the weak form, from a user's expressions.
 
-namespace steady_diffusion
+namespace conduction
 {
   using Formulas = std::map<unsigned int, dtm::Expression>;
 
@@ -80,4 +80,4 @@ namespace steady_diffusion
     Formulas fluxes;
     Formulas convection;
   };
-} // namespace steady_diffusion
+} // namespace conduction

@@ -101,8 +101,9 @@ namespace flow
   }
 
   void
-  Boundaries::check_net_flux(const Triangulation<2> &triangulation,
-                             const dtm::Problem<2>  &problem) const
+  Boundaries::check_net_flux(const Triangulation<2>  &triangulation,
+                             const dtm::Problem<2>   &problem,
+                             const dtm::ParameterBox &variables) const
   {
     if (!traction_free.empty())
       return;
@@ -131,11 +132,11 @@ namespace flow
     const auto      displace =
       problem.shape_map ? problem.shape_map->bind(ends) : nullptr;
     for (const dtm::Parameter &mu :
-         sample(problem.parameters, dtm::Sampling::latin_hypercube, 8))
+         sample(variables, dtm::Sampling::latin_hypercube, 8))
       {
         auto x = ends;
         if (displace)
-          displace(mu, x);
+          displace({mu.begin(), mu.begin() + problem.parameters.size()}, x);
         double net   = 0;
         double scale = 0;
         for (std::size_t i = 0; i < x.size(); ++i)
@@ -153,7 +154,7 @@ namespace flow
           "The domain is closed, but the velocities give a net outflow of ",
           net,
           " at ",
-          problem.parameters.describe(mu),
+          variables.describe(mu),
           ". Balance them, or make a boundary traction free.");
       }
   }

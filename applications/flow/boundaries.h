@@ -25,7 +25,8 @@ namespace flow
     /** In a closed domain, the pinned pressure would swallow a net inflow. */
     void
     check_net_flux(const dealii::Triangulation<2> &triangulation,
-                   const dtm::Problem<2>          &problem) const;
+                   const dtm::Problem<2>          &problem,
+                   const dtm::ParameterBox        &variables) const;
 
     Ids walls;
     Ids symmetry;

@@ -92,7 +92,7 @@ namespace flow
   std::string
   Flow::title() const
   {
-    return "Steady incompressible flow";
+    return "Incompressible flow";
   }
 
   void
@@ -100,6 +100,7 @@ namespace flow
   {
     const Patterns::List pair(Patterns::Double(), 2, 2);
     MeshApplication::declare(settings);
+    declare_time(settings);
     settings.declare("Mesh/Shape",
                      "cylinder",
                      Patterns::Selection("cylinder|fine cylinder|flat plate"),
@@ -120,7 +121,8 @@ namespace flow
     settings.declare("Flow/Initial velocity",
                      "0, 0",
                      pair,
-                     "The uniform flow from which the solver starts.");
+                     "The uniform flow from which the solver starts, or a run "
+                     "without Time/Initial value.");
     settings.declare("Flow/Pressure reference",
                      "0, 0",
                      pair,
@@ -155,7 +157,7 @@ namespace flow
       "The mesh has three dimensions, and dtm-flow solves in two. Give a "
       "mesh in the x-y plane.");
     const auto              mesh = outline(settings);
-    const dtm::ParameterBox box  = parameter_box(settings);
+    const dtm::ParameterBox box  = variables_box(settings);
     const Boundaries        boundaries(settings, mesh.boundaries, box);
 
     dtm::FlowDescription description;
@@ -182,12 +184,17 @@ namespace flow
       settings.number("Flow/Inflow viscosity ratio");
     description.initial_velocity =
       point_entry(settings, "Flow/Initial velocity");
-    description.walls      = boundaries.walls;
-    description.velocities = boundaries.velocities;
+    description.walls       = boundaries.walls;
+    description.velocities  = boundaries.velocities;
+    description.is_unsteady = settings.number("Time/End") > 0;
 
     auto problem      = dtm::make_flow_problem(description);
     problem.reactions = forces(settings, boundaries);
     add_shape(settings, problem);
+    add_time(settings, problem);
+    if (description.is_unsteady)
+      problem.settings["Flow/Initial velocity"] =
+        settings.text("Flow/Initial velocity");
     if (!is_constant)
       problem.settings["viscosity"] = text;
     for (const char *path : {"Boundaries/Velocity",
@@ -205,9 +212,10 @@ namespace flow
   {
     MeshApplication::make_mesh(settings, triangulation);
     const Boundaries boundaries(
-      settings, outline(settings).boundaries, parameter_box(settings));
+      settings, outline(settings).boundaries, variables_box(settings));
     if (boundaries.traction_free.empty())
-      boundaries.check_net_flux(triangulation, make_problem(settings));
+      boundaries.check_net_flux(
+        triangulation, make_problem(settings), variables_box(settings));
     if (!settings.text("Forces/Skin friction point").empty())
       check_skin_friction_place(
         triangulation,
@@ -234,7 +242,7 @@ namespace flow
                         AffineConstraints<double> &constraints) const
   {
     const Boundaries boundaries(
-      settings, outline(settings).boundaries, parameter_box(settings));
+      settings, outline(settings).boundaries, variables_box(settings));
     dtm::add_symmetry_constraints(
       dof_handler, boundaries.symmetry, constraints);
     if (boundaries.traction_free.empty())

@@ -5,7 +5,7 @@
 
 namespace flow
 {
-  /** Steady two-dimensional flow on a user's mesh, all from the `.prm` file. */
+  /** Two-dimensional flow on a user's mesh, all from the `.prm` file. */
   class Flow : public dtm::MeshApplication<2>
   {
   public:

@@ -63,12 +63,12 @@ namespace solids
   Material<dim>
   read_material(const dtm::Settings     &settings,
                 const dtm::Labels       &materials,
-                const dtm::Problem<dim> &problem)
+                const dtm::Problem<dim> &problem,
+                const dtm::ParameterBox &variables)
   {
     const auto read = [&](const char *path, const dtm::AllowedValues &allowed) {
       Claims                     claims(settings, materials);
-      dtm::MaterialFormulas<dim> formulas(
-        claims, path, problem.parameters, allowed);
+      dtm::MaterialFormulas<dim> formulas(claims, path, variables, allowed);
       claims.require_all(path);
       return formulas;
     };
@@ -86,14 +86,14 @@ namespace solids
     const bool                    is_first_order = problem.element->degree == 1;
     const std::array<double, dim> origin{};
     std::array<dtm::Parameter, 2> ends;
-    for (unsigned int d = 0; d < problem.parameters.size(); ++d)
+    for (unsigned int d = 0; d < variables.size(); ++d)
       {
-        ends[0].push_back(problem.parameters[d].lower);
-        ends[1].push_back(problem.parameters[d].upper);
+        ends[0].push_back(variables[d].lower);
+        ends[1].push_back(variables[d].upper);
       }
     double largest = 0;
-    for (const auto &entry : Claims(settings, materials)
-                               .formulas(ratio, dim, problem.parameters, 1))
+    for (const auto &entry :
+         Claims(settings, materials).formulas(ratio, dim, variables, 1))
       for (const dtm::Parameter &mu : ends)
         if (const double value = *entry.second.values(origin.data(), dim, mu);
             value < 0.5)
@@ -161,13 +161,13 @@ namespace solids
   read_loads(const dtm::Settings     &settings,
              const dtm::Labels       &boundaries,
              const dtm::Labels       &materials,
-             const dtm::Problem<dim> &problem)
+             const dtm::Problem<dim> &problem,
+             const dtm::ParameterBox &variables)
   {
     const auto on_boundaries = [&](const char        *path,
                                    const unsigned int n_values) {
       Claims   claims(settings, boundaries);
-      Formulas formulas =
-        claims.formulas(path, dim, problem.parameters, n_values);
+      Formulas formulas = claims.formulas(path, dim, variables, n_values);
       claims.require_outer({path});
       for (const auto &condition : problem.dirichlet)
         dtm::InputError::unless(
@@ -188,12 +188,8 @@ namespace solids
          ++d)
       {
         Claims claims(settings, materials);
-        loads.body_force.emplace_back(claims,
-                                      "Loads/Body force",
-                                      problem.parameters,
-                                      dtm::AllowedValues(),
-                                      d,
-                                      dim);
+        loads.body_force.emplace_back(
+          claims, "Loads/Body force", variables, dtm::AllowedValues(), d, dim);
       }
     return loads;
   }
@@ -227,8 +223,10 @@ namespace solids
   }
 
 #define SOLIDS_INSTANTIATE(dim)                                                \
-  template Material<dim> read_material(                                        \
-    const dtm::Settings &, const dtm::Labels &, const dtm::Problem<dim> &);    \
+  template Material<dim> read_material(const dtm::Settings &,                  \
+                                       const dtm::Labels &,                    \
+                                       const dtm::Problem<dim> &,              \
+                                       const dtm::ParameterBox &);             \
   template Supports<dim> read_supports<dim>(const dtm::Settings &,             \
                                             const dtm::Labels &,               \
                                             const LoneNodes<dim> &,            \
@@ -236,7 +234,8 @@ namespace solids
   template Loads<dim>    read_loads(const dtm::Settings &,                     \
                                     const dtm::Labels &,                       \
                                     const dtm::Labels &,                       \
-                                    const dtm::Problem<dim> &);                \
+                                    const dtm::Problem<dim> &,                 \
+                                    const dtm::ParameterBox &);                \
   template Region<dim>   read_region<dim>(const dtm::Settings &,               \
                                         const dtm::Labels &)
   SOLIDS_INSTANTIATE(2);

@@ -16,7 +16,8 @@ namespace solids
   Material<dim>
   read_material(const dtm::Settings     &settings,
                 const dtm::Labels       &materials,
-                const dtm::Problem<dim> &problem);
+                const dtm::Problem<dim> &problem,
+                const dtm::ParameterBox &variables);
 
   template <int dim>
   struct Supports
@@ -41,7 +42,8 @@ namespace solids
   read_loads(const dtm::Settings     &settings,
              const dtm::Labels       &boundaries,
              const dtm::Labels       &materials,
-             const dtm::Problem<dim> &problem);
+             const dtm::Problem<dim> &problem,
+             const dtm::ParameterBox &variables);
 
   template <int dim>
   Region<dim>

@@ -50,15 +50,16 @@ namespace solids
       dim);
     problem.fields                    = {{"u", dim}};
     problem.fields[0].is_displacement = true;
+    this->add_time(settings, problem);
+    const dtm::ParameterBox variables = this->variables_box(settings);
     problem.dirichlet =
-      read_supports<dim>(
-        settings, mesh.boundaries, mesh.lone_nodes, problem.parameters)
+      read_supports<dim>(settings, mesh.boundaries, mesh.lone_nodes, variables)
         .displacements;
 
     const Material<dim> material =
-      read_material(settings, mesh.materials, problem);
+      read_material(settings, mesh.materials, problem, variables);
     const Loads<dim> loads =
-      read_loads(settings, mesh.boundaries, mesh.materials, problem);
+      read_loads(settings, mesh.boundaries, mesh.materials, problem, variables);
     if (const unsigned int n = settings.count("Vibration/Frequencies"); n > 0)
       {
         add_vibration(material, n, problem);
@@ -70,11 +71,23 @@ namespace solids
                         "the loads have no effect on them.");
       }
     else
-      add_statics(material,
-                  settings.text("Material/Law") == "linear",
-                  loads,
-                  read_region<dim>(settings, mesh.materials),
-                  problem);
+      add_loaded_body(material,
+                      settings.text("Material/Law") == "linear",
+                      loads,
+                      read_region<dim>(settings, mesh.materials),
+                      problem);
+
+    using Varying           = typename dtm::Evolution<dim>::Varying;
+    problem.evolution.order = 2;
+    if (!this->mention_time(
+          settings,
+          {"Boundaries/Traction", "Boundaries/Pressure", "Loads/Body force"}))
+      problem.evolution.varying = Varying::nothing;
+    if (this->mention_time(settings,
+                           {"Material/Young modulus",
+                            "Material/Poisson ratio",
+                            "Material/Density"}))
+      problem.evolution.varying = Varying::matrices;
 
     for (const auto &[path, text] : settings.entries())
       for (const char *section :
@@ -95,7 +108,7 @@ namespace solids
     const auto supports = read_supports<dim>(settings,
                                              mesh.boundaries,
                                              mesh.lone_nodes,
-                                             this->parameter_box(settings));
+                                             this->variables_box(settings));
     dtm::add_symmetry_constraints(
       dof_handler, supports.symmetry, supports.displacements, constraints);
   }

@@ -22,11 +22,12 @@ namespace solids
             const Region<dim>   &region,
             dtm::Problem<dim>   &problem)
     {
-      using Node       = dtm::NodeState<dim>;
-      using Maximum    = typename dtm::NodalQuantity<dim>::Maximum;
-      const auto solid = solid_of<Law>(material);
-      problem.kernel =
-        dtm::make_kernel(Physics<dim, Law>{solid, material.density, loads});
+      using Node                    = dtm::NodeState<dim>;
+      using Maximum                 = typename dtm::NodalQuantity<dim>::Maximum;
+      const auto              solid = solid_of<Law>(material);
+      const Physics<dim, Law> physics{solid, material.density, loads};
+      problem.kernel = problem.evolution.end > 0 ? make_moving_kernel(physics) :
+                                                   dtm::make_kernel(physics);
 
       const auto stress = [solid](const Node &node) {
         return solid.stress_at(
@@ -56,11 +57,11 @@ namespace solids
 
   template <int dim>
   void
-  add_statics(const Material<dim> &material,
-              const bool           is_linear,
-              const Loads<dim>    &loads,
-              const Region<dim>   &region,
-              dtm::Problem<dim>   &problem)
+  add_loaded_body(const Material<dim> &material,
+                  const bool           is_linear,
+                  const Loads<dim>    &loads,
+                  const Region<dim>   &region,
+                  dtm::Problem<dim>   &problem)
   {
     if (is_linear)
       add_law<dtm::Hooke>(material, loads, region, problem);
@@ -84,17 +85,17 @@ namespace solids
   }
 
   template void
-  add_statics(const Material<2> &,
-              bool,
-              const Loads<2> &,
-              const Region<2> &,
-              dtm::Problem<2> &);
+  add_loaded_body(const Material<2> &,
+                  bool,
+                  const Loads<2> &,
+                  const Region<2> &,
+                  dtm::Problem<2> &);
   template void
-  add_statics(const Material<3> &,
-              bool,
-              const Loads<3> &,
-              const Region<3> &,
-              dtm::Problem<3> &);
+  add_loaded_body(const Material<3> &,
+                  bool,
+                  const Loads<3> &,
+                  const Region<3> &,
+                  dtm::Problem<3> &);
   template void
   add_vibration(const Material<2> &, unsigned int, dtm::Problem<2> &);
   template void

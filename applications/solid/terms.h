@@ -142,14 +142,20 @@ namespace solids
   template <int dim>
   using Region = decltype(dtm::NodalQuantity<dim>::region);
 
+  /** The kernel with inertia. It compiles apart from the rest, since each takes
+   * a minute. */
+  template <int dim, typename Law>
+  std::shared_ptr<const dtm::CellKernel<dim>>
+  make_moving_kernel(const Physics<dim, Law> &physics);
+
   /** Gives the @p problem its kernel and its nodal quantities. */
   template <int dim>
   void
-  add_statics(const Material<dim> &material,
-              bool                 is_linear,
-              const Loads<dim>    &loads,
-              const Region<dim>   &region,
-              dtm::Problem<dim>   &problem);
+  add_loaded_body(const Material<dim> &material,
+                  bool                 is_linear,
+                  const Loads<dim>    &loads,
+                  const Region<dim>   &region,
+                  dtm::Problem<dim>   &problem);
 
   /** Gives it the two kernels of its @p n lowest frequencies. */
   template <int dim>

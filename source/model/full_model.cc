@@ -9,6 +9,7 @@
 #include "model/space/foreign_solution.h"
 #include "model/space/mesh_transfer.h"
 #include "model/spectrum/eigen_solver.h"
+#include "model/time/full_evolution.h"
 
 namespace dtm
 {
@@ -29,6 +30,10 @@ namespace dtm
     internal::require(
       !data.solver || !internal::is_eigenproblem(problem),
       "An eigenproblem cannot take a solver of your own. Leave it out.");
+    internal::require(internal::is_in_time(problem) ? !data.solver :
+                                                      !data.stepper,
+                      "A steady problem takes a solver of your own, and one in "
+                      "time a stepper. Give the other.");
     const NonlinearOptions &options = data.nonlinear;
     internal::require(options.tolerance > 0 && options.initial_cfl > 0 &&
                         options.max_step > 0,
@@ -53,6 +58,8 @@ namespace dtm
     discrete->move(mu);
     if (internal::is_eigenproblem(problem()))
       return modes(mu).front();
+    if (internal::is_in_time(problem()))
+      return internal::as_vector(evolution().run(mu).solution);
     if (data.solver)
       {
         auto solution = data.solver(discrete->mesh.mapping(), mu);
@@ -63,6 +70,37 @@ namespace dtm
       }
     const internal::Column u = continuation().solve(mu);
     return internal::as_vector(u);
+  }
+
+  template <int dim>
+  internal::FullEvolution<dim> &
+  FullModel<dim>::evolution()
+  {
+    internal::require(internal::is_in_time(problem()),
+                      "The problem is steady. Give Problem::evolution an end.");
+    if (!stepper)
+      stepper = std::make_unique<internal::FullEvolution<dim>>(*discrete, data);
+    return *stepper;
+  }
+
+  template <int dim>
+  History
+  FullModel<dim>::solve_in_time(
+    const Parameter &mu,
+    const std::function<void(unsigned int, const dealii::Vector<double> &)>
+      &observer)
+  {
+    History history;
+    history.outputs = internal::rows_of(
+      evolution()
+        .run(mu,
+             [&](const unsigned int k, const internal::Column &u) {
+               history.time.push_back(discrete->current_time());
+               if (observer)
+                 observer(k, internal::as_vector(u));
+             })
+        .outputs);
+    return history;
   }
 
   template <int dim>
@@ -93,7 +131,7 @@ namespace dtm
   FullModel<dim>::solve_from(const Parameter              &mu,
                              const dealii::Vector<double> &guess)
   {
-    if (data.solver)
+    if (data.solver || internal::is_in_time(problem()))
       return solve(mu);
     const internal::Column u =
       continuation().solve(mu, discrete->space.view(guess));
@@ -106,7 +144,7 @@ namespace dtm
                              const dealii::Vector<double> &solution)
   {
     problem().parameters.validate(mu);
-    if (!data.solver)
+    if (!data.solver && !internal::is_in_time(problem()))
       continuation().remember(mu, discrete->space.view(solution));
   }
 
@@ -136,13 +174,16 @@ namespace dtm
   FullModel<dim>::n_solves() const
   {
     return n_outside_solves + (solver ? solver->n_solves() : 0) +
-           (eigen_solver ? eigen_solver->n_solves : 0);
+           (eigen_solver ? eigen_solver->n_solves : 0) +
+           (stepper ? stepper->n_runs : 0);
   }
 
   template <int dim>
   SolveStatistics
   FullModel<dim>::statistics() const
   {
+    if (stepper)
+      return stepper->statistics;
     return solver ? solver->statistics() : SolveStatistics();
   }
 
@@ -159,11 +200,14 @@ namespace dtm
                           const dealii::Vector<double> &solution)
   {
     discrete->move(mu);
-    const auto u = discrete->space.view(solution);
-    if (!internal::is_eigenproblem(problem()))
+    const auto       u = discrete->space.view(solution);
+    internal::Column values;
+    if (internal::is_in_time(problem()))
+      values = evolution().known_run(mu).outputs.rightCols(1);
+    else if (internal::is_eigenproblem(problem()))
+      values = internal::outputs_of(*discrete, spectrum(mu), mu);
+    else
       return discrete->assembler().outputs(u);
-    const internal::Column values =
-      internal::outputs_of(*discrete, spectrum(mu), mu);
     return {values.begin(), values.end()};
   }
 
@@ -183,6 +227,8 @@ namespace dtm
   {
     if (internal::is_eigenproblem(problem()))
       return internal::rows_of(internal::gradients_of(*discrete, spectrum(mu)));
+    if (internal::is_in_time(problem()))
+      return internal::rows_of(evolution().gradients(mu));
     return internal::rows_of(
       continuation()
         .derivatives(mu, discrete->space.view(solution), true)
@@ -196,7 +242,8 @@ namespace dtm
                         const dealii::Point<dim>     &point)
   {
     discrete->move(mu);
-    return internal::probe(*discrete, discrete->space.view(solution), point);
+    return internal::Probe<dim>(*discrete, point)(
+      discrete->space.to_cells(discrete->space.view(solution)).col(0));
   }
 
   template <int dim>

@@ -154,6 +154,37 @@ namespace dtm::internal
                 condition.boundary_id,
                 " no function.");
     }
+
+    template <int dim>
+    void
+    check_evolution(const Problem<dim> &problem)
+    {
+      const Evolution<dim> &evolution = problem.evolution;
+      require(evolution.end >= 0 && std::isfinite(evolution.end),
+              "The end time is ",
+              evolution.end,
+              ". Give a positive one, or 0 for a steady problem.");
+      if (!is_in_time(problem))
+        return;
+      require(evolution.n_steps >= 1 &&
+                evolution.n_steps <= evolution.most_steps,
+              "The run has ",
+              evolution.n_steps,
+              " steps. Give 1 to ",
+              evolution.most_steps,
+              ".");
+      require(evolution.order == 1 || evolution.order == 2,
+              "The order in time is ",
+              evolution.order,
+              ". Give 1 or 2.");
+      require(!is_eigenproblem(problem),
+              "An eigenproblem has no time. Ask for eigenvalues or for an end "
+              "time, not both.");
+      require(!evolution.initial_value || problem.element->has_support_points(),
+              "An initial value cannot take the element ",
+              problem.element->get_name(),
+              ". Start from zero, or use Lagrange elements.");
+    }
   } // namespace
 
   template <int dim>
@@ -215,6 +246,7 @@ namespace dtm::internal
     check_fields(problem);
     check_conditions(problem);
     check_further_outputs(problem);
+    check_evolution(problem);
     for (const auto &kernel : {problem.kernel, mass_problem(problem).kernel})
       if (const auto *physics = physics_of(*kernel))
         require(element.n_components() == physics->traits().n_components,
@@ -250,6 +282,13 @@ namespace dtm::internal
     entries["face quadrature points"] = concat(problem.face_quadrature.size());
     entries["Dirichlet boundaries"]   = join(prescribed);
     entries["outputs"]                = join(output_names(problem));
+    // A model may run with other steps than it was trained on.
+    if (is_in_time(problem))
+      {
+        entries["order in time"] = concat(problem.evolution.order);
+        entries["initial value"] =
+          problem.evolution.initial_value ? "given" : "zero";
+      }
     for (const auto wall : problem.walls)
       entries["walls"] += concat(wall, ' ');
     for (const auto &reaction : problem.reactions)
@@ -276,6 +315,10 @@ namespace dtm::internal
     for (unsigned int i = 1; pair.mass && i <= pair.n_eigenvalues; ++i)
       names.push_back(
         concat(pair.gives_frequencies ? "frequency_" : "eigenvalue_", i));
+    if (const auto of_instant = names; is_in_time(problem))
+      for (const char *const kind : {"largest_", "mean_"})
+        for (const std::string &name : of_instant)
+          names.push_back(kind + name);
     return names;
   }
 

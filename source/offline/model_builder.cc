@@ -6,10 +6,23 @@
 #include "offline/peaks/peak_search.h"
 #include "offline/rules/estimator_rule.h"
 #include "offline/rules/output_rule.h"
+#include "offline/time/run_rules.h"
 #include "online/online_model.h"
 
 namespace dtm::internal
 {
+  namespace
+  {
+    /** What the steps' solves leave adds up, and must stay under the relative
+     * @p error. */
+    ReducedNorms
+    for_steps(ReducedNorms norms, const double error, const TimeGrid &grid)
+    {
+      norms.last_step = std::clamp(error / grid.n_steps, 1e-10, 1e-4);
+      return norms;
+    }
+  } // namespace
+
   template <int dim>
   unsigned int
   n_error_modes_for(const Basis<dim> &basis, const unsigned int n_modes)
@@ -50,6 +63,40 @@ namespace dtm::internal
   {
     if (basis.mode_snapshots)
       spectrum.emplace(basis, all_cells, log);
+    if (!basis.runs)
+      return;
+    plan             = plan_for(basis.problem(), {});
+    plan.trained_end = plan.grid.end;
+    for (const Parameter &mu : basis.parameters())
+      plan.largest_state = std::max({plan.largest_state,
+                                     basis.runs->sizes(mu).maxCoeff(),
+                                     basis.runs->projected(mu, n_modes)
+                                       .topRows(n_modes)
+                                       .colwise()
+                                       .norm()
+                                       .maxCoeff()});
+  }
+
+  template <int dim>
+  double
+  ModelBuilder<dim>::unit_of_runs(const RuleEffort &effort) const
+  {
+    return std::max({basis.projection_errors(n_modes).mean(),
+                     effort.error_floor,
+                     10 * least_trajectory_error,
+                     100 * basis.round_off()});
+  }
+
+  template <int dim>
+  FullQuadrature<dim> &
+  ModelBuilder<dim>::with_error_modes()
+  {
+    if (const unsigned int n_wide = n_modes + n_error_modes; !wide)
+      wide.emplace(basis.discretization,
+                   basis.with_lift(n_wide),
+                   tests_for(n_wide),
+                   n_wide);
+    return *wide;
   }
 
   template <int dim>
@@ -88,6 +135,14 @@ namespace dtm::internal
   {
     if (spectrum)
       return truth.measure(mu, Column(), spectrum->outputs(mu, quick));
+    if (basis.runs)
+      return measure_run_with_all_cells(
+        basis,
+        all_cells,
+        plan,
+        for_steps(norms, unit_of_runs({}), plan.grid),
+        truth,
+        mu);
     const auto state = solve_with_all_cells(mu, quick);
     return state ? truth.measure(mu,
                                  state->coefficients,
@@ -209,11 +264,7 @@ namespace dtm::internal
                          effort_of_rows = effort,
                          test_spaces != nullptr ? test_spaces->n_adjoints() : 0,
                          log);
-    if (const unsigned int n_wide = n_modes + n_error_modes; !wide)
-      wide.emplace(basis.discretization,
-                   basis.with_lift(n_wide),
-                   tests_for(n_wide),
-                   n_wide);
+    with_error_modes();
 
     data.solve_rule =
       with_near_walls(solve_rule->train(stopping_rule, starts.solve));
@@ -269,6 +320,34 @@ namespace dtm::internal
   }
 
   template <int dim>
+  std::pair<std::vector<ReducedState>, std::size_t>
+  ModelBuilder<dim>::build_runs(const StoppingRule &stopping_rule,
+                                const RuleEffort   &effort,
+                                RuleStarts         &starts,
+                                ReducedData        &data)
+  {
+    const double unit = unit_of_runs(effort);
+    data.run          = plan;
+    data.norms        = for_steps(norms, unit, plan.grid);
+    data.solve_rule   = with_near_walls(train_run_rule(
+      basis, all_cells, data, unit, stopping_rule, effort, starts.solve, log));
+    {
+      const Stage stage(log, "estimator");
+      data.error_rule     = with_near_walls(train_run_rule(basis,
+                                                       with_error_modes(),
+                                                       data,
+                                                       unit,
+                                                       stopping_rule,
+                                                       effort,
+                                                       starts.error_matrix,
+                                                       log));
+      data.estimator_rule = all_cells.rule(Column(), wide->sample.test);
+    }
+    const Stage stage(log, "rule of the outputs");
+    return states_of_runs(basis, data, effort);
+  }
+
+  template <int dim>
   ReducedData
   ModelBuilder<dim>::build(const StoppingRule &stopping_rule,
                            const RuleEffort   &effort,
@@ -284,20 +363,37 @@ namespace dtm::internal
     data.first_guess    = first_guess;
     data.norms          = norms;
     const auto [states, n_training] =
-      spectrum ? build_spectrum(stopping_rule, effort, starts, data) :
-                 build_equations(stopping_rule, effort, starts, data);
+      spectrum ?
+        build_spectrum(stopping_rule, effort, starts, data) :
+        (basis.runs ? build_runs(stopping_rule, effort, starts, data) :
+                      build_equations(stopping_rule, effort, starts, data));
+
+    // A run sums its outputs in every step, so their rule is no finer than it
+    // must be.
+    StoppingRule of_outputs = stopping_rule_of_outputs(basis.options);
+    if (constexpr double share_of_unit = 0.3;
+        basis.runs && basis.options.output_quadrature.accuracy ==
+                        TrainingOptions().output_quadrature.accuracy)
+      of_outputs.accuracy = share_of_unit * unit_of_runs(effort);
+    const Index       n_kinds = basis.runs ? OutputSeries::n_kinds : 1;
+    const OutputSizes sizes =
+      basis.runs ? output_sizes.head(output_sizes.floors().size() / n_kinds)
+                     .for_instants() :
+                   output_sizes;
 
     const Stage          stage(log, "rule of the outputs");
     FullQuadrature<dim> &widest = wide ? *wide : all_cells;
-    auto                 sums   = train_output_rule(
-      basis, widest, output_sizes, n_modes, states, n_training, starts, log);
-    auto peaks =
-      choose_peak_candidates(basis,
-                             widest,
-                             output_sizes,
-                             states,
-                             stopping_rule_of_outputs(basis.options).accuracy,
-                             log);
+    auto                 sums   = train_output_rule(basis,
+                                  widest,
+                                  sizes,
+                                  n_modes,
+                                  states,
+                                  n_training,
+                                  of_outputs,
+                                  starts,
+                                  log);
+    auto                 peaks  = choose_peak_candidates(
+      basis, widest, sizes, states, of_outputs.accuracy, log);
     data.output_rule = with_near_walls(std::move(sums.cells));
     data.peaks       = std::move(peaks.candidates);
 
@@ -305,6 +401,10 @@ namespace dtm::internal
     for (const Column *noise : {&peaks.noise, &sums.noise})
       bars.output_noise.insert(
         bars.output_noise.begin(), noise->begin(), noise->end());
+    for (const auto of_instant = bars.output_noise;
+         bars.output_noise.size() < n_kinds * of_instant.size();)
+      bars.output_noise.insert(
+        bars.output_noise.end(), of_instant.begin(), of_instant.end());
     const Column floors = output_sizes.floors();
     bars.output_floors.assign(floors.begin(), floors.end());
     bars.output_slopes.assign(floors.size(), 0.);

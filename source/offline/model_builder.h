@@ -94,6 +94,22 @@ namespace dtm::internal
                    const RuleEffort   &effort,
                    RuleStarts         &starts,
                    ReducedData        &data);
+    std::pair<std::vector<ReducedState>, std::size_t>
+    build_runs(const StoppingRule &stopping_rule,
+               const RuleEffort   &effort,
+               RuleStarts         &starts,
+               ReducedData        &data);
+
+    /** Made on demand. */
+    FullQuadrature<dim> &
+    with_error_modes();
+
+    /** In time: the relative error that the rules and a step's solve are
+     * measured against. */
+    double
+    unit_of_runs(const RuleEffort &effort) const;
+
+    RunPlan plan;
 
     std::optional<SpectrumRules<dim>> spectrum;
 

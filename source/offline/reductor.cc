@@ -39,6 +39,12 @@ namespace dtm::internal
     Discretization<dim> &discretization = full.discretization();
     std::optional<Stage> stage(std::in_place, log, "checks");
     check_before_solving(discretization);
+    require(!is_in_time(full.problem()) ||
+              options.projection != Projection::lspg,
+            "A problem in time is reduced by Galerkin's method, and not by "
+            "LSPG. Leave the projection at automatic.");
+    if (is_in_time(full.problem()))
+      passes_per_model = 30;
     const auto first = solve_first();
     check_at_snapshots(full, snapshots, first, !options.solutions.empty(), log);
 
@@ -153,7 +159,7 @@ namespace dtm::internal
     // nearer start than any one of them.
     typename Snapshots<dim>::Request request{label, are_for_basis};
     if (growing_basis && !untried.empty() &&
-        !full.problem().kernel->is_linear() &&
+        !full.problem().kernel->is_linear() && !basis().runs &&
         basis().parameters().size() + basis().n_slopes() >
           2 + full.problem().parameters.size())
       request.guess = [this, regression = basis().regression(basis().rank())](
@@ -315,6 +321,13 @@ namespace dtm::internal
     // then have the largest projection errors, and half lie anywhere.
     constexpr std::size_t n_under_a_tolerance = 16;
 
+    // A run with all cells costs about as much as a full one.
+    const std::size_t most_measured =
+      basis().runs ?
+        2 :
+        (options.tolerance > 0 ? n_under_a_tolerance :
+                                 std::numeric_limits<std::size_t>::max());
+
     const auto sample = sample_of_known(fit.n_modes, n_snapshots);
     Column     best(sample.size());
     for (Index k = 0; k < best.size(); ++k)
@@ -325,15 +338,15 @@ namespace dtm::internal
     fit.projection_error = best.maxCoeff();
     std::vector<Index> chosen(sample.size());
     std::iota(chosen.begin(), chosen.end(), 0);
-    if (options.tolerance > 0 && chosen.size() > n_under_a_tolerance)
+    if (chosen.size() > most_measured)
       {
-        const auto middle = chosen.begin() + n_under_a_tolerance / 2;
+        const auto middle = chosen.begin() + Index(most_measured / 2);
         std::stable_sort(
           chosen.begin(), chosen.end(), [&](const Index a, const Index b) {
             return best[a] > best[b];
           });
         std::sort(middle, chosen.end(), std::greater());
-        chosen.resize(n_under_a_tolerance);
+        chosen.resize(most_measured);
       }
 
     fit.error = 0;
@@ -367,11 +380,11 @@ namespace dtm::internal
     // More modes cost time in every query, and must earn it.
     constexpr double least_gain = 0.8;
 
-    // With derivatives, the few snapshots are held far better than other
-    // solutions.
+    // With derivatives or in time, the few snapshots are held far better than
+    // other solutions.
     std::vector<Parameter> unseen;
     double                 wanted = accuracy.error;
-    if (basis().n_slopes() > 0)
+    if (basis().n_slopes() > 0 || basis().runs)
       {
         for (const Parameter &mu : sample_of_known(basis().rank(), 0))
           if (basis().projection_error(mu, basis().rank()) <
@@ -419,10 +432,11 @@ namespace dtm::internal
   Reductor<dim>::fit(const Accuracy &accuracy)
   {
     const Stage stage(log, "choice of N");
+    const bool  must_be_galerkin = basis().mode_snapshots || basis().runs;
     const bool  may_choose = options.projection == Projection::automatic &&
                             full.problem().kernel->is_linear() &&
-                            !basis().mode_snapshots;
-    const bool is_galerkin = may_choose || basis().mode_snapshots ||
+                            !must_be_galerkin;
+    const bool is_galerkin = may_choose || must_be_galerkin ||
                              options.projection == Projection::galerkin;
     if (!may_choose && accuracy.error == 0)
       return {accuracy.n_modes, is_galerkin};

@@ -26,7 +26,7 @@ namespace dtm::internal
           const double     with_all_cells =
             builder.measure_with_all_cells(reductor.truth(), mu, false).field;
           errors.row(k) << basis.projection_error(mu, row.modes),
-            basis.mode_snapshots ?
+            basis.mode_snapshots || basis.runs ?
               StudyRow::missing :
               basis.field_errors(mu, basis.guess(builder.first_guess, mu))
                 .maxCoeff(),
@@ -71,26 +71,27 @@ namespace dtm::internal
           const Column coefficients = Eigen::Map<const Column>(
             result.coefficients.data(), Index(result.coefficients.size()));
 
-          const Eigen::Map<const Column> outputs(result.outputs.data(),
-                                                 output_errors.size());
-          const FieldValues              errors =
-            basis.mode_snapshots ?
-                           FieldValues::Constant(
-                field_errors.size(),
-                reductor.truth().measure(mu, coefficients, outputs).field) :
-                           basis.field_errors(mu, coefficients);
+          const Measurement measured = reductor.truth().measure(mu, result);
+          FieldValues       errors =
+            FieldValues::Constant(field_errors.size(), measured.field);
+          if (basis.runs)
+            errors = basis.runs->errors(
+              mu,
+              Eigen::Map<const Matrix>(result.history.coefficients.data(),
+                                       coefficients.size(),
+                                       Index(result.history.time.size())));
+          else if (errors.size() > 1 && !basis.mode_snapshots)
+            errors = basis.field_errors(mu, coefficients);
           field_errors += errors / double(tests.size());
           found.errors.push_back(errors.maxCoeff());
           found.estimates.push_back(result.estimate);
           found.error_bounds.push_back(result.error_bound);
 
-          const Column &exact  = reductor.truth().outputs(mu);
-          const Column  misses = outputs - exact;
-          output_errors =
-            output_errors.cwiseMax(misses.cwiseAbs().cwiseQuotient(
-              reductor.truth().output_sizes().at(exact)));
+          output_errors = output_errors.cwiseMax(
+            measured.output_errors.cwiseAbs().cwiseQuotient(
+              reductor.truth().sizes_at(mu)));
 
-          if (basis.mode_snapshots)
+          if (basis.mode_snapshots || basis.runs)
             {
               // Its estimate is of the error itself.
               found.dual_norms.push_back(errors.maxCoeff());

@@ -30,7 +30,8 @@ namespace dtm::internal
   {
     // Estimates far below the tolerance need not be sharp.
     ReducedData rough = data;
-    rough.norms = converged_to(data.norms, reductor.options.tolerance / 100);
+    if (!data.is_in_time())
+      rough.norms = converged_to(data.norms, reductor.options.tolerance / 100);
     const auto model =
       std::make_shared<OnlineModel<dim>>(basis.problem(), std::move(rough));
     const Communicator &ranks     = basis.communicator();
@@ -38,12 +39,11 @@ namespace dtm::internal
     std::vector<std::optional<QueryEngine>> engines(n_threads());
     const auto estimate_at = [&](const Parameter   &mu,
                                  const unsigned int thread) {
-      auto              &engine = engines[thread] ?
-                                    *engines[thread] :
-                                    engines[thread].emplace(model, QueryOptions());
-      const QueryResult &result = engine.solve(mu);
-      const double       estimate =
-        data.error_bars.worst_estimate(engine.error_signs(), result.outputs);
+      auto              &engine   = engines[thread] ?
+                                      *engines[thread] :
+                                      engines[thread].emplace(model, QueryOptions());
+      const QueryResult &result   = engine.solve(mu);
+      const double       estimate = engine.worst_estimate();
       return result.has_solution() && !std::isnan(estimate) ?
                estimate :
                std::numeric_limits<double>::infinity();

@@ -47,7 +47,11 @@ namespace dtm
       std::pair<double, Parameter>
       worst_near_faces(const Basis<dim> &basis, const ReducedData &data)
       {
-        constexpr unsigned int most_corners = 64, n_others = 200;
+        // A run that iterates in each step takes as long as hundreds of steady
+        // queries.
+        const bool is_dear = data.is_in_time() && !data.run.has_affine_steps;
+        const unsigned int most_corners = is_dear ? 16 : 64,
+                           n_others     = is_dear ? 20 : 200;
 
         const ParameterBox &box    = basis.problem().parameters;
         auto                points = draw_near_faces(
@@ -59,10 +63,7 @@ namespace dtm
           std::make_shared<OnlineModel<dim>>(basis.problem(), data), {});
         const auto estimate = [&](const Parameter &mu) {
           const QueryResult &result = engine.solve(mu);
-          return result.has_solution() ?
-                   data.error_bars.worst_estimate(engine.error_signs(),
-                                                  result.outputs) :
-                   0;
+          return result.has_solution() ? engine.worst_estimate() : 0;
         };
         std::pair<double, Parameter> worst(0, box.center());
         for (const Parameter &mu : points)

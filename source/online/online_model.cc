@@ -46,6 +46,13 @@ namespace dtm::internal
           shape, eim_positions, coefficients.tail(model.data.lift.size()));
       }
 
+      void
+      lift_in_time(const Shape &shape, Matrix &lifts) override
+      {
+        model.lift.evaluate_in_time(
+          shape, model.data.run.grid, eim_positions, instant, lifts);
+      }
+
     private:
       /** False if the map has left them. */
       bool
@@ -73,6 +80,7 @@ namespace dtm::internal
       std::vector<dealii::Point<dim>> eim_positions;
       Column                          terms;
       Column                          misfit;
+      Parameter                       instant;
     };
 
     /** A rule on cells checks them as it integrates. */

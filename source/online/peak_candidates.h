@@ -52,6 +52,12 @@ namespace dtm::internal
     }
 
     void
+    set_step(const TimeStep &step) override
+    {
+      mu = &step.instant;
+    }
+
+    void
     evaluate(const Column &coefficients, Eigen::Ref<Column> outputs) override
     {
       const CellSample &cells  = candidates.cells;

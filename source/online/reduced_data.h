@@ -31,6 +31,19 @@ namespace dtm::internal
     Shortcuts shortcuts = {};
   };
 
+  /** The @p plan, with its parts that come from the @p problem. */
+  template <int dim>
+  RunPlan
+  plan_for(const Problem<dim> &problem, RunPlan plan)
+  {
+    plan.grid             = grid_of(problem);
+    plan.has_affine_steps = has_affine_steps(problem);
+    plan.has_varying_loads =
+      problem.evolution.varying != Evolution<dim>::Varying::nothing;
+    plan.series = series_of(problem);
+    return plan;
+  }
+
   /** All that queries need. None of it grows with the mesh. */
   struct ReducedData : QueryData
   {
@@ -44,7 +57,8 @@ namespace dtm::internal
     /** Like the next, it has the error modes after the answer's. */
     CellSample output_rule;
 
-    /** For the error equation's matrix. Empty before format 3. */
+    /** For the error equation's matrix, or in time for the run with the error
+     * modes. Empty before format 3. */
     CellSample error_rule;
 
     /** Of an eigenproblem, whose stiffness has the solve's rule. */
@@ -73,8 +87,10 @@ namespace dtm::internal
     std::vector<NodeSet *>
     node_sets()
     {
-      std::vector<NodeSet *> sets{
-        &lift.eim_points.nodes, &sentinels.nodes, &shape_terms.probes};
+      std::vector<NodeSet *> sets{&lift.eim_points.nodes,
+                                  &lift.initial_points.nodes,
+                                  &sentinels.nodes,
+                                  &shape_terms.probes};
       for (CellSample *rule : {&solve_rule,
                                &estimator_rule,
                                &output_rule,

@@ -265,6 +265,29 @@ namespace dtm
   }
 
   template <int dim>
+  dealii::Vector<double>
+  ReducedModel<dim>::reconstruct_at(const QueryResult &result,
+                                    const unsigned int k,
+                                    FullModel<dim>    &full) const
+  {
+    const auto       &all = result.history.coefficients;
+    const std::size_t n   = result.coefficients.size();
+    require(
+      k < result.history.time.size() &&
+        all.size() == n * result.history.time.size(),
+      "The result's history has ",
+      result.history.time.size(),
+      " times, and none of number ",
+      k,
+      ". Ask for an earlier one, of a query in time that keeps its history.");
+    QueryResult then;
+    then.status  = result.status;
+    then.message = result.message;
+    then.coefficients.assign(all.data() + k * n, all.data() + (k + 1) * n);
+    return reconstruct(then, full);
+  }
+
+  template <int dim>
   ModelInfo
   ReducedModel<dim>::info() const
   {

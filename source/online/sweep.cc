@@ -108,7 +108,9 @@ namespace dtm
                         " points is too coarse to vary ",
                         box[d].name,
                         ". Give more points, or another sampling.");
-    result.results = model.solve_batch(result.parameters, options.queries);
+    QueryOptions queries = options.queries;
+    queries.with_history = false;
+    result.results       = model.solve_batch(result.parameters, queries);
 
     for (std::size_t i = 0; i < model.output_names().size(); ++i)
       {
@@ -119,7 +121,7 @@ namespace dtm
         result.statistics.push_back(statistics_of(std::move(values)));
       }
 
-    QueryOptions outputs_only  = options.queries;
+    QueryOptions outputs_only  = queries;
     outputs_only.with_estimate = outputs_only.with_gradients = false;
     if (options.n_sobol_points > 0 && !result.statistics.empty())
       internal::add_sobol_indices(

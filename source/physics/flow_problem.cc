@@ -8,6 +8,8 @@
 
 #include <deal.II/fe/fe_system.h>
 
+#include "physics/flow_kernel.h"
+
 namespace dtm
 {
   Problem<2>
@@ -29,15 +31,10 @@ namespace dtm
       *lagrange_element<2>(flow.cell_type, flow.degree), n_components);
     problem.fields                = {{"u", 2}, {"p", 1, Field::Norm::l2}};
     problem.settings["viscosity"] = internal::exact_text(flow.viscosity);
+    problem.kernel = flow.is_unsteady ? internal::make_flow_kernel<true>(flow) :
+                                        internal::make_flow_kernel<false>(flow);
     if (flow.is_turbulent)
       {
-        problem.kernel =
-          make_kernel(NavierStokes<2, true>{{},
-                                            flow.viscosity,
-                                            flow.degree,
-                                            flow.undamped_eddy_viscosity,
-                                            {},
-                                            flow.varying_viscosity});
         problem.fields.push_back(
           {"nu_tilde",
            1,
@@ -50,9 +47,6 @@ namespace dtm
         problem.settings["inflow viscosity ratio"] =
           internal::exact_text(flow.inflow_viscosity_ratio);
       }
-    else
-      problem.kernel = make_kernel(NavierStokes<2, false>{
-        {}, flow.viscosity, flow.degree, false, {}, flow.varying_viscosity});
 
     const double nu_tilde = flow.inflow_viscosity_ratio * flow.viscosity;
     dealii::ComponentMask all_but_pressure(n_components, true);

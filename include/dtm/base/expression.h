@@ -80,6 +80,10 @@ namespace dtm
     bool
     uses(unsigned int variable) const;
 
+    /** The same for formula @p i alone. */
+    bool
+    uses(unsigned int variable, unsigned int i) const;
+
     /** Whether the text shows the formulas to be affine in the variables from
      * @p first on. */
     bool

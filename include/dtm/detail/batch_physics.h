@@ -69,10 +69,9 @@ namespace dtm::internal
             std::array<Real, Physics::n_outputs> integrands;
             for (Real &integrand : integrands)
               integrand = 0.;
-            physics.outputs(
-              point_data(batch, q),
-              push_forward(batch.points[q], unit_state<Real>(batch, q)),
-              integrands);
+            physics.outputs(point_data(batch, q),
+                            push_forward(batch, q, unit_state<Real>(batch, q)),
+                            integrands);
             for (std::size_t i = 0; i < integrands.size(); ++i)
               integrals[i] += batch.points[q].weight * integrands[i];
           }
@@ -177,7 +176,8 @@ namespace dtm::internal
               batch.is_simplex,
               *batch.mu,
               point.normal,
-              batch.boundary_id};
+              batch.boundary_id,
+              batch.time};
     }
 
     template <typename Number>
@@ -198,13 +198,20 @@ namespace dtm::internal
      */
     template <typename Number>
     static StateOf<Physics, Number>
-    push_forward(const MappedPoint<dim, Real>   &point,
+    push_forward(const Batch                    &batch,
+                 const unsigned int              q,
                  const StateOf<Physics, Number> &unit)
     {
+      const auto              &point = batch.points[q];
       StateOf<Physics, Number> u;
       for (unsigned int c = 0; c < traits.n_components; ++c)
         {
           u.slots[c][0] = unit.value(c);
+          if constexpr (traits.uses_rates)
+            u.rates[c] =
+              batch.factor * unit.value(c) +
+              (batch.past != nullptr ? batch.past[c * batch.stride + q] :
+                                       Real(0.));
           for (unsigned int d = 0; d < dim; ++d)
             u.slots[c][1 + d] = sum_over<dim>([&](const auto e) {
               return unit.gradient(c, e) * point.inverse[e][d];
@@ -246,7 +253,8 @@ namespace dtm::internal
     {
       const auto              &point = batch.points[q];
       TermsOf<Physics, Number> terms;
-      physics.residual(point_data(batch, q), push_forward(point, state), terms);
+      physics.residual(
+        point_data(batch, q), push_forward(batch, q, state), terms);
 
       TermsOf<Physics, Number> unit;
       for (unsigned int c = 0; c < traits.n_components; ++c)

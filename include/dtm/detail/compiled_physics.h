@@ -11,6 +11,7 @@ namespace dtm::internal
   struct OnBoundary : PointwisePhysics<Physics::dim, Physics::n_components>
   {
     static constexpr bool         uses_hessians = Physics::uses_hessians;
+    static constexpr bool         uses_rates    = has_rates<Physics>;
     static constexpr unsigned int n_outputs     = Physics::n_outputs;
 
     template <typename Point, typename State, typename Terms>
@@ -168,6 +169,7 @@ namespace dtm::internal
 #endif
 
   private:
+    /** Dual numbers get a derivative by each coupled slot. */
     template <typename Number>
     static StateOf<Physics, Number>
     unpack(const double *values)
@@ -176,6 +178,19 @@ namespace dtm::internal
       for (auto &component : state.slots)
         for (auto &slot : component)
           slot = *values++;
+
+      if constexpr (!std::is_same_v<Number, double>)
+        {
+          unsigned int input = 0;
+          for (auto &component : state.slots)
+            for (unsigned int s = layout.first_coupled_slot();
+                 s < component.size();
+                 ++s)
+              component[s].derivative[input++] = 1;
+        }
+      if constexpr (layout.uses_rates)
+        for (unsigned int c = 0; c < layout.n_components; ++c)
+          state.rates[c] = values[0] * state.value(c) + values[1 + c];
       return state;
     }
 
@@ -186,15 +201,8 @@ namespace dtm::internal
     {
       using Number =
         Dual<double, layout.n_components * layout.n_coupled_inputs()>;
-      auto         state = unpack<Number>(values);
-      unsigned int input = 0;
-      for (auto &component : state.slots)
-        for (unsigned int s = layout.first_coupled_slot(); s < component.size();
-             ++s)
-          component[s].derivative[input++] = 1;
-
       TermsOf<Physics, Number> terms;
-      physics.residual(point, state, terms);
+      physics.residual(point, unpack<Number>(values), terms);
       for (const auto &component : terms.slots)
         for (unsigned int s = layout.first_coupled_slot(); s < component.size();
              ++s)

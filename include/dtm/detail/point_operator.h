@@ -19,6 +19,7 @@ namespace dtm::internal
     bool         uses_hessians;
     bool         uses_position;
     bool         couples_gradients_only;
+    bool         uses_rates = false;
 
     /** A component's numbers in the state and in the terms. */
     constexpr unsigned int
@@ -97,6 +98,12 @@ namespace dtm::internal
      */
     const Real  *state;
     unsigned int stride;
+
+    /** In a step, the rates are `factor * value + past`. That is laid out as
+     * the state is, or null. */
+    double      time   = 0;
+    double      factor = 0;
+    const Real *past   = nullptr;
   };
 
   /** The physics on a batch. Results are weighted, and in unit coordinates. */
@@ -153,7 +160,9 @@ namespace dtm::internal
 
     /**
      * @p state and @p terms are indexed by [component][slot]. A @p jacobian
-     * that is not null gets a row for each coupled term.
+     * that is not null gets a row for each coupled term. For physics with
+     * rates, the state goes on with a step's factor, and its past for each
+     * component.
      */
     virtual void
     residual(const Point  &point,
@@ -178,6 +187,14 @@ namespace dtm::internal
 #endif
   };
 
+  /** Physics need not derive from PointwisePhysics. */
+  template <typename Physics, typename = void>
+  inline constexpr bool has_rates = false;
+
+  template <typename Physics>
+  inline constexpr bool
+    has_rates<Physics, std::enable_if_t<Physics::uses_rates>> = true;
+
   template <typename Physics>
   constexpr PhysicsTraits traits_of{Physics::dim,
                                     Physics::n_components,
@@ -185,13 +202,16 @@ namespace dtm::internal
                                     Physics::is_symmetric,
                                     Physics::uses_hessians,
                                     Physics::uses_position,
-                                    Physics::couples_gradients_only};
+                                    Physics::couples_gradients_only &&
+                                      !has_rates<Physics>,
+                                    has_rates<Physics>};
 
   template <typename Physics, typename Number>
   using StateOf = PointState<Physics::dim,
                              Physics::n_components,
                              Physics::uses_hessians,
-                             Number>;
+                             Number,
+                             has_rates<Physics>>;
 
   template <typename Physics, typename Number>
   using TermsOf = PointTerms<Physics::dim, Physics::n_components, Number>;

@@ -31,6 +31,9 @@ namespace dtm
    *   return problem;
    * }
    * @endcode
+   * For a problem in time, also call declare_time() and add_time(), and give
+   * the physics' expressions the variables_box().
+   *
    * An Abaqus node set becomes a boundary if an entry with "boundar" in its
    * path names it. The members throw an InputError for a fault in the mesh file
    * or in an entry.
@@ -91,6 +94,27 @@ namespace dtm
     /** Gives the @p problem that box, and the map of the section `Shape`. */
     void
     add_shape(const Settings &settings, Problem<dim> &problem) const;
+
+    /** Declares the section `Time`. */
+    static void
+    declare_time(Settings &settings);
+
+    /** The box, followed by the time `t` if `Time/End` is set. */
+    static ParameterBox
+    variables_box(const Settings &settings);
+
+    /** Whether an expression in one of these entries mentions that time. */
+    static bool
+    mention_time(const Settings                 &settings,
+                 const std::vector<std::string> &paths);
+
+    /**
+     * Gives the @p problem, which has its element and its fields, the evolution
+     * of the section `Time`. Components without an initial value start from its
+     * `initial_guess`.
+     */
+    static void
+    add_time(const Settings &settings, Problem<dim> &problem);
 
   private:
     MeshLabels

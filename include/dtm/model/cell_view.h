@@ -63,11 +63,38 @@ namespace dtm
     const dealii::FEFaceValues<dim> &
     face_values(unsigned int face) const;
 
-    /** The parameter that is being solved at. */
+    /** The parameter that is being solved at. In an Evolution, the time follows
+     * it. */
     const Parameter &
     parameter() const
     {
       return *mu;
+    }
+
+    /** That of an Evolution's step, and else 0. */
+    double
+    time() const
+    {
+      return is_in_time ? mu->back() : 0;
+    }
+
+    /**
+     * The derivative by the time of local coefficient @p i, for the kernel's
+     * argument @p u. It is 0 in a steady problem.
+     */
+    template <typename Coefficients>
+    typename Coefficients::value_type
+    rate(const Coefficients &u, const unsigned int i) const
+    {
+      return factor * u[i] + (past != nullptr ? past[i] : 0.);
+    }
+
+    /** The derivative of `rate(u, i)` by `u[i]`. A Jacobian has the mass matrix
+     * times this. */
+    double
+    rate_factor() const
+    {
+      return factor;
     }
 
     /** The original cell, with the id that it has in a serial full mesh. */
@@ -188,5 +215,10 @@ namespace dtm
     /** Under a rule on points: the factors on JxW, in the cell and then on each
      * face. */
     const double *point_weights = nullptr;
+
+    /** As in a TimeStep. Without a past, that is zero. */
+    bool          is_in_time;
+    double        factor = 0;
+    const double *past   = nullptr;
   };
 } // namespace dtm

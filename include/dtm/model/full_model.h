@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+#include <dtm/model/history.h>
 #include <dtm/model/problem.h>
 #include <dtm/model/solver_options.h>
 
@@ -23,6 +24,8 @@ namespace dtm
     template <int dim>
     class EigenSolver;
     struct Spectrum;
+    template <int dim>
+    class FullEvolution;
   } // namespace internal
 
   /**
@@ -80,6 +83,18 @@ namespace dtm
        * mesh alive too.
        */
       std::function<std::shared_ptr<FullModel>(MPI_Comm)> on_communicator = {};
+
+      /**
+       * For an Evolution, your own stepper in place of the library's. It is
+       * called as `solver` is, and passes its solution after each step to the
+       * third argument. Reduced runs take the library's steps, so the two
+       * schemes' difference counts as their error.
+       */
+      std::function<void(
+        const dealii::Mapping<dim> &,
+        const Parameter &,
+        const std::function<void(const dealii::Vector<double> &)> &)>
+        stepper = {};
     };
 
     /**
@@ -120,6 +135,19 @@ namespace dtm
      */
     dealii::Vector<double>
     solve(const Parameter &mu);
+
+    /**
+     * Runs an Evolution at @p mu. The @p observer gets the solution at each
+     * time, by its place in History::time, and may probe or write it. The last
+     * run's outputs are kept, so outputs() after this or solve() costs nothing.
+     * @throws InputError if the problem is steady, or its kernel changes more
+     * with the time than Evolution::varying says; or as solve() does.
+     */
+    History
+    solve_in_time(
+      const Parameter &mu,
+      const std::function<void(unsigned int, const dealii::Vector<double> &)>
+        &observer = {});
 
     /**
      * An Eigenproblem's modes at @p mu, in the order of their eigenvalues and
@@ -173,7 +201,8 @@ namespace dtm
      * Entry [i][d] is the derivative of output i by mu[d], for the @p solution
      * at @p mu. Each output takes one transposed solve, by the library's linear
      * solver even if you have your own. Each parameter takes two passes over
-     * the mesh, without a matrix.
+     * the mesh, without a matrix. In an Evolution, each takes two whole runs
+     * instead.
      * @throws InputError or InvertedCellError as outputs() does.
      * @throws ComputationError if the Jacobian is singular, or the equations
      * are NaN right beside @p mu.
@@ -221,7 +250,7 @@ namespace dtm
     const dealii::Mapping<dim> &
     mapping(const Parameter &mu);
 
-    /** For the library's own use, like the next four. */
+    /** For the library's own use, like the next five. */
     internal::Discretization<dim> &
     discretization();
 
@@ -238,6 +267,10 @@ namespace dtm
     const internal::Spectrum &
     spectrum(const Parameter &mu);
 
+    /** Of a problem in time. */
+    internal::FullEvolution<dim> &
+    evolution();
+
     /** Adds @p n solves that were made elsewhere to n_solves(). */
     void
     count_solves(const unsigned int n)
@@ -252,8 +285,9 @@ namespace dtm
     std::unique_ptr<internal::Discretization<dim>> discrete;
 
     /** Made on demand, since looking at a field needs no matrix. */
-    std::unique_ptr<internal::Continuation<dim>> solver;
-    std::unique_ptr<internal::EigenSolver<dim>>  eigen_solver;
+    std::unique_ptr<internal::Continuation<dim>>  solver;
+    std::unique_ptr<internal::EigenSolver<dim>>   eigen_solver;
+    std::unique_ptr<internal::FullEvolution<dim>> stepper;
 
     AdditionalData data;
     unsigned int   n_outside_solves = 0;

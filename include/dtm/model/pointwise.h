@@ -118,6 +118,7 @@ namespace dtm
 
     bool is_simplex;
 
+    /** In an Evolution, the time follows the parameters. */
     const Parameter &mu;
 
     /** On a boundary face: the outward unit normal of the deformed shape. */
@@ -125,6 +126,9 @@ namespace dtm
 
     /** On a boundary face: its id, which is the same for all points at hand. */
     unsigned int boundary_id = std::numeric_limits<unsigned int>::max();
+
+    /** That of an Evolution's step, and else 0. */
+    double time = 0;
   };
 
   namespace internal
@@ -191,12 +195,13 @@ namespace dtm
   /**
    * The solution at a point, with derivatives in the deformed coordinates. A
    * vector field is named by the first of its `dim` components. Second
-   * derivatives need PointwisePhysics::uses_hessians.
+   * derivatives need PointwisePhysics::uses_hessians, and rates `uses_rates`.
    */
   template <int          dim,
             unsigned int n_components,
             bool         has_hessians,
-            typename NumberType>
+            typename NumberType,
+            bool has_rates = false>
   struct PointState
   {
     using Number = NumberType;
@@ -205,6 +210,15 @@ namespace dtm
     value(const unsigned int component) const
     {
       return slots[component][0];
+    }
+
+    /** The derivative by the time that Evolution::order names. It is 0 in a
+     * steady problem. */
+    const Number &
+    rate(const unsigned int component) const
+    {
+      static_assert(has_rates, "Set uses_rates in the physics.");
+      return rates[component];
     }
 
     const Number &
@@ -243,6 +257,13 @@ namespace dtm
         [&](const unsigned int i) { return value(first + i); });
     }
 
+    PointTensor<dim, Number>
+    vector_rate(const unsigned int first) const
+    {
+      return point_tensor<dim>(
+        [&](const unsigned int i) { return rate(first + i); });
+    }
+
     /** Entry [i][d] is d u_i / d x_d. */
     PointTensor<dim, PointTensor<dim, Number>>
     vector_gradient(const unsigned int first) const
@@ -276,7 +297,8 @@ namespace dtm
 
     std::array<std::array<Number, internal::n_slots(dim, has_hessians)>,
                n_components>
-      slots;
+                                                     slots;
+    std::array<Number, has_rates ? n_components : 0> rates = {};
   };
 
   /** The integrand source . v + flux : grad v. Both start as zero. */
@@ -375,6 +397,10 @@ namespace dtm
     static constexpr bool is_symmetric = false;
 
     static constexpr bool uses_hessians = false;
+
+    /** Whether it asks for PointState::rate(). It then couples the values too.
+     */
+    static constexpr bool uses_rates = false;
 
     /** If false, the position inside a cell may be NaN. */
     static constexpr bool uses_position = true;

@@ -206,6 +206,61 @@ namespace dtm
   };
 
   /**
+   * Makes a Problem one in time, on a shape that is fixed during a run. The
+   * kernel takes the rate from CellView::rate() or PointState::rate(); see also
+   * `dtm/physics/transient.h`.
+   * @code
+   * problem.kernel    = make_transient_kernel<2>(mass, stiffness);
+   * problem.evolution = {60, 200, [](const auto &, const auto &, auto) { return
+   * 293.; }};
+   * @endcode
+   * The Parameter that the kernel, the boundary data and the nodal quantities
+   * get then has the time as a further, last entry. The shape map's has not.
+   *
+   * Each output is followed by `largest_<name>` and `mean_<name>`, which are
+   * over the time so far. The "solution" and the outputs are those at the end.
+   */
+  template <int dim>
+  struct Evolution
+  {
+    static constexpr unsigned int most_steps = 100000;
+
+    /** What changes with the time in a linear kernel. Dirichlet values always
+     * may. */
+    enum class Varying
+    {
+      /** A reduced run then integrates nothing after its first step. */
+      nothing,
+      /** Its terms without the solution, such as sources. */
+      loads,
+      /** Its coefficients too, so that no one factorisation serves. */
+      matrices
+    };
+
+    /** A run goes from 0 to this time. It is 0 for a steady problem. */
+    double end = 0;
+
+    /** They have one length. From 1 to `most_steps`. */
+    unsigned int n_steps = 100;
+
+    /**
+     * A component's value at a point of the deformed domain. Empty means zero.
+     * It may disagree with the boundary data, and that of a component without a
+     * rate has no effect. It takes Lagrange elements.
+     */
+    std::function<double(const dealii::Point<dim> &,
+                         const Parameter &,
+                         unsigned int component)>
+      initial_value = {};
+
+    /** With 2, the rate is the second derivative, as of a body with inertia. It
+     * starts at rest. */
+    unsigned int order = 1;
+
+    Varying varying = Varying::loads;
+  };
+
+  /**
    * A parametrised boundary value problem, without its mesh. A FullModel adds
    * the mesh; a ReducedModel needs none. Both keep a copy, so what its
    * functions refer to must outlive them.
@@ -298,6 +353,9 @@ namespace dtm
 
     /** If it has a mass, the problem is one for eigenvalues. */
     Eigenproblem<dim> eigenproblem = {};
+
+    /** If it has an end, the problem is one in time. */
+    Evolution<dim> evolution = {};
   };
 
   namespace internal
@@ -314,6 +372,13 @@ namespace dtm
     is_eigenproblem(const Problem<dim> &problem)
     {
       return problem.eigenproblem.mass != nullptr;
+    }
+
+    template <int dim>
+    bool
+    is_in_time(const Problem<dim> &problem)
+    {
+      return problem.evolution.end > 0;
     }
 
     /** An eigenproblem's mass as a problem's own kernel. Any other problem

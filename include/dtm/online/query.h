@@ -2,6 +2,7 @@
 #pragma once
 
 #include <dtm/base/instruction_set.h>
+#include <dtm/model/history.h>
 
 #include <limits>
 #include <string>
@@ -48,6 +49,9 @@ namespace dtm
      * is positive.
      */
     double largest_error = 0.1;
+
+    /** Whether to keep QueryResult::history, which is large in a batch. */
+    bool with_history = true;
   };
 
   /** How a query ended. QueryResult::message says more. */
@@ -55,11 +59,13 @@ namespace dtm
   {
     /** Answered, inside the box. */
     ok,
-    /** Answered, but outside the box that the model was trained on. */
+    /** Answered, but outside the box or beyond the end time that the model was
+       trained on. */
     outside_box,
     /** The shape inverts a sampled cell, or one that is watched for that. */
     inverted,
-    /** The reduced solve did not converge, or met NaN or a singular matrix. */
+    /** The reduced solve did not converge, blew up in time, or met NaN or a
+       singular matrix. */
     not_converged,
     /**
      * Not a parameter: a wrong length, or a value that is not finite. In a
@@ -125,6 +131,13 @@ namespace dtm
      * those of the worst eigenvalue or frequency, and relative.
      */
     std::vector<std::vector<double>> modes = {};
+
+    /**
+     * Of an Evolution. `coefficients` and `outputs` are those at its end. The
+     * estimate, which is then relative, and all bounds are for the worst of its
+     * times.
+     */
+    History history = {};
 
     /** Whether the query was answered, with or without a warning. */
     bool

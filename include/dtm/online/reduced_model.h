@@ -226,6 +226,15 @@ namespace dtm
     reconstruct_modes(const QueryResult &result, FullModel<dim> &full) const;
 
     /**
+     * The same for an Evolution, at `result.history.time[k]`.
+     * @throws InputError also if the history has no such time.
+     */
+    dealii::Vector<double>
+    reconstruct_at(const QueryResult &result,
+                   unsigned int       k,
+                   FullModel<dim>    &full) const;
+
+    /**
      * Compares the problem and the mesh of @p full with those of the training.
      * @throws InputError if either differs.
      */

@@ -42,6 +42,10 @@ namespace dtm
      * one. Describe it in Problem::settings.
      */
     std::function<double(const Parameter &)> varying_viscosity = {};
+
+    /** Whether the kernel has the terms of a Problem::evolution, which the
+     * caller sets. */
+    bool is_unsteady = false;
   };
 
   /**

@@ -18,7 +18,7 @@ namespace dtm
   };
 
   /**
-   * Steady incompressible flow, laminar or with the Spalart-Allmaras model:
+   * Incompressible flow, laminar or with the Spalart-Allmaras model:
    *
    *     u . grad u + grad p - div((nu + nu_t)(grad u + grad u^T)) = f
    *     div u = 0
@@ -29,11 +29,18 @@ namespace dtm
    * stabilise them. A boundary without Dirichlet data is free of traction. The
    * forcing is a callable of a PointData and a component. make_flow_problem()
    * sets up a flow.
+   *
+   * If it is unsteady, the rates of u and nt join their equations, and so the
+   * stabilising terms too.
    */
-  template <int dim, bool is_turbulent, typename Forcing = NoForcing>
+  template <int  dim,
+            bool is_turbulent,
+            typename Forcing = NoForcing,
+            bool is_unsteady = false>
   struct NavierStokes : PointwisePhysics<dim, dim + (is_turbulent ? 2 : 1)>
   {
     static constexpr bool uses_hessians = true;
+    static constexpr bool uses_rates    = is_unsteady;
     static constexpr bool uses_position = !std::is_same_v<Forcing, NoForcing>;
     static constexpr unsigned int pressure = dim;
     static constexpr unsigned int nu_tilde = dim + 1;
@@ -67,10 +74,12 @@ namespace dtm
       const auto   gradient   = u.vector_gradient(0);
       const auto   strain     = gradient + transpose(gradient);
       const Number divergence = trace(gradient);
-      const auto   inertia =
+      auto         inertia =
         gradient * velocity - point_tensor<dim>([&](const unsigned int i) {
           return forcing(point, i);
         });
+      if constexpr (is_unsteady)
+        inertia += u.vector_rate(0);
 
       auto strong = inertia + u.gradient(pressure) -
                     nu * (u.vector_laplacian(0) + u.gradient_of_divergence(0));
@@ -201,6 +210,8 @@ namespace dtm
         model::net_production(
           nt, sqrt(squared_vorticity), distance, molecular) -
         model::cb2 / model::sigma * squared_gradient - forcing(point, nu_tilde);
+      if constexpr (is_unsteady)
+        terms.source(nu_tilde) += u.rate(nu_tilde);
 
       const Number strong = terms.source(nu_tilde) -
                             k.value * u.laplacian(nu_tilde) -

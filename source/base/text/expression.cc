@@ -100,13 +100,18 @@ namespace dtm
       }
     catch (const mu::ParserError &error)
       {
-        throw InputError(concat(subject,
-                                " does not parse (",
-                                error.GetMsg().substr(0, 200),
-                                "). It may use ",
-                                join(variables),
-                                variables.empty() ? "" : " and ",
-                                "pi."));
+        throw InputError(
+          concat(subject,
+                 " does not parse (",
+                 error.GetMsg().substr(0, 200),
+                 "). It may use ",
+                 join(variables),
+                 variables.empty() ? "" : " and ",
+                 "pi.",
+                 error.GetToken() == "t" ?
+                   " The time t is known only where Time/End is set, and never "
+                   "in a shape, which is fixed during a run." :
+                   ""));
       }
     definition = made;
   }
@@ -192,5 +197,23 @@ namespace dtm
   {
     return std::count(
              definition->used.begin(), definition->used.end(), variable) > 0;
+  }
+
+  bool
+  Expression::uses(const unsigned int variable, const unsigned int i) const
+  {
+    std::string  formula;
+    int          depth    = 0;
+    unsigned int n_commas = 0;
+    for (const char c : definition->text)
+      {
+        depth += c == '(' ? 1 : (c == ')' ? -1 : 0);
+        if (c == ',' && depth == 0)
+          ++n_commas;
+        else if (n_commas == i)
+          formula += c;
+      }
+    return Expression(formula, definition->variables, 1, definition->what)
+      .uses(variable);
   }
 } // namespace dtm

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import charts
 import design
+import histories
 import pictures
 import solids
 from page import Json, Page, number
@@ -123,6 +124,7 @@ def main(summary_file: str, scene_file: str, page_file: str) -> None:
         design.add_optimum(page, summary)
     if "field" in scene:
         add_scene(page, scene)
+        histories.add_history(page, summary, scene)
     if "sweep" in summary:
         design.add_sweep(page, summary, scene)
     add_queries(page, summary)

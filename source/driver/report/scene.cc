@@ -75,7 +75,35 @@ namespace dtm::internal
     Sweep
     along_the_range(const ReducedModel<dim> &model)
     {
-      return sweep(model, {Sampling::grid, 200, 1, 0});
+      return sweep(model,
+                   {Sampling::grid,
+                    model.online_model().data.is_in_time() ? 50U : 200U,
+                    1,
+                    0});
+    }
+
+    /** The full run at @p mu, to draw a reduced one over. It is null if there
+     * is none. */
+    template <int dim>
+    nlohmann::json
+    full_history(Case<dim> &current, const Parameter &mu)
+    {
+      FullModel<dim>                               &full = current.full_model();
+      std::vector<std::vector<std::vector<double>>> probes;
+      try
+        {
+          const History history = full.solve_in_time(
+            mu, [&](unsigned int, const dealii::Vector<double> &solution) {
+              auto &now = probes.emplace_back();
+              for (const auto &point : current.probes())
+                now.push_back(full.probe(mu, solution, point));
+            });
+          return {{"mu", mu}, {"outputs", history.outputs}, {"probes", probes}};
+        }
+      catch (const ComputationError &)
+        {
+          return nullptr;
+        }
     }
 
     /** No more points than a chart can show. */
@@ -143,6 +171,11 @@ namespace dtm::internal
                                    {"outputs", cell_indices(data.output_rule)}};
         if (dim == 3)
           scene["centers"] = cell_centers(data.solve_rule);
+        if (data.is_in_time())
+          {
+            scene["rules"]["estimate"] = cell_indices(data.error_rule);
+            scene["full_run"] = full_history(current, shown.at(0).first);
+          }
         if (model->parameters().size() == 1 && !model->output_names().empty())
           scene["sweep"] = points_of(along_the_range(*model));
       }

@@ -67,6 +67,23 @@ namespace dtm::internal
         }
       text += '}';
     }
+
+    /** One outside the domain is null. */
+    void
+    put_probes(std::string                            &text,
+               const std::vector<std::vector<double>> &probes)
+    {
+      text += '[';
+      for (std::size_t i = 0; i < probes.size(); ++i)
+        {
+          text += i > 0 ? "," : "";
+          if (probes[i].empty())
+            text += "null";
+          else
+            put(text, probes[i]);
+        }
+      text += ']';
+    }
   } // namespace
 
   AnswerJson::AnswerJson(const Summary &summary)
@@ -93,16 +110,19 @@ namespace dtm::internal
       put(key("message"), result.message);
     put_by_name(key("outputs"), keys, result.outputs);
 
-    key("probes") += '[';
-    for (std::size_t i = 0; i < answer.probes.size(); ++i)
+    put_probes(key("probes"), answer.probes);
+    if (const History &history = result.history;
+        result.has_solution() && !history.time.empty())
       {
-        text += i > 0 ? "," : "";
-        if (answer.probes[i].empty())
-          text += "null";
-        else
-          put(text, answer.probes[i]);
+        put(key("history") += "{\"time\":", history.time);
+        put_by_name(key("outputs"), keys, history.outputs);
+        key("probes") += '[';
+        for (std::size_t k = 0; k < history.time.size(); ++k)
+          put_probes(k > 0 ? text += ',' : text,
+                     answer.probe_history.empty() ? answer.probes :
+                                                    answer.probe_history[k]);
+        text += "]}";
       }
-    text += ']';
 
     put(key("estimate"), result.estimate);
     put(key("error_bound"), result.error_bound);

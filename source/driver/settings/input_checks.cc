@@ -71,6 +71,7 @@ namespace dtm::internal
 
         {"Queries/Parameter", !task.has(Task::searches)},
 
+        {"Queries/Steps", settings.flag("Queries/Write fields")},
         {"Queries/Largest", is_reduced},
         {"Queries/Path", is_reduced},
         {"Queries/Instruction", is_reduced},

@@ -257,6 +257,11 @@ namespace dtm::internal
                      "false",
                      Bool(),
                      "Whether to write each solution as VTU.");
+    settings.declare(
+      "Queries/Steps per field",
+      "1",
+      Integer(1),
+      "In time, a field is written after every so many steps, and at the end.");
     settings.declare("Queries/Gradients",
                      "false",
                      Bool(),

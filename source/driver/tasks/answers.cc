@@ -3,9 +3,11 @@
 #include "driver/tasks/answers.h"
 
 #include "driver/settings/shared_entries.h"
+#include "driver/tasks/run_recorder.h"
 #include "model/quantities/singular_peaks.h"
 #include "model/solids/linear_strains.h"
 #include "model/spectrum/eigen_solver.h"
+#include "model/time/step_watch.h"
 
 #include <iomanip>
 
@@ -50,9 +52,8 @@ namespace dtm::internal
           full.probe(answer.mu, solutions.front(), point));
       if (current.settings.flag("Queries/Write fields"))
         {
-          answer.field_file = concat(
-            "solution-", std::setfill('0'), std::setw(4), number, ".vtu");
-          const auto path = current.output_path(answer.field_file);
+          answer.field_file = field_name(number) + ".vtu";
+          const auto path   = current.output_path(answer.field_file);
           if (is_eigenproblem(full.problem()))
             full.write_modes(answer.mu, solutions, path);
           else
@@ -88,6 +89,31 @@ namespace dtm::internal
                                    "and the outputs are those above zero.");
     }
 
+    /** Returns the solution at the end. Unless it has one already, the @p
+     * remark gets any doubt about the step. */
+    template <int dim>
+    dealii::Vector<double>
+    run_in_full(Case<dim>        &current,
+                const std::size_t number,
+                Answer           &answer,
+                std::string      &remark)
+    {
+      FullModel<dim>        &full = current.full_model();
+      RunRecorder<dim>       recorder(current, number, answer);
+      StepWatch<dim>         watch(full.discretization());
+      dealii::Vector<double> last;
+      answer.result.history = full.solve_in_time(
+        answer.mu,
+        [&](const unsigned int k, const dealii::Vector<double> &solution) {
+          recorder.add(k, last = solution);
+          watch.add(full.discretization().space.view(solution));
+        });
+      recorder.finish();
+      if (remark.empty() && !(remark = watch.doubt()).empty())
+        current.log.warn(remark);
+      return last;
+    }
+
     Answer
     refusal(const Query &query)
     {
@@ -107,7 +133,7 @@ namespace dtm::internal
     auto               &full = current.full_model();
     std::vector<Answer> answers;
     std::size_t         n_solved = 0;
-    std::string         remark;
+    std::string         remark, on_step;
     Progress            progress(current.log, "Full solves", queries.size());
     for (const auto &query : queries)
       {
@@ -116,7 +142,11 @@ namespace dtm::internal
         if (query.fault.empty())
           attempt(answer, [&] {
             const Stopwatch stopwatch;
-            solution              = full.solve(query.mu);
+            solution =
+              is_in_time(full.problem()) ?
+                run_in_full(
+                  current, first + answers.size() - 1, answer, on_step) :
+                full.solve(query.mu);
             answer.result.seconds = stopwatch.seconds();
             answer.result.outputs = full.outputs(query.mu, solution);
             if (current.settings.flag("Queries/Gradients"))
@@ -138,8 +168,9 @@ namespace dtm::internal
             const auto solutions = is_eigenproblem(full.problem()) ?
                                      full.modes(query.mu) :
                                      std::vector{solution};
-            look_at_field(
-              current, solutions, first + answers.size() - 1, answer);
+            if (!is_in_time(full.problem()))
+              look_at_field(
+                current, solutions, first + answers.size() - 1, answer);
             if (n_solved++ < Answer::most_shown)
               answer.solutions = solutions;
             if (remark.empty() &&
@@ -184,7 +215,13 @@ namespace dtm::internal
         // The full mesh may show an inverted cell that the sample does not.
         if (answers[k].result.has_solution())
           attempt(answers[k], [&] { full.mapping(answers[k].mu); });
-        if (answers[k].result.has_solution())
+        if (answers[k].result.has_solution() && is_in_time(full.problem()))
+          {
+            RunRecorder<dim> recorder(current, first + k, answers[k]);
+            recorder.add(model);
+            recorder.finish();
+          }
+        else if (answers[k].result.has_solution())
           look_at_field(current,
                         solutions_of(model, answers[k].result, full),
                         first + k,

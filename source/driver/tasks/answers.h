@@ -26,6 +26,9 @@ namespace dtm::internal
 
     /** What the gradients of a full solve took beyond it. */
     std::optional<double> gradient_seconds = {};
+
+    /** In time: the `probes` at each time. It is empty if nobody has looked. */
+    std::vector<std::vector<std::vector<double>>> probe_history = {};
   };
 
   /**
@@ -45,6 +48,13 @@ namespace dtm::internal
                   const ReducedModel<dim>  &model,
                   const std::vector<Query> &queries,
                   std::size_t               first);
+
+  /** How the files of a query's fields begin. */
+  inline std::string
+  field_name(const std::size_t number)
+  {
+    return concat("solution-", std::setfill('0'), std::setw(4), number);
+  }
 
   /** As Answer::solutions. */
   template <int dim>

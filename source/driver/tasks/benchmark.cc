@@ -124,13 +124,13 @@ namespace dtm::internal
       const auto parameters =
         sample(model.parameters(),
                Sampling::random,
-               unsigned(std::clamp(0.5 / query_seconds, 64., 1e5)));
+               unsigned(std::clamp(0.5 / query_seconds, 32., 1e5)));
+      QueryOptions options{AssemblyPath::automatic, instruction_set};
+      options.with_history  = false;
       const auto seconds_on = [&](const unsigned int n) {
         dealii::MultithreadInfo::set_thread_limit(n);
-        return median_seconds(1, [&] {
-          model.solve_batch(parameters,
-                            {AssemblyPath::automatic, instruction_set});
-        });
+        return median_seconds(1,
+                              [&] { model.solve_batch(parameters, options); });
       };
       std::vector<double> ratios(3);
       for (double &ratio : ratios)
@@ -194,8 +194,8 @@ namespace dtm::internal
        {model, {AssemblyPath::automatic, instruction_set, true, true, true}}}};
 
     // These do the symbolic work, which is kept, and give the first secant.
-    full.solve(waypoint(model.parameters(), 0));
-    full.solve(waypoint(model.parameters(), 1));
+    for (unsigned int k = 0; k < 2 && !is_in_time(full.problem()); ++k)
+      full.solve(waypoint(model.parameters(), k));
     std::vector<double> full_seconds;
     Progress            progress(log, "Benchmark", n_rounds);
     for (unsigned int round = 0; round < n_rounds; ++round, progress.advance())
@@ -212,7 +212,7 @@ namespace dtm::internal
                     median(paths[2].seconds),
                     median(paths[3].seconds),
                     median(paths[4].seconds)};
-    if (has_tuned_path(full.problem()))
+    if (has_tuned_path(full.problem()) && !is_in_time(full.problem()))
       time_assembly(model, instruction_set, timings);
 
     // Up to the first answer, which sets up a workspace.

@@ -21,7 +21,8 @@ namespace dtm::internal
     const std::regex unfinished(
       R"(((new-|local-)?model\.h5|summary\.json|sweep\.csv|report\.html|)"
       R"(solution-.*|used-.*|snapshot-.*|queue-[0-9a-f]+)\.([0-9]+\.)*tmp)");
-    const std::regex field_file(R"(solution-[0-9]{4,}\.vtu)");
+    const std::regex field_file(
+      R"(solution-[0-9]{4,}(\.pvd|(-[0-9]{6})?\.vtu))");
     for (const auto &folder : {output, output / "snapshots"})
       if (std::filesystem::is_directory(folder))
         for (const auto &entry : std::filesystem::directory_iterator(folder))

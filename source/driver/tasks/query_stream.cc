@@ -8,7 +8,9 @@ namespace dtm::internal
 {
   QueryStream::QueryStream(const Settings     &settings,
                            const ParameterBox &box,
+                           const unsigned int  n_steps,
                            Log                &log)
+    : block_size(std::clamp(200000 / (n_steps + 1), 8U, 8192U))
   {
     for (const auto &text : split(settings.text("Queries/Parameters"), ';'))
       if (!text.empty())
@@ -32,7 +34,7 @@ namespace dtm::internal
   void
   QueryStream::fill()
   {
-    while (table && block.size() < 8192)
+    while (table && block.size() < block_size)
       if (auto query = table->next())
         block.push_back(std::move(*query));
       else

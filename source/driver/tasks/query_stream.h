@@ -15,9 +15,13 @@ namespace dtm::internal
   public:
     /**
      * With none at all, it gives the centre of the box. Throws an InputError if
-     * the first block has no valid one.
+     * the first block has no valid one. Answers of many steps are large, and
+     * get shorter blocks.
      */
-    QueryStream(const Settings &settings, const ParameterBox &box, Log &log);
+    QueryStream(const Settings     &settings,
+                const ParameterBox &box,
+                unsigned int        n_steps,
+                Log                &log);
 
     explicit QueryStream(const Parameter &mu)
       : block{{mu, ""}}
@@ -39,5 +43,6 @@ namespace dtm::internal
     std::ifstream                 file;
     std::optional<ParameterTable> table;
     std::vector<Query>            block;
+    std::size_t                   block_size = 1;
   };
 } // namespace dtm::internal

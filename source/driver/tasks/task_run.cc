@@ -49,7 +49,8 @@ namespace dtm::internal
       summary.probes.emplace_back(&point[0], &point[0] + dim);
 
     current.ranks.on_root([&] { lock.emplace(current.output_path("")); });
-    queries.emplace(current.settings, summary.box, current.log);
+    queries.emplace(
+      current.settings, summary.box, grid_of(problem).n_steps, current.log);
   }
 
   template <int dim>

@@ -37,6 +37,7 @@ namespace dtm::internal
                   largest_of(sites, &Site<dim>::stride),
                 0.)
         , terms(state.size())
+        , past(physics.traits().uses_rates ? state.size() : 0)
         , integrals(physics.output_names().size())
         , panel(n * width)
         , inputs(largest_of(sites, &Site<dim>::n_inputs) * width)
@@ -147,10 +148,24 @@ namespace dtm::internal
           view.mu    = &discretization.current_parameter();
           view.state = state.data();
           mapping.map(batch, 1., points[batch.site].data());
-          for (std::size_t i = 0; i < n; ++i)
-            local[i] = batch.gather(
-              [&](const std::size_t k) { return u[k * n + dofs[i]]; });
-          site->interpolate(local.data(), state.data(), true);
+          const auto interpolate = [&](const double *cell_wise,
+                                       Real         *at_points) {
+            for (std::size_t i = 0; i < n; ++i)
+              local[i] = batch.gather([&](const std::size_t k) {
+                return cell_wise[k * n + dofs[i]];
+              });
+            site->interpolate(local.data(), at_points, true);
+          };
+          interpolate(u.data(), state.data());
+
+          const TimeStep &step = discretization.current_step();
+          view.time            = discretization.current_time();
+          view.factor          = step.factor;
+          if (!past.empty() && step.past.size() > 0)
+            {
+              interpolate(step.past.data(), past.data());
+              view.past = past.data();
+            }
         });
       }
 
@@ -288,6 +303,7 @@ namespace dtm::internal
       std::vector<Real> local;
       std::vector<Real> state;
       std::vector<Real> terms;
+      std::vector<Real> past;
       std::vector<Real> integrals;
 
       // A block of vectors: at the dofs, at the points, and through the

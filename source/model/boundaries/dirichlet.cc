@@ -71,11 +71,11 @@ namespace dtm::internal
 
   template <int dim>
   void
-  DirichletData<dim>::evaluate(const Shape                     &shape,
-                               std::vector<dealii::Point<dim>> &positions,
-                               Eigen::Ref<Column>               values) const
+  DirichletData<dim>::evaluate_at(
+    const std::vector<dealii::Point<dim>> &positions,
+    const Parameter                       &instant,
+    Eigen::Ref<Column>                     values) const
   {
-    nodes.move(shape, positions);
     for (std::size_t i = 0; i < sources.size(); ++i)
       {
         const auto        &value     = conditions[sources[i].condition].value;
@@ -83,7 +83,7 @@ namespace dtm::internal
         const unsigned int *const slots = &nodes.node_set().slots[i * n_slots];
         const bool is_moment            = kinds[component] != DofKind::nodal;
         values[i]                       = value && !is_moment ?
-                                            value(positions[slots[0]], shape.mu, component) :
+                                            value(positions[slots[0]], instant, component) :
                                             0.;
         for (unsigned int s = 0; s < n_slots && value && is_moment; s += 3)
           {
@@ -93,7 +93,7 @@ namespace dtm::internal
               (positions[slots[s + 1]] - x) / vector_length,
               (positions[slots[s + 2]] - x) / vector_length);
             for (unsigned int d = 0; d < dim; ++d)
-              values[i] += value(x, shape.mu, component + d) * direction[d];
+              values[i] += value(x, instant, component + d) * direction[d];
           }
       }
   }

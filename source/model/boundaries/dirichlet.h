@@ -49,7 +49,23 @@ namespace dtm::internal
     void
     evaluate(const Shape                     &shape,
              std::vector<dealii::Point<dim>> &positions,
-             Eigen::Ref<Column>               values) const;
+             Eigen::Ref<Column>               values) const
+    {
+      move(shape, positions);
+      evaluate_at(positions, shape.mu, values);
+    }
+
+    /** The same in two parts, for many times on one shape. */
+    void
+    move(const Shape &shape, std::vector<dealii::Point<dim>> &positions) const
+    {
+      nodes.move(shape, positions);
+    }
+
+    void
+    evaluate_at(const std::vector<dealii::Point<dim>> &positions,
+                const Parameter                       &instant,
+                Eigen::Ref<Column>                     values) const;
 
   private:
     std::vector<DirichletCondition<dim>> conditions;

@@ -42,7 +42,8 @@ namespace dtm::internal
                             const DofSpace          &space,
                             const double             round_off)
     : quadrature(problem.face_quadrature)
-    , largest_turn(1e-6 + 100 * round_off)
+    // A mesh file with six digits has planes that are no flatter.
+    , largest_turn(2e-5 + 100 * round_off)
   {
     unsigned int first = 0;
     for (const Field &field : problem.fields)

@@ -97,6 +97,14 @@ namespace dtm::internal
       reinit_on(view.cell_values, view.mesh.cells()[k], view.dof_handler);
     }
 
+    /** As in a TimeStep, for the cell at hand. The @p past may be null. */
+    void
+    set_rate(const double factor, const double *past)
+    {
+      view.factor = factor;
+      view.past   = past;
+    }
+
     /** @p indices are those that FaceView::cell_index() gives. */
     void
     go_to(const InteriorFace                &face,

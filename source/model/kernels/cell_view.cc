@@ -22,6 +22,7 @@ namespace dtm
                   *problem.element,
                   problem.quadrature,
                   flags | dealii::update_JxW_values)
+    , is_in_time(internal::is_in_time(problem))
   {
     if (face_flags != dealii::update_default)
       values_on_face.emplace(

@@ -18,6 +18,7 @@ namespace dtm::internal
     void
     fill(const dealii::FEValuesBase<dim> &values,
          const PhysicsTraits             &traits,
+         const CellView<dim>             &cell,
          const dealii::Vector<double>    &u)
     {
       const auto &element = values.get_fe();
@@ -51,7 +52,11 @@ namespace dtm::internal
                 }
             }
         }
-      state.resize(traits.n_components * n_slots);
+      state.resize(traits.n_components * (n_slots + 1) + 1);
+      state[traits.n_components * n_slots] = cell.rate_factor();
+      past.resize(traits.uses_rates ? u.size() : 0);
+      for (Index i = 0; i < past.size(); ++i)
+        past[i] = cell.rate(u, dofs[i]) - cell.rate_factor() * coefficients[i];
     }
 
     /** One slot of the shape functions of component @p c, at point @p q. */
@@ -75,6 +80,9 @@ namespace dtm::internal
       for (unsigned int c = 0; c + 1 < starts.size(); ++c)
         for (unsigned int s = 0; s < n_slots; ++s)
           state[c * n_slots + s] = slot(c, q, s).dot(of(c, coefficients));
+      const auto n_components = Index(starts.size() - 1);
+      for (unsigned int c = 0; c < n_components && past.size() > 0; ++c)
+        state.tail(n_components)[c] = slot(c, q, 0).dot(of(c, past));
       return state.data();
     }
 
@@ -87,6 +95,7 @@ namespace dtm::internal
     unsigned int n_slots = 0;
     Matrix       shapes;
     Column       coefficients;
+    Column       past;
     Column       state;
   };
 
@@ -135,7 +144,8 @@ namespace dtm::internal
                   is_simplex,
                   cell.parameter(),
                   normal,
-                  boundary_id});
+                  boundary_id,
+                  cell.time()});
         }
     }
 
@@ -206,7 +216,7 @@ namespace dtm::internal
                        n_terms       = traits.n_coupled_terms();
     auto &scratch                    = KernelScratch<dim>::of_this_thread();
     auto &table                      = scratch.table;
-    table.fill(values, traits, u);
+    table.fill(values, traits, integral.cell, u);
     scratch.terms.resize(n_components * traits.n_term_slots());
     scratch.point_jacobian.resize(n_components * n_inputs,
                                   n_components * n_terms);
@@ -292,7 +302,7 @@ namespace dtm::internal
     scratch.terms.resize(shares.size());
     for_each_integral(
       *physics, cell, cell.point_weights, [&](const Integral<dim> &integral) {
-        scratch.table.fill(integral.values, traits, u);
+        scratch.table.fill(integral.values, traits, cell, u);
         integral.for_each_point([&](const unsigned int q, const auto &point) {
           integral.physics.outputs(
             point, scratch.table.state_at(q), scratch.terms.data());
@@ -309,7 +319,7 @@ namespace dtm::internal
                                           std::vector<double> &rates) const
   {
     auto &table = KernelScratch<dim>::of_this_thread().table;
-    table.fill(cell.fe_values(), traits, u);
+    table.fill(cell.fe_values(), traits, cell, u);
     const Integral<dim> inside{*physics, cell, cell.fe_values()};
     inside.for_each_point([&](const unsigned int q, const auto &point) {
       const double *const state = table.state_at(q);

@@ -213,6 +213,14 @@ namespace dtm::internal
     is_jacobian_checked = true;
     if (!is_linear)
       u = iterate(mu, std::move(u), cfl);
+    // Chord steps end with the factors of another state, which say nothing of
+    // this one's stability.
+    if (!is_linear && has_displacement(discretization.problem) &&
+        history.chord_steps > 0 && jacobian.method() == "Cholesky")
+      {
+        jacobian.reinit(mu, u);
+        jacobian.factorize();
+      }
     if (!is_linear && !is_stable(discretization, jacobian, u))
       throw ComputationError("The load buckles the body at " +
                              discretization.problem.parameters.describe(mu) +

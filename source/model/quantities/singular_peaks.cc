@@ -2,6 +2,8 @@
 
 #include "model/quantities/singular_peaks.h"
 
+#include <dtm/geometry/face_tags.h>
+
 #include "base/text/text.h"
 #include "model/quantities/mesh_maxima.h"
 
@@ -9,7 +11,7 @@ namespace dtm::internal
 {
   namespace
   {
-    /** A boundary face with a node at the peak. */
+    /** A face with a node at the peak, on the boundary or with a tag. */
     template <int dim>
     struct NearFace
     {
@@ -23,6 +25,9 @@ namespace dtm::internal
 
       /** Whether a support holds all of it in some direction. */
       bool is_held;
+
+      bool         is_outer;
+      unsigned int material_id;
     };
 
     template <int dim>
@@ -65,8 +70,9 @@ namespace dtm::internal
       for (unsigned int k = 0; k < mesh.cells().size(); ++k)
         for (const unsigned int f : mesh.cells()[k]->face_indices())
           {
-            const double size = mesh.node(k, 0).distance(mesh.node(k, 1));
-            if (!mesh.cells()[k]->at_boundary(f))
+            const double       size = mesh.node(k, 0).distance(mesh.node(k, 1));
+            const unsigned int tag  = tag_of(mesh.cells()[k], f);
+            if (tag == dealii::numbers::internal_face_boundary_id)
               continue;
             reinit_on<dim>(nodes, mesh.cells()[k], nullptr, f);
             dealii::Tensor<1, dim> inwards;
@@ -74,10 +80,12 @@ namespace dtm::internal
               inwards += point - x;
             for (const unsigned int q : nodes.quadrature_point_indices())
               if (nodes.quadrature_point(q).distance(x) < 1e-3 * size)
-                faces.push_back({mesh.cells()[k]->face(f)->boundary_id(),
+                faces.push_back({tag,
                                  nodes.normal_vector(q),
                                  inwards,
-                                 is_held(discretization, k, f)});
+                                 is_held(discretization, k, f),
+                                 mesh.cells()[k]->at_boundary(f),
+                                 mesh.cells()[k]->material_id()});
           }
       return faces;
     }
@@ -117,11 +125,15 @@ namespace dtm::internal
       for (const NearFace<dim> &a : faces)
         for (const NearFace<dim> &b : faces)
           {
+            if (!a.is_outer || !b.is_outer)
+              continue;
             if (a.normal * b.normal < sharp && a.normal * b.inwards > 0 &&
                 b.normal * a.inwards > 0)
               return "in a sharp corner";
             if (a.normal * b.normal >= sharp && a.is_held && !b.is_held)
               return "where a support ends";
+            if (a.material_id != b.material_id && !a.is_held && !b.is_held)
+              return "where two materials meet the surface";
           }
       return "";
     }
@@ -158,7 +170,8 @@ namespace dtm::internal
               place,
               ", at (",
               join(coordinates),
-              "). The stress there grows without end as cells shrink, so the "
+              "). The stress there can grow without end as cells shrink, so "
+              "the "
               "value depends on the mesh. Round the corner, or keep the place "
               "out of the region (Stress/Region).");
         }

@@ -76,16 +76,18 @@ namespace dtm::internal
   }
 
   template <int dim>
-  bool
-  EquationScales<dim>::is_small(const Column &step,
-                                const Column &u,
-                                const double  of_range,
-                                const double  of_values) const
+  double
+  EquationScales<dim>::excess(const Column &step,
+                              const Column &u,
+                              const double  of_range,
+                              const double  of_values) const
   {
     const Column change = couplings * ranges_and_values(step).second;
     const Column allowed =
       of_range * sizes + of_values * couplings * ranges_and_values(u).second;
-    return (change.array() <= allowed.array()).all();
+    return (change.array() == 0)
+      .select(0., change.cwiseQuotient(allowed))
+      .template maxCoeff<Eigen::PropagateNaN>();
   }
 
   template class EquationScales<1>;

@@ -35,7 +35,17 @@ namespace dtm::internal
     is_small(const Column &step,
              const Column &u,
              double        of_range,
-             double        of_values) const;
+             double        of_values) const
+    {
+      return excess(step, u, of_range, of_values) <= 1;
+    }
+
+    /** The step's length over the longest that is_small(). */
+    double
+    excess(const Column &step,
+           const Column &u,
+           double        of_range,
+           double        of_values) const;
 
   private:
     /** For each field: its largest range in a component, and largest value. */

@@ -31,7 +31,9 @@ namespace dtm::internal
           dealii::unit_symmetric_tensor<dim>();
         for (unsigned int d = 0; d < dim; ++d)
           deformation[d] += state.gradients[first + d];
-        n_inverted += determinant(deformation) > 0 ? 0 : 1;
+        // The determinant alone would miss two stretches that are both
+        // negative.
+        n_inverted += eigenvalues(symmetrize(deformation)).back() > 0 ? 0 : 1;
       }
     if (discretization.space.communicator().sum(n_inverted) == 0)
       return "";

@@ -138,6 +138,14 @@ namespace dtm::internal
     reactions = reaction_tests(*this);
     maxima    = std::make_unique<MeshMaxima<dim>>(*this);
     require_conformity(mesh, *problem.element, space);
+    if (const TimeGrid grid = grid_of(problem); is_in_time(problem))
+      set_step(grid.end, grid.factor());
+    if (is_in_time(problem) && problem.evolution.initial_value)
+      {
+        const Problem<dim> at_start = initial_problem(problem);
+        initial = find_dirichlet_dofs(at_start, mesh, space, signs);
+        initial_data.emplace(at_start, initial.points);
+      }
     if (is_eigenproblem(problem))
       mass = std::make_unique<Discretization>(mass_problem(problem),
                                               dof_handler,
@@ -170,13 +178,32 @@ namespace dtm::internal
 
   template <int dim>
   void
+  Discretization<dim>::set_parameter(const Parameter &mu)
+  {
+    parameter    = mu;
+    step.instant = is_in_time(problem) ? with_time(mu, time) : mu;
+  }
+
+  template <int dim>
+  void
+  Discretization<dim>::set_step(const double new_time,
+                                const double factor,
+                                Column       past)
+  {
+    step.instant.back() = time = new_time;
+    step.factor                = factor;
+    step.past                  = std::move(past);
+  }
+
+  template <int dim>
+  void
   Discretization<dim>::move(const Parameter &mu)
   {
     problem.parameters.validate(mu);
     if (has_shape && mu == parameter)
       return;
     has_shape = false;
-    parameter = mu;
+    set_parameter(mu);
     std::optional<Inversion> inversion;
     space.communicator().agree([&] { inversion = mesh.move(mu); });
     check(inversion,
@@ -202,7 +229,7 @@ namespace dtm::internal
   Discretization<dim>::move_to_reference()
   {
     has_shape = false;
-    parameter = problem.parameters.center();
+    set_parameter(problem.parameters.center());
     check(mesh.move_to_reference(), "the reference shape", "Mend the mesh.");
   }
 
@@ -212,12 +239,41 @@ namespace dtm::internal
   {
     Column                  values(dirichlet.dofs.size());
     std::vector<Point<dim>> positions;
-    space.communicator().agree(
-      [&] { dirichlet_data.evaluate(mu, positions, values); });
+    const Parameter shape(mu.begin(), mu.begin() + problem.parameters.size());
+    const Parameter instant =
+      is_in_time(problem) && mu == shape ? with_time(mu, time) : mu;
+    space.communicator().agree([&] {
+      dirichlet_data.move(shape, positions);
+      dirichlet_data.evaluate_at(positions, instant, values);
+    });
     if (!std::isfinite(space.communicator().sum(values.sum())))
       throw ComputationError("The Dirichlet data is NaN or infinite at " +
-                             problem.parameters.describe(mu) + ".");
+                             problem.parameters.describe(mu) +
+                             (is_in_time(problem) ?
+                                concat(", at the time ", instant.back(), ".") :
+                                "."));
     return values;
+  }
+
+  template <int dim>
+  Column
+  Discretization<dim>::initial_value(const Parameter &mu) const
+  {
+    Column u = Column::Zero(space.n_owned());
+    if (!initial_data)
+      return u;
+    Column                  values(initial.dofs.size());
+    std::vector<Point<dim>> positions;
+    space.communicator().agree([&] {
+      initial_data->move(mu, positions);
+      initial_data->evaluate_at(positions, with_time(mu, 0), values);
+    });
+    if (!std::isfinite(space.communicator().sum(values.sum())))
+      throw ComputationError("The initial value is NaN or infinite at " +
+                             problem.parameters.describe(mu) + ".");
+    u(initial.dofs) = values;
+    space.distribute(u);
+    return u;
   }
 
   template <int dim>
@@ -320,9 +376,15 @@ namespace dtm::internal
       return mesh.cells()[faces[k].cells[side]]->global_active_cell_index();
     };
     if (place.n_sides == 1)
-      cursor.go_to(k, labels[k], parameter, wall_distance.of_cell(k));
+      {
+        cursor.go_to(k, labels[k], step.instant, wall_distance.of_cell(k));
+        cursor.set_rate(step.factor,
+                        step.past.size() > 0 ?
+                          &step.past[Index(k) * space.dofs_per_cell()] :
+                          nullptr);
+      }
     else
-      cursor.go_to(faces[k], {index(0), index(1)}, parameter);
+      cursor.go_to(faces[k], {index(0), index(1)}, step.instant);
   }
 
   template <int dim>

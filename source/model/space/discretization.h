@@ -8,6 +8,7 @@
 #include "model/kernels/cell_cursor.h"
 #include "model/linear_solvers/sparse_system.h"
 #include "model/scales/domain_scales.h"
+#include "model/time/time_plan.h"
 
 namespace dtm::internal
 {
@@ -42,9 +43,19 @@ namespace dtm::internal
     void
     move_to_reference();
 
-    /** The data at the owned Dirichlet dofs. */
+    /** Of a problem in time, until the next call. The @p past is cell-wise, or
+     * empty for zero. */
+    void
+    set_step(double time, double factor, Column past = {});
+
+    /** The data at the owned Dirichlet dofs. The time may follow @p mu, and is
+     * else the step's. */
     Column
     dirichlet_values(const Parameter &mu) const;
+
+    /** Of a problem in time, at the owned dofs. */
+    Column
+    initial_value(const Parameter &mu) const;
 
     /** Gives @p u those values, and makes it meet the constraints. */
     void
@@ -84,10 +95,23 @@ namespace dtm::internal
       return place.n_sides == 1 ? place.k : faces[place.k].cells[side];
     }
 
+    /** As a kernel gets it. */
     const Parameter &
     current_parameter() const
     {
-      return parameter;
+      return step.instant;
+    }
+
+    double
+    current_time() const
+    {
+      return time;
+    }
+
+    const TimeStep &
+    current_step() const
+    {
+      return step;
     }
 
     const WallDistance<dim> &
@@ -163,6 +187,9 @@ namespace dtm::internal
 
     const DirichletDofs dirichlet;
 
+    /** Empty without an initial value. */
+    DirichletDofs initial;
+
     /** As wall_segments() gives them. */
     const std::shared_ptr<const MovingNodes<dim>> walls;
 
@@ -177,6 +204,9 @@ namespace dtm::internal
     std::unique_ptr<Discretization> mass;
 
   private:
+    void
+    set_parameter(const Parameter &mu);
+
     std::uint64_t
     compute_mesh_hash() const;
 
@@ -185,15 +215,18 @@ namespace dtm::internal
           const std::string              &where,
           const std::string              &advice) const;
 
-    DirichletData<dim> dirichlet_data;
-    WallDistance<dim>  wall_distance;
-    SlipWalls<dim>     slip_walls;
-    PeriodicSides<dim> periodic_sides;
-    dtm::LinearSolver  solver;
-    Parameter          parameter;
-    bool               has_shape        = false;
-    std::uint64_t      hash_of_mesh     = 0;
-    mutable bool       is_kernel_usable = false;
+    DirichletData<dim>                dirichlet_data;
+    std::optional<DirichletData<dim>> initial_data;
+    WallDistance<dim>                 wall_distance;
+    SlipWalls<dim>                    slip_walls;
+    PeriodicSides<dim>                periodic_sides;
+    dtm::LinearSolver                 solver;
+    Parameter                         parameter;
+    double                            time = 0;
+    TimeStep                          step;
+    bool                              has_shape        = false;
+    std::uint64_t                     hash_of_mesh     = 0;
+    mutable bool                      is_kernel_usable = false;
 
     std::unique_ptr<const MeshAssembler<dim>> own_assembler;
   };

@@ -214,23 +214,6 @@ namespace dtm::internal
   }
 
   template <int dim>
-  std::vector<double>
-  probe(const Discretization<dim> &discretization,
-        const ColumnView          &u,
-        const Point<dim>          &x)
-  {
-    const auto         &element   = *discretization.problem.element;
-    const Matrix        cell_wise = discretization.space.to_cells(u);
-    std::vector<double> values;
-    if (const auto place = discretization.mesh.locate(x))
-      values = value_in_cell(
-        discretization, cell_wise.col(0), place->first, place->second);
-    values = discretization.space.communicator().concatenate(values);
-    values.resize(values.empty() ? 0 : element.n_components());
-    return values;
-  }
-
-  template <int dim>
   void
   write_vtu(const Discretization<dim>   &discretization,
             const MatrixView            &vectors,
@@ -313,12 +296,10 @@ namespace dtm::internal
                                              const ColumnView &,               \
                                              unsigned int,                     \
                                              const Point<dim> &);              \
-  template std::vector<double> probe(                                          \
-    const Discretization<dim> &, const ColumnView &, const Point<dim> &);      \
-  template void write_vtu(const Discretization<dim> &,                         \
-                          const MatrixView &,                                  \
-                          const std::filesystem::path &,                       \
-                          bool)
+  template void                write_vtu(const Discretization<dim> &,          \
+                                         const MatrixView &,                   \
+                                         const std::filesystem::path &,        \
+                                         bool)
   DTM_INSTANTIATE(1);
   DTM_INSTANTIATE(2);
   DTM_INSTANTIATE(3);

@@ -75,12 +75,15 @@ namespace dtm::internal
     , span(empty_span(solution_norm.inner_product(),
                       options,
                       most_modes,
-                      snapshots.uses_slopes || is_eigenproblem(problem())))
+                      snapshots.uses_slopes || is_eigenproblem(problem()) ||
+                        is_in_time(problem())))
   {
     const Parameter central = most_central(problem().parameters, parameters);
     if (is_eigenproblem(problem()))
       mode_snapshots = std::make_unique<ModeSnapshots<dim>>(
         discretization, snapshots, solution_norm, central);
+    if (is_in_time(problem()))
+      runs = std::make_unique<RunSnapshots<dim>>(*this, snapshots);
     settle_norm(parameters, central);
     settle_lift(parameters, central);
     constants = constant_modes();
@@ -95,6 +98,8 @@ namespace dtm::internal
     std::optional<Linearization<dim>> jacobian;
     if (problem().element->n_components() > 1)
       {
+        if (const TimeGrid grid = grid_of(problem()); runs)
+          discretization.set_step(grid.end, grid.factor());
         jacobian.emplace(discretization).reinit(central, snapshots(central));
         if (!mode_snapshots)
           floating = jacobian->floating_components();
@@ -106,7 +111,8 @@ namespace dtm::internal
     for (Index k = 0; k < variations.rows(); ++k)
       {
         const FieldNorms norms =
-          solution_norm.field_norms(solution(parameters[chosen[k]]));
+          runs ? runs->norms(parameters[chosen[k]]) :
+                 solution_norm.field_norms(solution(parameters[chosen[k]]));
         variations.row(k) =
           norms.variations.max(norms.least_share_of_norm * norms.wholes);
       }
@@ -159,13 +165,15 @@ namespace dtm::internal
           samples,
           [&] { return solution(central); },
           options);
-        if (2 * lifting.terms.eim_points.sources.size() <= samples.size())
+        if (2 * std::max(lifting.terms.eim_points.sources.size(),
+                         lifting.terms.initial_points.sources.size()) <=
+            samples.size())
           break;
       }
     lift_data.emplace(problem(), lifting.terms);
 
     // A solution near zero is then the difference of far larger vectors.
-    if (lifting.terms.has_constant)
+    if (lifting.terms.has_constant && !runs)
       {
         const FieldValues wholes =
           solution_norm.field_norms(lifting.basis.rightCols(1)).wholes;
@@ -223,11 +231,31 @@ namespace dtm::internal
   Column
   Basis<dim>::solution(const Parameter &mu) const
   {
-    const DofSpace &space = discretization.space;
-    Column          u     = snapshots(mu);
-    for (const unsigned int c : floating)
-      u -= mean_of(space, discretization.scales, u, c) * space.constant(c);
+    Column u = snapshots(mu);
+    level_floating(u);
     return u;
+  }
+
+  template <int dim>
+  void
+  Basis<dim>::level_floating(Eigen::Ref<Column> vector) const
+  {
+    const DofSpace &space = discretization.space;
+    for (const unsigned int c : floating)
+      vector -=
+        mean_of(space, discretization.scales, vector, c) * space.constant(c);
+  }
+
+  template <int dim>
+  Matrix
+  Basis<dim>::lifts_in_time(const Parameter &mu) const
+  {
+    std::vector<dealii::Point<dim>> positions;
+    Parameter                       instant;
+    Matrix                          lifts;
+    lift_data->evaluate_in_time(
+      mu, grid_of(problem()), positions, instant, lifts);
+    return lifts;
   }
 
   template <int dim>
@@ -264,6 +292,17 @@ namespace dtm::internal
           span.add(mode_snapshots->weighted(mu));
         offsets.resize(snapshot_parameters.size(), 1);
         mode_snapshots->forget_projections();
+      }
+    else if (runs)
+      {
+        for (const Parameter &mu : parameters)
+          {
+            const FieldNorms norms = runs->norms(mu);
+            offsets.push_back(
+              (norms.wholes / norms.sizes(least_sizes)).maxCoeff());
+            span.add(runs->weighted(mu, norms.sizes(least_sizes)));
+          }
+        runs->forget_projections();
       }
     else
       add_solutions(parameters);
@@ -335,14 +374,17 @@ namespace dtm::internal
   Column
   Basis<dim>::costs_of_parameters(const unsigned int n_modes) const
   {
-    Column squares = Column::Zero(problem().parameters.size());
+    Eigen::ArrayXXd squares =
+      Eigen::ArrayXXd::Zero(n_modes, problem().parameters.size());
     for (const Snapshot &record : records)
       if (record.slopes.cols() > 0)
-        squares +=
-          (record.slopes.bottomRows(rank() - n_modes) / record.sizes.minCoeff())
-            .colwise()
-            .squaredNorm();
-    return squares.cwiseSqrt();
+        squares += (record.slopes.topRows(n_modes) / record.sizes.minCoeff())
+                     .array()
+                     .square();
+    return (squares.colwise() /
+            squares.rowwise().sum().max(std::numeric_limits<double>::min()))
+      .colwise()
+      .sum();
   }
 
   template <int dim>
@@ -364,6 +406,10 @@ namespace dtm::internal
     // Derivatives are differences, which have fewer digits.
     if (constexpr double of_a_difference = 1e-8; n_slopes() > 0)
       noise = std::max({noise, of_a_difference, std::pow(round_off(), 2. / 3)});
+    // What the compression of a run has left is spread over all of its steps.
+    if (runs)
+      noise = std::max(noise, least_trajectory_error) *
+              std::sqrt(problem().evolution.n_steps);
     // A mode's error is squared, so its last digits are of no use.
     if (constexpr double of_a_mode = 1e-6; mode_snapshots)
       noise = std::max(noise, of_a_mode);
@@ -375,7 +421,7 @@ namespace dtm::internal
     all_modes.rightCols(n)               = pod.modes.leftCols(n);
 
     field_grams.clear();
-    if (problem().fields.size() > 1)
+    if (problem().fields.size() > 1 && !runs)
       for (const Column &mask : discretization.field_masks())
         field_grams.push_back(solution_norm.inner_product()(
           mask.asDiagonal() * all_modes, all_modes));
@@ -433,6 +479,8 @@ namespace dtm::internal
       return FieldValues::Constant(
         problem().fields.size(),
         mode_snapshots->projection_error(mu, all_modes, n_modes));
+    if (runs)
+      return runs->projection_errors(mu, n_modes);
     const auto &[coefficients, remainders, sizes] = coordinates(mu);
     const auto  dropped = coefficients.tail(rank() - n_modes);
     FieldValues squares =
@@ -537,6 +585,8 @@ namespace dtm::internal
   double
   Basis<dim>::lift_error(const Parameter &mu) const
   {
+    if (runs)
+      return runs->lift_error(mu);
     const Column u = solution(mu);
     const Column missed =
       u - lifted(u, {mu}) - reconstruct(with_lift(Column(), mu));
@@ -553,7 +603,7 @@ namespace dtm::internal
     constexpr double      step        = 0.03;
     constexpr std::size_t most_points = 400;
     const ParameterBox   &box         = problem().parameters;
-    if (mode_snapshots)
+    if (mode_snapshots || runs)
       return Regression::fit(box, {box.center()}, Matrix::Zero(n_modes, 1));
     auto   points = snapshot_parameters;
     Matrix values(n_modes, std::max(points.size(), most_points));

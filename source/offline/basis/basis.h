@@ -6,6 +6,7 @@
 #include "offline/basis/lifting.h"
 #include "offline/snapshots/draws.h"
 #include "offline/spectrum/mode_snapshots.h"
+#include "offline/time/run_snapshots.h"
 #include "online/equations/reduced_norms.h"
 
 namespace dtm::internal
@@ -59,18 +60,27 @@ namespace dtm::internal
     Index
     n_slopes() const
     {
-      return mode_snapshots ? 0 :
-                              span.size() - Index(snapshot_parameters.size());
+      return mode_snapshots || runs ?
+               0 :
+               span.size() - Index(snapshot_parameters.size());
     }
 
-    /** For each parameter, how much of the derivatives by it lies beyond @p
-     * n_modes. It is 0 without derivatives. */
+    /** For each parameter, how many of the first @p n_modes the derivatives by
+     * it account for. It is 0 without derivatives. */
     Column
     costs_of_parameters(unsigned int n_modes) const;
 
     /** The full solution, with its floating components at a mean of zero. */
     Column
     solution(const Parameter &mu) const;
+
+    /** Shifts a vector's floating components to a mean of zero. */
+    void
+    level_floating(Eigen::Ref<Column> vector) const;
+
+    /** Removes the constant modes, and returns their coefficients. */
+    Matrix
+    remove_constants(Matrix &vectors) const;
 
     /** The number of modes that are more than round-off. */
     unsigned int
@@ -85,6 +95,12 @@ namespace dtm::internal
       return all_modes.leftCols(n);
     }
 
+    const Matrix &
+    lift() const
+    {
+      return lifting.basis;
+    }
+
     /** The leading modes, followed by the lift. */
     Matrix
     with_lift(unsigned int n_modes) const;
@@ -92,6 +108,10 @@ namespace dtm::internal
     /** The coefficients of @p modes, followed by those of the lift at @p mu. */
     Column
     with_lift(const ColumnView &modes, const Parameter &mu) const;
+
+    /** In time: the lift's coefficients for each solve. */
+    Matrix
+    lifts_in_time(const Parameter &mu) const;
 
     Column
     reconstruct(const ColumnView &coefficients) const;
@@ -152,6 +172,13 @@ namespace dtm::internal
       return solution_norm;
     }
 
+    /** For FieldNorms::sizes(). */
+    const std::vector<double> &
+    least_field_sizes() const
+    {
+      return least_sizes;
+    }
+
     const LiftTerms &
     lift_terms() const
     {
@@ -180,6 +207,9 @@ namespace dtm::internal
      * several vectors, and there is no lift. */
     std::unique_ptr<ModeSnapshots<dim>> mode_snapshots;
 
+    /** Null unless the problem is one in time. Each snapshot is then a run. */
+    std::unique_ptr<RunSnapshots<dim>> runs;
+
     Discretization<dim>   &discretization;
     const TrainingOptions &options;
 
@@ -200,10 +230,6 @@ namespace dtm::internal
      */
     Matrix
     lifted(Matrix solutions, const std::vector<Parameter> &at) const;
-
-    /** Removes the constant modes, and returns their coefficients. */
-    Matrix
-    remove_constants(Matrix &vectors) const;
 
     void
     add_solutions(const std::vector<Parameter> &parameters);

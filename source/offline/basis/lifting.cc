@@ -117,17 +117,98 @@ namespace dtm::internal
               " of it is left. Lift it by EIM.");
       return vectors;
     }
+
+    /** Each of the @p shapes at some time, and then so many again that few
+     * times are left out. */
+    std::vector<Parameter>
+    at_all_times(const std::vector<Parameter> &shapes, const TimeGrid &grid)
+    {
+      constexpr std::size_t most_times = 1000;
+
+      // The golden ratio's multiples fall on no period of the data.
+      constexpr double golden = 0.6180339887498949;
+
+      const std::size_t      n_times = grid.n_solves() - 1;
+      std::vector<Parameter> instants;
+      for (std::size_t k = 0; k < shapes.size() + std::min(n_times, most_times);
+           ++k)
+        {
+          const bool is_in_turn =
+            k < TimeGrid::n_stages || (n_times <= most_times && k < n_times);
+          const double solve =
+            is_in_turn ? double(k) :
+                         double(n_times) * std::fmod(double(k) * golden, 1.);
+          instants.push_back(
+            with_time(shapes[k % shapes.size()],
+                      grid.time_of_solve(1 + unsigned(solve))));
+        }
+      return instants;
+    }
+
+    /** Interpolates it empirically over the whole domain, by terms that follow
+     * the others. */
+    template <int dim>
+    void
+    add_initial_value(const Discretization<dim>    &discretization,
+                      const SolutionNorm<dim>      &norm,
+                      const std::vector<Parameter> &shapes,
+                      const TrainingOptions        &options,
+                      Lifting                      &lifting)
+    {
+      const InnerProduct product = norm.inner_product();
+      SnapshotSpan       span(product);
+      for (const Parameter &mu : shapes)
+        {
+          // As in relative_data(), but a run may change far less than its
+          // initial value varies.
+          constexpr double least_share = 1e-3;
+          const Column     u           = discretization.initial_value(mu);
+          const FieldNorms norms       = norm.field_norms(u);
+          if (const double size =
+                std::max(norms.variations.maxCoeff(),
+                         least_share * norms.wholes.maxCoeff());
+              size > 0)
+            span.add(u / size);
+        }
+      if (span.rank() == 0)
+        return;
+      const double noise =
+        std::max(1e-10, 10 * discretization.scales.round_off);
+      const Pod    all = span.pod(span.size(), 0, span.rank());
+      const double allowed =
+        std::max(options.eim_tolerance, noise * noise) * double(span.size());
+      const Matrix modes = all.modes.leftCols(size_by_energy(
+        all.singular_values, allowed / all.singular_values.squaredNorm()));
+
+      const auto &[dofs, nodes] = discretization.initial;
+      const Matrix at_nodes     = modes(dofs, Eigen::all);
+      const auto   points =
+        eim_points(norm.dof_weights()(dofs).cwiseSqrt().asDiagonal() * at_nodes,
+                   product.communicator);
+      lifting.terms.initial_points =
+        nodes.select(points).gather(product.communicator);
+
+      Matrix vectors = Matrix::Zero(modes.rows(), modes.cols());
+      vectors(dofs, Eigen::all) =
+        cardinal_basis(at_nodes, points, product.communicator);
+      for (auto vector : vectors.colwise())
+        discretization.space.distribute(vector);
+      lifting.basis.conservativeResize(vectors.rows(), lifting.terms.size());
+      lifting.basis.rightCols(vectors.cols()) = vectors;
+    }
   } // namespace
 
   template <int dim>
   Lifting
   train_lifting(Discretization<dim>           &discretization,
                 const SolutionNorm<dim>       &norm,
-                const std::vector<Parameter>  &parameters,
+                const std::vector<Parameter>  &shapes,
                 const std::function<Column()> &central_snapshot,
                 const TrainingOptions         &options)
   {
     const Problem<dim> &problem = discretization.problem;
+    const auto          parameters =
+      is_in_time(problem) ? at_all_times(shapes, grid_of(problem)) : shapes;
     Matrix data(discretization.dirichlet.dofs.size(), parameters.size());
     for (Index k = 0; k < data.cols(); ++k)
       data.col(k) = discretization.dirichlet_values(parameters[k]);
@@ -139,6 +220,9 @@ namespace dtm::internal
     Lift lift = options.lift;
     if (lift == Lift::automatic && is_constant && !problem.kernel->is_linear())
       lift = Lift::reference;
+    // No one state stands for a run.
+    if (lift == Lift::reference && is_in_time(problem))
+      lift = Lift::automatic;
     const bool is_affine =
       lift == Lift::affine ||
       (lift != Lift::eim && !problem.affine_dirichlet_terms.empty());
@@ -150,6 +234,8 @@ namespace dtm::internal
           fit_affine_terms(discretization, parameters, data, lifting.terms) :
           interpolate_empirically(
             discretization, norm, data, options, lifting.terms));
+    if (is_in_time(problem) && problem.evolution.initial_value)
+      add_initial_value(discretization, norm, shapes, options, lifting);
     if (lift != Lift::reference)
       return lifting;
 

@@ -52,6 +52,8 @@ namespace dtm::internal
                  *discretization.problem.kernel)
       {
         static_cast<void>(rebuilt.move(mu));
+        const TimeStep &step = discretization.current_step();
+        rebuilt.set_step(step.instant, step.factor, nullptr);
       }
 
       /** With the rebuilt cells' vertices where they are in a query, or really
@@ -316,6 +318,8 @@ namespace dtm::internal
                  const ColumnView    &u)
   {
     discretization.move(mu);
+    if (const TimeGrid grid = grid_of(discretization.problem); grid.n_steps > 0)
+      discretization.set_step(grid.end, grid.factor());
     if (has_tuned_path(discretization.problem))
       {
         require(discretization.space.communicator().sum(

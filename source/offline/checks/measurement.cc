@@ -22,6 +22,14 @@ namespace dtm::internal
         const Column values = basis.mode_snapshots->outputs(mu);
         sizes.add(known_outputs[mu] = values, values.cwiseAbs());
       }
+    else if (known_outputs.count(mu) == 0 && basis.runs)
+      {
+        const Trajectory &run = basis.runs->outputs(mu);
+        Column            magnitudes(run.terms.size());
+        OutputSeries::magnitudes(run.outputs, magnitudes);
+        sizes.add(magnitudes, run.terms);
+        known_outputs[mu] = run.outputs.rightCols(1);
+      }
     else if (known_outputs.count(mu) == 0)
       {
         const Column solution = basis.solution(mu);
@@ -79,6 +87,65 @@ namespace dtm::internal
   }
 
   template <int dim>
+  Column
+  Truth<dim>::sizes_at(const Parameter &mu)
+  {
+    Column values = outputs(mu);
+    if (basis.runs)
+      OutputSeries::magnitudes(basis.runs->outputs(mu).outputs, values);
+    return sizes.at(values);
+  }
+
+  template <int dim>
+  Measurement
+  Truth<dim>::measure_run(const Parameter  &mu,
+                          const MatrixView &states,
+                          const MatrixView &series)
+  {
+    if (!states.allFinite() || !series.allFinite())
+      return {mu};
+
+    Measurement found{mu};
+    found.worst = found.field = basis.runs->errors(mu, states).maxCoeff();
+    if (series.rows() == 0)
+      return found;
+    found.outputs.resize(series.rows());
+    OutputSeries::magnitudes(
+      series, Eigen::Map<Column>(found.outputs.data(), series.rows()));
+    found.output_errors = (basis.runs->outputs(mu).outputs - series)
+                            .cwiseAbs()
+                            .rowwise()
+                            .maxCoeff();
+    found.worst = std::max(
+      found.worst, found.output_errors.cwiseQuotient(sizes_at(mu)).maxCoeff());
+    return found;
+  }
+
+  template <int dim>
+  Measurement
+  Truth<dim>::measure(const Parameter &mu, const QueryResult &result)
+  {
+    const auto view = [](const std::vector<double> &values) {
+      return Eigen::Map<const Column>(values.data(), Index(values.size()));
+    };
+    if (!result.has_solution())
+      return {mu};
+    if (!basis.runs)
+      return measure(mu, view(result.coefficients), view(result.outputs));
+
+    const History &history = result.history;
+    Matrix         series(history.outputs.size(), history.time.size());
+    for (Index i = 0; i < series.rows(); ++i)
+      series.row(i) = view(history.outputs[i]);
+    return measure_run(
+      mu,
+      Eigen::Map<const Matrix>(history.coefficients.data(),
+                               Index(result.coefficients.size()),
+                               series.cols()),
+      series);
+  }
+
+  template <int dim>
   std::vector<Measurement>
   Truth<dim>::measure(const ReducedData            &data,
                       const std::vector<Parameter> &parameters)
@@ -88,17 +155,11 @@ namespace dtm::internal
 
     QueryEngine engine(
       std::make_shared<OnlineModel<dim>>(basis.problem(), data), {});
-    const auto view = [](const std::vector<double> &values) {
-      return Eigen::Map<const Column>(values.data(), Index(values.size()));
-    };
     std::vector<Measurement> found;
     for (const Parameter &mu : parameters)
       {
         const QueryResult &result = engine.solve(mu);
-        found.push_back(
-          result.has_solution() ?
-            measure(mu, view(result.coefficients), view(result.outputs)) :
-            Measurement{mu});
+        found.push_back(measure(mu, result));
         found.back().signs   = engine.error_signs();
         found.back().seconds = result.seconds;
       }

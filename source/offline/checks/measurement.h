@@ -19,7 +19,8 @@ namespace dtm::internal
     /** The largest relative error of a field or an output. */
     double worst = std::numeric_limits<double>::infinity();
 
-    /** The reduced outputs, and the true ones less those. */
+    /** The reduced outputs, and the true ones less those. In time, both are the
+     * largest sizes. */
     std::vector<double> outputs       = {};
     Column              output_errors = {};
 
@@ -60,6 +61,20 @@ namespace dtm::internal
     measure(const Parameter  &mu,
             const ColumnView &coefficients,
             const ColumnView &outputs);
+
+    /** In time, for the coefficients and the OutputSeries of a whole run. */
+    Measurement
+    measure_run(const Parameter  &mu,
+                const MatrixView &states,
+                const MatrixView &series);
+
+    /** Of a query, which in time must have its history. */
+    Measurement
+    measure(const Parameter &mu, const QueryResult &result);
+
+    /** What the errors of the outputs are relative to. */
+    Column
+    sizes_at(const Parameter &mu);
 
     /** The answers of a model in the current basis. */
     std::vector<Measurement>

@@ -35,6 +35,14 @@ namespace dtm::internal
     return first;
   }
 
+  OutputSizes
+  OutputSizes::for_instants() const
+  {
+    OutputSizes result     = *this;
+    result.is_for_instants = true;
+    return result;
+  }
+
   Column
   OutputSizes::floors() const
   {
@@ -51,7 +59,8 @@ namespace dtm::internal
                  std::min(upper[i], -lower[i]) > vanished * largest)
           result[i] = largest;
         else
-          result[i] = vanished * largest;
+          result[i] =
+            std::max(vanished * largest, is_for_instants ? lower[i] : 0);
       }
     return result;
   }

@@ -34,6 +34,11 @@ namespace dtm::internal
       return upper - lower;
     }
 
+    /** For one instant of a run, if the values so far are the runs' magnitudes:
+     * none counts as less than the least of those. */
+    OutputSizes
+    for_instants() const;
+
     /** Of the first @p n outputs. */
     OutputSizes
     head(Index n) const;
@@ -45,5 +50,7 @@ namespace dtm::internal
 
     /** The least that each has been of its terms. */
     Column least_shares;
+
+    bool is_for_instants = false;
   };
 } // namespace dtm::internal

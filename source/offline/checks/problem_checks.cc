@@ -12,6 +12,7 @@
 #include "model/solids/linear_strains.h"
 #include "model/space/cell_margins.h"
 #include "model/space/foreign_solution.h"
+#include "model/time/step_watch.h"
 #include "offline/checks/kernel_comparison.h"
 #include "online/assembly/bound_sample.h"
 
@@ -19,6 +20,19 @@ namespace dtm::internal
 {
   namespace
   {
+    template <int dim>
+    std::string
+    doubt_about_step(const Discretization<dim> &discretization,
+                     const Parameter           &mu,
+                     const Trajectory          &run)
+    {
+      StepWatch<dim> watch(discretization);
+      watch.add(discretization.initial_value(mu));
+      for (const auto coefficients : run.coefficients.colwise())
+        watch.add(run.vectors * coefficients);
+      return watch.doubt();
+    }
+
     /** Whether the ends of the range @p d give the very problem that @p mu
      * gives. */
     template <int dim>
@@ -177,7 +191,7 @@ namespace dtm::internal
     for (const std::size_t k : spread_out(box, solved, 2))
       states.emplace_back(solved[k], snapshots(solved[k]));
 
-    std::array<std::string, 4> doubts;
+    std::array<std::string, 5> doubts;
     const auto note = [](std::string &kept, const std::string &found) {
       kept = found.empty() ? kept : found;
     };
@@ -188,6 +202,9 @@ namespace dtm::internal
         note(doubts[2], doubt_about_strains(discretization, u));
         if (discretization.mass)
           note(doubts[3], compare_kernel(*discretization.mass, mu, u));
+        if (is_in_time(full.problem()))
+          note(doubts[4],
+               doubt_about_step(discretization, mu, snapshots.trajectory(mu)));
       }
     for (const std::string &doubt : doubts)
       if (!doubt.empty())
@@ -218,6 +235,7 @@ namespace dtm::internal
 
     for (unsigned int d = 0; d < box.size(); ++d)
       if (box[d].lower < box[d].upper && states.size() > 1 &&
+          !is_in_time(full.problem()) &&
           std::all_of(states.begin(), states.end(), [&](const auto &state) {
             return is_idle_at(discretization, d, state.first, state.second);
           }))

@@ -46,7 +46,7 @@ namespace dtm
                      unsigned int            &n_queries)
       {
         QueryOptions options;
-        options.with_estimate = false;
+        options.with_estimate = options.with_history = false;
         typename ReducedModel<dim>::Workspace values(model, options);
         options.with_gradients = true;
         typename ReducedModel<dim>::Workspace gradients(model, options);
@@ -230,7 +230,7 @@ namespace dtm
     if (model)
       model->check_mesh(full);
     if ((!model || model->info().is_local) && !full.additional_data().solver &&
-        !is_eigenproblem(full.problem()))
+        !is_eigenproblem(full.problem()) && !is_in_time(full.problem()))
       return search_in_full(full, design, validated(training_options), &model);
 
     const unsigned int           solves_before = full.n_solves();

@@ -138,6 +138,11 @@ namespace dtm::internal
       };
     if (snapshots.compute({mu}, request).empty())
       throw ComputationError(log.warnings.back());
+    if (is_in_time(full.problem()))
+      {
+        const Column at_end = snapshots.trajectory(mu).outputs.rightCols(1);
+        return known[mu]    = {at_end.begin(), at_end.end()};
+      }
     auto values      = full.outputs(mu, solution(mu));
     return known[mu] = std::move(values);
   }
@@ -180,7 +185,7 @@ namespace dtm::internal
           result.gradients = rows_of(forward_differences(mu));
           return;
         }
-      if (is_eigenproblem(full.problem()))
+      if (is_eigenproblem(full.problem()) || is_in_time(full.problem()))
         {
           result.gradients = full.gradients(mu, solution(mu));
           return;

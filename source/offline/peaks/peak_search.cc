@@ -150,6 +150,7 @@ namespace dtm::internal
               states[k].coefficients.size() - basis.lift_terms().size(),
               coefficients);
         wide.move(states[k].mu);
+        take_step(wide, states[k]);
         const Matrix values = maxima.at_nodes(wide.prepare(coefficients));
         for (Index m = 0; m < maxima.size(); ++m)
           {

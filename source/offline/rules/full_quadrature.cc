@@ -101,6 +101,18 @@ namespace dtm::internal
   }
 
   template <int dim>
+  void
+  FullQuadrature<dim>::set_step(const TimeStep &step)
+  {
+    state_of_residuals.reset();
+    discretization.set_step(step.instant.back(),
+                            step.factor,
+                            step.past.isZero(0) ?
+                              Column() :
+                              Column(product(sample.basis, step.past)));
+  }
+
+  template <int dim>
   Column
   FullQuadrature<dim>::prepare(const Column &coefficients)
   {

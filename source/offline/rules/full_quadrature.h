@@ -12,7 +12,20 @@ namespace dtm::internal
   {
     Parameter mu;
     Column    coefficients;
+
+    /** In time, with its past in the same basis. */
+    std::optional<TimeStep> step = {};
   };
+
+  /** Gives an assembler that is on the @p state's shape its step, if it has
+   * one. */
+  template <typename Assembler>
+  void
+  take_step(Assembler &assembler, const ReducedState &state)
+  {
+    if (state.step)
+      assembler.set_step(*state.step);
+  }
 
   /** The @p norms for a solve whose last step is a part of the relative @p
    * error that counts. */
@@ -37,7 +50,7 @@ namespace dtm::internal
    * imitate. All members are collective.
    */
   template <int dim>
-  class FullQuadrature : private TestedResidual
+  class FullQuadrature : public TestedResidual
   {
   public:
     /** @p basis and @p test are full-order vectors. */
@@ -49,6 +62,12 @@ namespace dtm::internal
     /** Throws an InvertedCellError if a cell inverts. */
     void
     move(const Parameter &mu);
+
+    void
+    set_step(const TimeStep &step) override;
+
+    void
+    assemble(const Column &c, Column &residual, Matrix *jacobian) override;
 
     /** As ReducedSolver::solve(). False if it does not converge. */
     bool
@@ -120,9 +139,6 @@ namespace dtm::internal
     Discretization<dim> &discretization;
 
   private:
-    void
-    assemble(const Column &c, Column &residual, Matrix *jacobian) override;
-
     const MeshAssembler<dim> &assembler;
     ReducedSolver             solver;
     Parameter                 parameter;

@@ -39,6 +39,7 @@ namespace dtm::internal
                     const unsigned int               n_modes,
                     const std::vector<ReducedState> &states,
                     const std::size_t                n_training,
+                    const StoppingRule              &stopping_rule,
                     RuleStarts                      &starts,
                     Log                             &log)
   {
@@ -63,6 +64,7 @@ namespace dtm::internal
     for (std::size_t k = 0; k < states.size(); ++k, progress.advance())
       {
         wide.move(states[k].mu);
+        take_step(wide, states[k]);
         const Matrix shares = wide.cell_outputs(coefficients_of(k));
         Matrix       sums(n_outputs, 2);
         sums << shares.rowwise().sum(), shares.cwiseAbs().rowwise().sum();
@@ -76,6 +78,7 @@ namespace dtm::internal
           quadrature.add_rows(
             [&, k, relative](Summands &summands) {
               summands.move(states[k].mu);
+              take_step(summands, states[k]);
               return relative(summands.outputs(coefficients_of(k)));
             },
             relative(shares));
@@ -87,8 +90,10 @@ namespace dtm::internal
       return [&, outputs](const std::size_t k) -> Column {
         Column values =
           Column::Constant(n_outputs, std::numeric_limits<double>::infinity());
-        if (!outputs->move(states[k].mu))
-          outputs->evaluate(coefficients_of(k), values);
+        if (outputs->move(states[k].mu))
+          return values;
+        take_step(*outputs, states[k]);
+        outputs->evaluate(coefficients_of(k), values);
         return (values - exact.col(k)).cwiseAbs();
       };
     };
@@ -100,7 +105,6 @@ namespace dtm::internal
       };
     };
 
-    const StoppingRule stopping_rule = stopping_rule_of_outputs(basis.options);
     const auto [rule, shortfall] =
       quadrature.fit(stopping_rule, {measure, states.size()}, starts.outputs);
     if (shortfall)
@@ -135,6 +139,7 @@ namespace dtm::internal
                                         unsigned int,                          \
                                         const std::vector<ReducedState> &,     \
                                         std::size_t,                           \
+                                        const StoppingRule &,                  \
                                         RuleStarts &,                          \
                                         Log &)
   DTM_INSTANTIATE(1);

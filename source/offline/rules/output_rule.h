@@ -40,6 +40,7 @@ namespace dtm::internal
                     unsigned int                     n_modes,
                     const std::vector<ReducedState> &states,
                     std::size_t                      n_training,
+                    const StoppingRule              &stopping_rule,
                     RuleStarts                      &starts,
                     Log                             &log);
 } // namespace dtm::internal

@@ -16,6 +16,10 @@ namespace dtm::internal
     virtual void
     move(const Parameter &mu) = 0;
 
+    /** As TestedResidual::set_step(). */
+    virtual void
+    set_step(const TimeStep &step) = 0;
+
     /** Of the tested residual. */
     virtual Matrix
     residual(const Column &coefficients) = 0;
@@ -48,6 +52,12 @@ namespace dtm::internal
     void
     move(const Parameter &mu) override;
 
+    void
+    set_step(const TimeStep &step) override
+    {
+      all.set_step(step);
+    }
+
     Matrix
     residual(const Column &coefficients) override;
 
@@ -79,6 +89,12 @@ namespace dtm::internal
 
     void
     move(const Parameter &mu) override;
+
+    void
+    set_step(const TimeStep &step) override
+    {
+      shares->set_step(step);
+    }
 
     Matrix
     residual(const Column &coefficients) override;

@@ -313,7 +313,21 @@ namespace dtm::internal
       // Where eigenvalues coincide, round-off chooses the modes.
       if (!a.modes.empty())
         return std::abs(a.outputs.back() / b.outputs.back() - 1);
-      const auto                     n = Index(a.coefficients.size());
+      const auto n = Index(a.coefficients.size());
+      if (const auto n_times = Index(a.history.time.size()); n_times > 0)
+        {
+          const Matrix x =
+            Eigen::Map<const Matrix>(a.history.coefficients.data(), n, n_times);
+          const Eigen::Map<const Matrix> y(
+            b.history.coefficients.data(), n, n_times);
+          const FieldValues sizes =
+            RunSizes(norms, n).of(x).sizes(norms.least_sizes);
+          double largest = 0;
+          for (Index k = 0; k < n_times; ++k)
+            largest =
+              std::max(largest, norms.relative(x.col(k) - y.col(k), sizes));
+          return largest;
+        }
       const Eigen::Map<const Column> x(a.coefficients.data(), n),
         y(b.coefficients.data(), n);
       return norms.relative(x - y, norms.sizes(x));
@@ -383,8 +397,9 @@ namespace dtm::internal
                   ReducedData        &data,
                   const Log          &log)
   {
-    constexpr unsigned int n_queries      = 32;
-    constexpr double       share_of_error = 0.01, least_error = 1e-9;
+    const unsigned int n_queries =
+      data.is_in_time() && !data.run.has_affine_steps ? 6 : 32;
+    constexpr double share_of_error = 0.01, least_error = 1e-9;
 
     const auto rules = data.rules();
     if (std::none_of(
@@ -429,6 +444,7 @@ namespace dtm::internal
                                            are_identical);
         shortcuts.sums_fixed_points =
           problem.kernel->is_linear() && problem.walls.empty() &&
+          !is_in_time(problem) &&
           has_constant_fixed_points(
             problem, seed, compressed->estimator_rule) &&
           has_constant_fixed_points(problem, seed, compressed->output_rule);

@@ -12,7 +12,7 @@ namespace dtm::internal
   namespace
   {
     constexpr const char   *snapshot_format_name    = "deal.DtM snapshot";
-    constexpr unsigned int  snapshot_format_version = 2;
+    constexpr unsigned int  snapshot_format_version = 3;
     const FieldBasis::Names snapshot_datasets{"cells", "solution", ""};
     const FieldBasis::Names with_derivatives{"cells",
                                              "solution",
@@ -71,6 +71,10 @@ namespace dtm::internal
       " cells with hash ",
       std::hex,
       discretization.mesh_hash());
+    if (const Evolution<dim> &evolution = full.problem().evolution;
+        is_in_time(full.problem()))
+      origin["time"] =
+        concat(evolution.n_steps, " steps to ", exact_text(evolution.end));
     if (!full.problem().kernel->is_linear())
       origin["solver tolerance"] =
         exact_text(full.additional_data().nonlinear.tolerance);
@@ -183,6 +187,35 @@ namespace dtm::internal
                                                                       Matrix();
   }
 
+  std::optional<Trajectory>
+  SnapshotStore::load_trajectory(const Parameter              &mu,
+                                 const std::vector<CellLabel> &labels,
+                                 const DofSpace               &space) const
+  {
+    Trajectory trajectory{load_slopes(mu, labels, space), {}, {}, {}};
+    auto &[vectors, coefficients, outputs, terms] = trajectory;
+    bool is_whole                                 = false;
+    try
+      {
+        const Hdf5File file(path_of(mu), Hdf5File::Mode::read, "snapshot");
+        Matrix         sizes;
+        file.read("coefficients", coefficients);
+        file.read("outputs", outputs);
+        file.read("terms", sizes);
+        terms    = sizes.reshaped();
+        is_whole = vectors.cols() > 0 &&
+                   coefficients.rows() == vectors.cols() &&
+                   terms.size() == outputs.rows() &&
+                   outputs.cols() == coefficients.cols() + 1;
+      }
+    catch (const InputError &)
+      {
+      }
+    if (space.communicator().sum(is_whole ? 0 : 1) > 0)
+      return std::nullopt;
+    return trajectory;
+  }
+
   std::vector<Parameter>
   SnapshotStore::parameters(const Communicator &communicator) const
   {
@@ -212,13 +245,15 @@ namespace dtm::internal
                       const std::vector<CellLabel> &labels,
                       const DofSpace               &space,
                       const ColumnView             &solution,
-                      const Matrix                 &slopes) const
+                      const Matrix                 &slopes,
+                      const Trajectory             *trajectory) const
   {
     // Without derivatives, the first release can read it too.
     const bool           is_plain = slopes.cols() == 0;
     const nlohmann::json header{
       {"format", snapshot_format_name},
-      {"version", is_plain ? 1 : snapshot_format_version},
+      {"version",
+       is_plain ? 1 : (trajectory == nullptr ? 2 : snapshot_format_version)},
       {"origin", origin},
       {"mu", mu}};
     FieldBasis(labels,
@@ -233,6 +268,11 @@ namespace dtm::internal
                  "header",
                  header.dump(
                    1, ' ', false, nlohmann::json::error_handler_t::replace));
+               if (trajectory == nullptr)
+                 return;
+               file.write("coefficients", trajectory->coefficients);
+               file.write("outputs", trajectory->outputs);
+               file.write("terms", Matrix(trajectory->terms));
              });
   }
 

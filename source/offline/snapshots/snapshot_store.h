@@ -6,6 +6,7 @@
 #include "base/text/progress.h"
 #include "model/space/discretization.h"
 #include "offline/snapshots/snapshot_queue.h"
+#include "offline/time/trajectory.h"
 
 namespace dtm::internal
 {
@@ -46,16 +47,24 @@ namespace dtm::internal
                 const std::vector<CellLabel> &labels,
                 const DofSpace               &space) const;
 
+    /** Empty if its file is missing or damaged. */
+    std::optional<Trajectory>
+    load_trajectory(const Parameter              &mu,
+                    const std::vector<CellLabel> &labels,
+                    const DofSpace               &space) const;
+
     /** All that have a file, in order. It is collective. */
     std::vector<Parameter>
     parameters(const Communicator &communicator) const;
 
+    /** A @p trajectory's vectors are given as the @p slopes. */
     void
     save(const Parameter              &mu,
          const std::vector<CellLabel> &labels,
          const DofSpace               &space,
          const ColumnView             &solution,
-         const Matrix                 &slopes = {}) const;
+         const Matrix                 &slopes     = {},
+         const Trajectory             *trajectory = nullptr) const;
 
     const std::filesystem::path directory;
     const SnapshotOrigin        origin;

@@ -20,6 +20,7 @@ namespace dtm::internal
       constexpr double finest_tolerance = 1e-7;
       const auto      &data             = full.additional_data();
       return !data.solver && !is_eigenproblem(full.problem()) &&
+             !is_in_time(full.problem()) &&
              full.problem().parameters.size() > 0 &&
              options.with_derivatives.value_or(
                options.tolerance >= finest_tolerance &&
@@ -45,6 +46,9 @@ namespace dtm::internal
             " snapshots for ",
             options.parameters.size(),
             " parameters. Give one for each of TrainingOptions::parameters.");
+    require(options.solutions.empty() || !is_in_time(full.problem()),
+            "TrainingOptions::solutions hold no runs in time. Give the full "
+            "model a stepper of your own instead.");
     for (std::size_t k = 0; k < options.solutions.size(); ++k)
       {
         full.discretization().move(options.parameters[k]);
@@ -93,6 +97,8 @@ namespace dtm::internal
   void
   Snapshots<dim>::keep(const Parameter &mu, Column solution)
   {
+    if (is_in_time(full.problem()))
+      return keep(full, mu, record_trajectory(full, mu));
     keep(full,
          mu,
          std::move(solution),
@@ -116,6 +122,45 @@ namespace dtm::internal
     in_memory[mu] = std::move(solution);
     if (slopes.cols() > 0)
       slopes_in_memory[mu] = std::move(slopes);
+  }
+
+  template <int dim>
+  void
+  Snapshots<dim>::keep(FullModel<dim>   &model,
+                       const Parameter  &mu,
+                       const Trajectory &trajectory)
+  {
+    if (store)
+      return store->save(mu,
+                         model.discretization().labels,
+                         model.discretization().space,
+                         trajectory.end_state(),
+                         trajectory.vectors,
+                         &trajectory);
+    in_memory[mu]              = trajectory.end_state();
+    trajectories_in_memory[mu] = trajectory;
+  }
+
+  template <int dim>
+  Trajectory
+  Snapshots<dim>::trajectory(const Parameter &mu)
+  {
+    if (const auto kept = trajectories_in_memory.find(mu);
+        kept != trajectories_in_memory.end())
+      return kept->second;
+    if (auto stored = store->load_trajectory(
+          mu, full.discretization().labels, full.discretization().space);
+        stored &&
+        stored->coefficients.cols() == full.problem().evolution.n_steps &&
+        stored->outputs.rows() == Index(full.output_names().size()))
+      return std::move(*stored);
+
+    log.info("Warning: the snapshot ",
+             store->path_of(mu),
+             " is damaged, and is computed again.");
+    Trajectory made = record_trajectory(full, mu);
+    keep(full, mu, made);
+    return made;
   }
 
   template <int dim>
@@ -303,10 +348,12 @@ namespace dtm::internal
     Progress                 progress(log, request.label, queue.size());
     while (const auto mu = queue.take(space.communicator()))
       {
-        std::optional<Column> start, solution;
+        std::optional<Column>     start, solution;
+        std::optional<Trajectory> trajectory;
         try
           {
-            if (!model.problem().kernel->is_linear())
+            if (!model.problem().kernel->is_linear() &&
+                !is_in_time(model.problem()))
               {
                 start_near(model, *mu, last);
                 start = request.guess && &model == &full ?
@@ -314,9 +361,12 @@ namespace dtm::internal
                           tangent_guess(model, *mu);
               }
             const Stopwatch stopwatch;
-            solution =
-              space.view(start ? model.solve_from(*mu, as_vector(*start)) :
-                                 model.solve(*mu));
+            if (is_in_time(model.problem()))
+              trajectory = record_trajectory(model, *mu);
+            else
+              solution =
+                space.view(start ? model.solve_from(*mu, as_vector(*start)) :
+                                   model.solve(*mu));
             solve_seconds.push_back(stopwatch.seconds());
             last = *mu;
           }
@@ -330,7 +380,9 @@ namespace dtm::internal
                              error.what(),
                              '\n');
           }
-        if (solution && is_eigenproblem(model.problem()))
+        if (trajectory)
+          keep(model, *mu, *trajectory);
+        else if (solution && is_eigenproblem(model.problem()))
           keep(model, *mu, *solution, model.spectrum(*mu).vectors);
         else if (solution)
           keep(model,

@@ -71,6 +71,11 @@ namespace dtm::internal
     Spectrum
     spectrum(const Parameter &mu);
 
+    /** Of a problem in time, where compute() has solved. If its file is
+     * damaged, it is run again. */
+    Trajectory
+    trajectory(const Parameter &mu);
+
     /** All on disk, from this run or an earlier one. */
     std::vector<Parameter>
     stored() const;
@@ -149,6 +154,11 @@ namespace dtm::internal
          Column           solution,
          Matrix           slopes);
 
+    void
+    keep(FullModel<dim>   &model,
+         const Parameter  &mu,
+         const Trajectory &trajectory);
+
     /** Which of them have a solution. */
     std::vector<double>
     are_known(const std::vector<Parameter> &parameters) const;
@@ -163,6 +173,7 @@ namespace dtm::internal
     std::map<Parameter, const dealii::Vector<double> *> given;
     std::map<Parameter, Column>                         in_memory;
     std::map<Parameter, Matrix>                         slopes_in_memory;
+    std::map<Parameter, Trajectory>                     trajectories_in_memory;
 
     /** All that were asked for, as starts for nonlinear solves. */
     std::set<Parameter> requested;

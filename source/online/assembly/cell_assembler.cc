@@ -38,6 +38,7 @@ namespace dtm::internal
                   largest_of(sites, &Site<dim>::stride),
                 0.)
         , terms(state.size())
+        , past(physics.traits().uses_rates ? state.size() : 0)
 
         , tested(sample.test.cols() + rows_per_block)
         , integrals(physics.output_names().size())
@@ -76,6 +77,19 @@ namespace dtm::internal
       move(const Shape &shape) override
       {
         return geometry.move(shape);
+      }
+
+      void
+      set_step(const TimeStep &step) override
+      {
+        past_coefficients = past.empty() ? nullptr : &step.past;
+        for (std::size_t b = 0; b < tables.size(); ++b)
+          {
+            geometry[b].mu     = &step.instant;
+            geometry[b].time   = step.instant.back();
+            geometry[b].factor = step.factor;
+            geometry[b].past   = past.data();
+          }
       }
 
       void
@@ -221,6 +235,17 @@ namespace dtm::internal
                            const Column     &c,
                            const bool        with_values)
       {
+        interpolate(b, c, with_values, state.data());
+        if (past_coefficients != nullptr)
+          interpolate(b, *past_coefficients, true, past.data());
+      }
+
+      void
+      interpolate(const std::size_t b,
+                  const Column     &c,
+                  const bool        with_values,
+                  Real             *result)
+      {
         // A linear problem starts from zero, and then need not read its modes.
         unsigned int first = 0;
         while (first < c.size() && c[first] == 0)
@@ -231,7 +256,7 @@ namespace dtm::internal
                         c.data(),
                         first,
                         local.data());
-        tables[b].site.interpolate(local.data(), state.data(), with_values);
+        tables[b].site.interpolate(local.data(), result, with_values);
       }
 
       void
@@ -276,6 +301,7 @@ namespace dtm::internal
       std::vector<Real> local;
       std::vector<Real> state;
       std::vector<Real> terms;
+      std::vector<Real> past;
 
       std::vector<Real> tested;
       std::vector<Real> integrals;
@@ -283,6 +309,9 @@ namespace dtm::internal
       // Lanes are added up only after the last batch.
       std::vector<Real>   residual_sums;
       JacobianSums<lanes> jacobian_sums;
+
+      /** Null unless the physics has rates, and is in a step. */
+      const Column *past_coefficients = nullptr;
     };
   } // namespace
 

@@ -41,6 +41,14 @@ namespace dtm::internal
       }
 
       void
+      set_step(const TimeStep &step) override
+      {
+        past.noalias() = *basis * step.past;
+        if (mesh)
+          mesh->set_step(step.instant, step.factor, past.data());
+      }
+
+      void
       assemble(const Column &c, Column &residual, Matrix *jacobian) override
       {
         residual.setZero();
@@ -190,6 +198,7 @@ namespace dtm::internal
       std::optional<ReducedTriangulation<dim>> mesh;
 
       Column solution;
+      Column past;
       Matrix tested;
 
       /** Large enough for the BLAS, and small enough for the cache. */

@@ -115,6 +115,10 @@ namespace dtm::internal
           sample.dofs.data() + k * (sample.dofs.size() / sample.n_cells()) :
           nullptr,
         sample.is_on_points() ? sample.point_weights.col(k).data() : nullptr);
+    cursor.set_rate(factor,
+                    past != nullptr && place.n_sides == 1 ?
+                      past + k * (sample.basis.rows() / sample.n_cells()) :
+                      nullptr);
     return cursor;
   }
 

@@ -27,6 +27,18 @@ namespace dtm::internal
     [[nodiscard]] std::optional<Inversion>
     move(const Parameter &mu);
 
+    /** After a move. The @p past is cell-wise, or null for zero. Both must live
+     * until the next call. */
+    void
+    set_step(const Parameter &instant,
+             const double     new_factor,
+             const double    *new_past)
+    {
+      mu     = &instant;
+      factor = new_factor;
+      past   = new_past;
+    }
+
     /** Puts the triangulation's own vertices at the deformed or at the
      * reference nodes. */
     void
@@ -46,7 +58,9 @@ namespace dtm::internal
 
   private:
     const CellSample                           &sample;
-    const Parameter                            *mu = nullptr;
+    const Parameter                            *mu     = nullptr;
+    double                                      factor = 0;
+    const double                               *past   = nullptr;
     std::unique_ptr<dealii::Triangulation<dim>> triangulation;
     DeformedMesh<dim>                           mesh;
     WallDistance<dim>                           wall_distance;

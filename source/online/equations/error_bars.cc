@@ -28,14 +28,16 @@ namespace dtm::internal
   }
 
   void
-  ErrorBars::set_bounds(const ErrorSigns &signs, QueryResult &result) const
+  ErrorBars::set_bounds(const ErrorSigns          &signs,
+                        const std::vector<double> &outputs,
+                        QueryResult               &result) const
   {
     result.error_lower_bound = factors[0] * field_estimate(signs);
     result.error_bound       = factors[1] * field_estimate(signs);
     for (Index i = 0; i < signs.output_changes.size(); ++i)
       result.output_bounds[i] =
         std::abs(signs.output_changes[i]) +
-        factors[2 + i] * output_doubt(signs, i, result.outputs[i]);
+        factors[2 + i] * output_doubt(signs, i, outputs[i]);
   }
 
   void

@@ -60,7 +60,9 @@ namespace dtm::internal
                    const std::vector<double> &outputs) const;
 
     void
-    set_bounds(const ErrorSigns &signs, QueryResult &result) const;
+    set_bounds(const ErrorSigns          &signs,
+               const std::vector<double> &outputs,
+               QueryResult               &result) const;
 
     /** Before format 3, each bound was a factor times the relative residual. */
     void

@@ -17,6 +17,10 @@ namespace dtm::internal
     virtual void
     move(const Shape &shape) = 0;
 
+    /** As TestedResidual::set_step(). */
+    virtual void
+    set_step(const TimeStep &step) = 0;
+
     /** Sets the last of the @p outputs. */
     virtual void
     evaluate(const Column &coefficients, Eigen::Ref<Column> outputs) = 0;
@@ -41,6 +45,14 @@ namespace dtm::internal
       if (maxima)
         maxima->move(shape);
       return assembler->move(shape);
+    }
+
+    void
+    set_step(const TimeStep &step)
+    {
+      if (maxima)
+        maxima->set_step(step);
+      assembler->set_step(step);
     }
 
     /** On the shape that it has been moved to. */

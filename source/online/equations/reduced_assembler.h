@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+#include "algebra/time/time_step.h"
 #include "geometry/nodes/shape.h"
 #include "geometry/nodes/validity.h"
 
@@ -35,6 +36,11 @@ namespace dtm::internal
      * sized. */
     virtual void
     assemble(const Column &c, Column &residual, Matrix *jacobian) = 0;
+
+    /** Of a problem in time, after each move. The @p step must live until the
+     * next call. */
+    virtual void
+    set_step(const TimeStep &step) = 0;
 
     const EquationSizes sizes;
   };

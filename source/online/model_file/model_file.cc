@@ -138,6 +138,11 @@ namespace dtm::internal
           visit_rule("peaks", data.peaks.cells);
           visit("peaks/candidates", data.peaks.nodes);
         }
+      if (version >= 6)
+        {
+          visit_nodes("initial/nodes", data.lift.initial_points.nodes);
+          visit("initial/sources", data.lift.initial_points.sources);
+        }
     }
 
     /** JSON has null for NaN. */
@@ -185,8 +190,10 @@ namespace dtm::internal
     unsigned int
     version_for(const ReducedData &data)
     {
-      if (data.spectrum.n_eigenvalues > 0 || !data.peaks.nodes.empty())
+      if (data.is_in_time())
         return model_format_version;
+      if (data.spectrum.n_eigenvalues > 0 || !data.peaks.nodes.empty())
+        return 5;
       return data.has_error_equation() ? 4 : 2;
     }
 
@@ -246,6 +253,9 @@ namespace dtm::internal
         header["spectrum"] = {{"zeros", sizes.n_zeros},
                               {"coarse_modes", sizes.n_coarse_modes},
                               {"coarse_zeros", sizes.n_coarse_zeros}};
+      if (data.is_in_time())
+        header["time"] = {{"end", data.run.trained_end},
+                          {"largest_state", data.run.largest_state}};
       return header.dump(
         1, ' ', false, nlohmann::json::error_handler_t::replace);
     }
@@ -330,6 +340,11 @@ namespace dtm::internal
                                  sizes.at("coarse_modes"),
                                  sizes.at("coarse_zeros")};
           }
+        if (format_version >= 6)
+          {
+            stated.run.trained_end   = json.at("time").at("end");
+            stated.run.largest_state = json.at("time").at("largest_state");
+          }
         stated.n_modes             = json.at("modes");
         stated.lift.n_affine_terms = json.at("affine_terms");
         stated.lift.has_constant   = json.at("constant_term");
@@ -351,6 +366,7 @@ namespace dtm::internal
     data.first_guess.by_decades = format_version >= 3;
     for_each_online_dataset(data, format_version, Reader{file});
     data.norms.n_lift_terms = data.lift.size();
+    data.run                = plan_for(problem, data.run);
     if (is_eigenproblem(problem))
       {
         data.spectrum.n_eigenvalues = problem.eigenproblem.n_eigenvalues;

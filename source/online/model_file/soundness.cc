@@ -77,12 +77,32 @@ namespace dtm::internal
       return found.size() == n_maxima;
     }
 
+    template <int dim>
+    bool
+    has_sound_run(const ReducedData &data, const Problem<dim> &problem)
+    {
+      const auto &[nodes, sources] = data.lift.initial_points;
+      if (sources.size() + nodes.points.size() + nodes.dependences.size() > 0 &&
+          !(data.is_in_time() && is_sound(nodes, dim, sources.size()) &&
+            std::all_of(
+              sources.begin(), sources.end(), [&](const auto &source) {
+                return source.condition == 0 &&
+                       source.component < problem.element->n_components();
+              })))
+        return false;
+      return !data.is_in_time() ||
+             (data.has_error_equation() && data.run.trained_end > 0 &&
+              data.solve_rule.test.cols() == data.n_modes &&
+              data.error_rule.test.cols() == data.n_modes + data.n_error_modes);
+    }
+
     bool
     has_sound_terms(const ReducedData &data, const int dim)
     {
       const auto &[exist, probes, coordinates, tolerance, shortcuts] =
         data.shape_terms;
       std::vector<const NodeSet *> sets{&data.lift.eim_points.nodes,
+                                        &data.lift.initial_points.nodes,
                                         &data.sentinels.nodes,
                                         &probes,
                                         &data.peaks.cells.nodes};
@@ -171,7 +191,8 @@ namespace dtm::internal
          data.solve_rule.test.cols() != data.n_modes ||
          data.mass_rule.test.cols() != data.n_modes))
       return false;
-    return has_sound_terms(data, dim) && has_sound_peaks(data.peaks, problem) &&
+    return has_sound_run(data, problem) && has_sound_terms(data, dim) &&
+           has_sound_peaks(data.peaks, problem) &&
            data.solve_rule.test.cols() >= data.n_modes &&
            data.output_rule.test.cols() == Index(problem.reactions.size()) &&
            data.provenance.box.names() == problem.parameters.names() &&

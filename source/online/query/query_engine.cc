@@ -15,7 +15,8 @@ namespace dtm::internal
     , data(model->query_data())
     , inputs(model->make_inputs(options))
     , system(model->make_assembler(Part::solve, options))
-    , estimator(options.with_estimate && data.spectrum.n_eigenvalues == 0 ?
+    , estimator(options.with_estimate && data.spectrum.n_eigenvalues == 0 &&
+                    !data.is_in_time() ?
                   model->make_assembler(Part::estimator, options) :
                   nullptr)
     , error_equation(estimator && data.has_error_equation() ?
@@ -50,9 +51,27 @@ namespace dtm::internal
         data.spectrum,
         *system.assembler,
         model->make_assembler(Part::mass, options));
+    if (data.is_in_time())
+      {
+        if (has_signs)
+          wide_equations = model->make_assembler(Part::error, options);
+        history = std::make_unique<HistoryQuery>(data.run,
+                                                 data.norms,
+                                                 *system.assembler,
+                                                 wide_equations.get(),
+                                                 outputs.get(),
+                                                 wide.size(),
+                                                 result.outputs.size());
+        run_magnitudes.resize(result.outputs.size());
+        if (options.with_history)
+          history->prepare(result.history);
+        // Differences of runs magnify what their steps leave unfinished.
+        if (constexpr double for_differences = 1e-10; has_gradients)
+          history->answer.last_step = for_differences;
+      }
     if (has_gradients)
       {
-        if (!spectrum)
+        if (!spectrum && !history)
           sensitivities = std::make_unique<Sensitivities>(*system.assembler);
         const std::vector<double> row(data.provenance.box.size());
         result.gradients.assign(result.outputs.size(), row);
@@ -80,7 +99,12 @@ namespace dtm::internal
     result.iterations = 0;
     result.status     = compute(mu);
     if (!result.has_solution())
-      forget();
+      {
+        forget();
+        for (auto &row : result.history.outputs)
+          std::fill(
+            row.begin(), row.end(), std::numeric_limits<double>::quiet_NaN());
+      }
     if (result.status != Status::ok && result.status != Status::invalid)
       result.message +=
         " The model was trained on " + data.provenance.box.describe() +
@@ -114,6 +138,7 @@ namespace dtm::internal
            (!estimator || move(*estimator, Part::estimator)) &&
            (!error_equation || move(*error_equation->assembler, Part::error)) &&
            (!spectrum || move(*spectrum->mass_assembler, Part::mass)) &&
+           (!wide_equations || move(*wide_equations, Part::error)) &&
            (!outputs || move(*outputs, Part::output));
   }
 
@@ -155,9 +180,9 @@ namespace dtm::internal
     double           error = 0;
     if (has_signs)
       {
-        error = bars.worst_estimate(signs, result.outputs);
+        error = worst_estimate();
         if (bars.is_calibrated())
-          bars.set_bounds(signs, result);
+          bars.set_bounds(signs, magnitudes(), result);
       }
     else if (estimator && bars.is_calibrated())
       bars.set_residual_bounds(coefficients, result);
@@ -173,7 +198,7 @@ namespace dtm::internal
         for (Index i = 0; i < signs.output_changes.size(); ++i)
           error = std::max(error,
                            result.output_bounds[i] /
-                             bars.output_size(i, result.outputs[i]));
+                             bars.output_size(i, magnitudes()[i]));
       }
     else if (has_signs && greedy.tolerance > 0 && error <= allowed)
       {
@@ -188,7 +213,7 @@ namespace dtm::internal
         for (Index i = 0; i < signs.output_changes.size(); ++i)
           error = std::max(error,
                            std::abs(signs.output_changes[i]) / margin /
-                             bars.output_size(i, result.outputs[i]));
+                             bars.output_size(i, magnitudes()[i]));
       }
     if (error <= allowed)
       return Status::ok;
@@ -207,7 +232,7 @@ namespace dtm::internal
     return Status::inaccurate;
   }
 
-  bool
+  Status
   QueryEngine::compute_gradients(const Parameter &mu, const bool by_terms)
   {
 
@@ -225,8 +250,10 @@ namespace dtm::internal
     const Index n_eigenvalues = data.spectrum.n_eigenvalues;
     if (spectrum)
       here.tail(n_eigenvalues) = spectrum->nearby_outputs();
-    const double round_off =
-      std::max(data.provenance.round_off, spectrum ? eigenvalue_round_off : 0);
+    constexpr double round_off_of_a_run = 1e-11;
+    const double     round_off          = std::max({data.provenance.round_off,
+                                       spectrum ? eigenvalue_round_off : 0,
+                                       history ? round_off_of_a_run : 0});
     for (unsigned int d = 0; d < mu.size(); ++d)
       for (const auto &[value, weight] :
            Difference(data.provenance.box, mu, d, round_off).terms)
@@ -239,12 +266,19 @@ namespace dtm::internal
                                      Part::mass,
                                      moved)) ||
               (outputs && !is_valid(outputs->move(shape), Part::output, moved)))
-            return false;
-          if (sensitivities)
+            return Status::inverted;
+          if (history && !run(shape))
+            return Status::not_converged;
+          if (!spectrum)
             {
-              Column nearby = coefficients;
-              inputs->lift(shape, nearby);
-              sensitivities->follow(nearby);
+              Column nearby = history ?
+                                Column(history->answer.states.rightCols(1)) :
+                                coefficients;
+              if (sensitivities)
+                {
+                  inputs->lift(shape, nearby);
+                  sensitivities->follow(nearby);
+                }
               for (Index i = 0; i < nearby.size(); ++i)
                 result.coefficient_gradients[i][d] +=
                   weight * (nearby[i] - coefficients[i]);
@@ -252,13 +286,16 @@ namespace dtm::internal
             }
           if (!outputs)
             continue;
-          outputs->evaluate(nearby_wide, values);
+          if (history)
+            values = history->series.rightCols(1);
+          else
+            outputs->evaluate(nearby_wide, values);
           if (spectrum)
             values.tail(n_eigenvalues) = spectrum->nearby_outputs();
           for (Index i = 0; i < values.size(); ++i)
             result.gradients[i][d] += weight * (values[i] - here[i]);
         }
-    return true;
+    return Status::ok;
   }
 
   bool
@@ -351,6 +388,46 @@ namespace dtm::internal
     return true;
   }
 
+  bool
+  QueryEngine::run(const Shape &shape)
+  {
+    inputs->lift_in_time(shape, history->lifts);
+    const auto failure = history->solve(shape.mu);
+    if (failure)
+      result.message = concat(
+        "The reduced run blew up, met NaN or did not converge at the time ",
+        *failure,
+        ", at ",
+        data.provenance.box.describe(shape.mu),
+        ".");
+    return !failure;
+  }
+
+  bool
+  QueryEngine::solve_in_time(const Shape &shape)
+  {
+    if (!run(shape))
+      return false;
+    result.iterations = history->answer.n_jacobians();
+    coefficients      = history->answer.states.rightCols(1);
+    std::copy(
+      coefficients.begin(), coefficients.end(), result.coefficients.begin());
+    history->fill(result.history);
+    if (const Index n = history->series.rows(); n > 0)
+      {
+        Eigen::Map<Column>(result.outputs.data(), n) =
+          history->series.rightCols(1);
+        OutputSeries::magnitudes(history->series,
+                                 Eigen::Map<Column>(run_magnitudes.data(), n));
+      }
+    if (has_signs)
+      {
+        history->estimate(shape.mu, signs);
+        result.estimate = signs.correction;
+      }
+    return true;
+  }
+
   Status
   QueryEngine::compute(const Parameter &mu)
   {
@@ -371,15 +448,23 @@ namespace dtm::internal
     if (!move_all(shape))
       return Status::inverted;
 
-    if (!(spectrum ? solve_spectrum(mu) : solve_equations(shape)))
+    if (!(spectrum ? solve_spectrum(mu) :
+                     (history ? solve_in_time(shape) : solve_equations(shape))))
       return Status::not_converged;
-    if (has_gradients && !compute_gradients(mu, shape.terms != nullptr))
-      return Status::inverted;
-    if (is_inside)
+    if (const Status status = has_gradients ?
+                                compute_gradients(mu, shape.terms != nullptr) :
+                                Status::ok;
+        status != Status::ok)
+      return status;
+    const bool is_late = data.run.grid.end > data.run.trained_end;
+    if (is_inside && !is_late)
       return judge(mu);
 
-    result.message = "The answer at " + box.describe(mu) +
-                     " is an extrapolation, outside the training box.";
+    result.message =
+      "The answer at " + box.describe(mu) + " is an extrapolation, " +
+      (is_inside ?
+         concat("beyond the trained end time of ", data.run.trained_end, ".") :
+         "outside the training box.");
     return Status::outside_box;
   }
 

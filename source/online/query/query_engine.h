@@ -5,6 +5,7 @@
 #include "online/equations/output_sums.h"
 #include "online/equations/sensitivities.h"
 #include "online/query/query_model.h"
+#include "online/time/history_query.h"
 
 namespace dtm::internal
 {
@@ -24,6 +25,22 @@ namespace dtm::internal
     error_signs() const
     {
       return signs;
+    }
+
+    /** What the last outputs' errors are relative to, before any floor:
+     * themselves, or in time their largest sizes. */
+    const std::vector<double> &
+    magnitudes() const
+    {
+      return history ? run_magnitudes : result.outputs;
+    }
+
+    /** The largest relative estimate of the last query, among the fields and
+     * the outputs. */
+    double
+    worst_estimate() const
+    {
+      return data.error_bars.worst_estimate(signs, magnitudes());
     }
 
     /** The last solution plus its estimated error, in the wide basis. */
@@ -47,6 +64,12 @@ namespace dtm::internal
     solve_equations(const Shape &shape);
     bool
     solve_spectrum(const Parameter &mu);
+    bool
+    solve_in_time(const Shape &shape);
+
+    /** The `history`'s part of that, without the signs. */
+    bool
+    run(const Shape &shape);
 
     void
     estimate_error();
@@ -55,8 +78,8 @@ namespace dtm::internal
     Status
     judge(const Parameter &mu);
 
-    /** False, with a message, if a shape right beside @p mu inverts. */
-    bool
+    /** It is not `ok` if a shape right beside @p mu inverts, or has no run. */
+    Status
     compute_gradients(const Parameter &mu, bool by_terms);
 
     /** False, with a message, if there is an inversion. */
@@ -79,6 +102,11 @@ namespace dtm::internal
     /** Of an eigenproblem, in place of the estimator, the error equation and
      * the sensitivities. */
     std::unique_ptr<ReducedSpectrum> spectrum;
+
+    /** In time, likewise. */
+    std::unique_ptr<ReducedAssembler> wide_equations;
+    std::unique_ptr<HistoryQuery>     history;
+    std::vector<double>               run_magnitudes;
 
     bool has_signs;
     bool has_gradients;

@@ -8,6 +8,7 @@
 #include "online/equations/output_sums.h"
 #include "online/equations/reduced_norms.h"
 #include "online/equations/reduced_spectrum.h"
+#include "online/time/reduced_evolution.h"
 
 #include <map>
 #include <memory>
@@ -63,6 +64,13 @@ namespace dtm::internal
     ReducedNorms  norms      = {};
     ErrorBars     error_bars = {};
     SpectrumSizes spectrum   = {};
+    RunPlan       run        = {};
+
+    bool
+    is_in_time() const
+    {
+      return run.grid.n_steps > 0;
+    }
 
     bool
     has_error_equation() const
@@ -102,6 +110,10 @@ namespace dtm::internal
     /** Sets the lift's coefficients, which are the last ones. */
     virtual void
     lift(const Shape &shape, Column &coefficients) = 0;
+
+    /** In time: a column of those for each solve. */
+    virtual void
+    lift_in_time(const Shape &shape, Matrix &lifts) = 0;
   };
 
   /** Threads share one. */

@@ -56,6 +56,19 @@ namespace dtm::internal
       }
 
       void
+      set_step(const TimeStep &step) override
+      {
+        for (Chunk &chunk : chunks)
+          {
+            chunk.batch.mu     = &step.instant;
+            chunk.batch.time   = step.instant.back();
+            chunk.batch.factor = step.factor;
+            chunk.batch.past   = chunk.past.data();
+            chunk.past_values.combine(step.past.data(), chunk.past.data());
+          }
+      }
+
+      void
       assemble(const Column &c, Column &residual, Matrix *jacobian) override
       {
         clear_residual();
@@ -173,6 +186,11 @@ namespace dtm::internal
         Table values;
         Table test_values;
 
+        /** For physics with rates: the values of all functions, and a step's
+         * past from them. */
+        Table             past_values;
+        std::vector<Real> past;
+
         bool is_fixed;
 
         /** Whether the last terms needed the `test_values`. */
@@ -275,6 +293,11 @@ namespace dtm::internal
             table(group.test, n_terms, first, n_terms, sizes.n_unknowns > 0);
         chunk.values      = table(group.basis, n_inputs, 0, first, false);
         chunk.test_values = table(group.test, n_terms, 0, first, false);
+        if (traits.uses_rates)
+          {
+            chunk.past_values = table(group.basis, n_inputs, 0, 1, false);
+            chunk.past.resize(traits.n_components * chunk.batch.stride);
+          }
         return chunk;
       }
 

@@ -99,6 +99,9 @@ namespace dtm::internal
     [[nodiscard]] virtual std::optional<Inversion>
     move(const Shape &shape) = 0;
 
+    virtual void
+    set_step(const TimeStep &step) = 0;
+
     virtual Matrix
     residual_shares(const Column &c) = 0;
 
