@@ -173,6 +173,13 @@ namespace dtm::internal
               " steps. Give 1 to ",
               evolution.most_steps,
               ".");
+      require(evolution.statistics_from >= 0 &&
+                evolution.statistics_from <= evolution.end,
+              "The statistics begin at the time ",
+              evolution.statistics_from,
+              ". Give one from 0 to the end, ",
+              evolution.end,
+              ".");
       require(evolution.order == 1 || evolution.order == 2,
               "The order in time is ",
               evolution.order,

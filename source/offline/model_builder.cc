@@ -38,9 +38,12 @@ namespace dtm::internal
       basis.projection_errors(n_modes).cwiseAbs2().mean();
     const unsigned int enough =
       basis.size_for_mean_square(left_over * left_over * mean_square);
-    return std::min(
-             std::clamp(enough, n_modes + fewest, 2 * (n_modes + fewest)),
-             basis.rank()) -
+    // Where they are summed at every point in every step, they get a third as
+    // many.
+    const unsigned int most = basis.runs && !has_affine_steps(basis.problem()) ?
+                                n_modes + n_modes / 3 + 2 * fewest :
+                                2 * (n_modes + fewest);
+    return std::min(std::clamp(enough, n_modes + fewest, most), basis.rank()) -
            n_modes;
   }
 

@@ -48,12 +48,14 @@ namespace dtm::internal
       row.sampled_cells   = data.solve_rule.n_weighted();
       row.output_cells    = data.output_rule.n_weighted();
       row.estimator_modes = data.n_estimator_modes();
-      row.estimator_cells = data.estimator_rule.n_weighted();
+      const CellSample &of_estimate =
+        data.is_in_time() ? data.error_rule : data.estimator_rule;
+      row.estimator_cells = of_estimate.n_weighted();
 
       const unsigned int per_cell =
         reductor.basis().problem().quadrature.size();
       row.sampled_points   = data.solve_rule.n_points(per_cell);
-      row.estimator_points = data.estimator_rule.n_points(per_cell);
+      row.estimator_points = of_estimate.n_points(per_cell);
 
       const Basis<dim>        &basis = reductor.basis();
       const SolutionNorm<dim> &norm  = basis.norm();

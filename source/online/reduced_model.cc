@@ -319,11 +319,17 @@ namespace dtm
     info.estimator_points       = data.estimator_rule.n_points(per_cell);
     info.error_points           = data.error_rule.n_points(per_cell);
     info.output_points          = data.output_rule.n_points(per_cell);
-    info.geometry_terms         = data.shape_terms.coordinates.size();
-    info.geometry_error         = data.provenance.geometry_error;
-    info.is_local               = data.provenance.is_local;
-    info.derivatives            = data.provenance.n_derivatives;
-    info.cost                   = data.provenance.cost;
+    if (data.is_in_time())
+      {
+        // The run with the error modes is all of the estimate.
+        info.estimator_cells  = info.error_cells;
+        info.estimator_points = info.error_points;
+      }
+    info.geometry_terms = data.shape_terms.coordinates.size();
+    info.geometry_error = data.provenance.geometry_error;
+    info.is_local       = data.provenance.is_local;
+    info.derivatives    = data.provenance.n_derivatives;
+    info.cost           = data.provenance.cost;
     return info;
   }
 

@@ -258,6 +258,10 @@ namespace dtm
     unsigned int order = 1;
 
     Varying varying = Varying::loads;
+
+    /** The largest values and the means leave out the time before this, such as
+     * a flow's sudden start. */
+    double statistics_from = 0;
   };
 
   /**

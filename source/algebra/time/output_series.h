@@ -18,21 +18,31 @@ namespace dtm::internal
     complete(Matrix &series) const
     {
       // The initial value has neither a rate nor a pressure, and so no force.
-      auto reactions   = series.middleRows(first_reaction, n_reactions);
-      reactions.col(0) = 2 * reactions.col(1) -
-                         reactions.col(std::min<Index>(2, series.cols() - 1));
+      // It is extrapolated by the lesser slope, which the jolt of a sudden
+      // start cannot magnify.
+      for (Index i = first_reaction; i < first_reaction + n_reactions; ++i)
+        {
+          const auto at = [&](const Index k) {
+            return series(i, std::min(k, series.cols() - 1));
+          };
+          const double near = at(1) - at(2), far = at(2) - at(3);
+          series(i, 0) =
+            at(1) + std::clamp(near, std::min(far, 0.), std::max(far, 0.));
+        }
 
       const Index n = series.rows() / n_kinds;
       for (Index i = 0; i < n; ++i)
         {
-          double sum       = 0;
-          series(n + i, 0) = series(2 * n + i, 0) = series(i, 0);
-          for (Index k = 1; k < series.cols(); ++k)
-            {
-              sum += (series(i, k - 1) + series(i, k)) / 2;
-              series(n + i, k) = std::max(series(i, k), series(n + i, k - 1));
-              series(2 * n + i, k) = sum / double(k);
-            }
+          double sum = 0;
+          for (Index k = 0; k < series.cols(); ++k)
+            if (k <= first_counted)
+              series(n + i, k) = series(2 * n + i, k) = series(i, k);
+            else
+              {
+                sum += (series(i, k - 1) + series(i, k)) / 2;
+                series(n + i, k) = std::max(series(i, k), series(n + i, k - 1));
+                series(2 * n + i, k) = sum / double(k - first_counted);
+              }
         }
     }
 
@@ -49,5 +59,8 @@ namespace dtm::internal
 
     Index first_reaction = 0;
     Index n_reactions    = 0;
+
+    /** The column at which the largest values and the means begin. */
+    Index first_counted = 0;
   };
 } // namespace dtm::internal

@@ -58,6 +58,13 @@ namespace dtm::internal
         const Column    &initial,
         const Observer  &observer);
 
+    /** The states of the last run's start. */
+    const Matrix &
+    stages() const
+    {
+      return levels[0].stages;
+    }
+
     const TimeGrid grid;
 
     /** Of the last run. */

@@ -27,6 +27,11 @@ namespace dtm
       "",
       dealii::Patterns::Anything(),
       "An expression for each component, in x, y and z of the varied shape.");
+    settings.declare(
+      "Time/Statistics from",
+      "0",
+      dealii::Patterns::Double(0),
+      "The outputs' largest values and means leave out the time before this.");
   }
 
   template <int dim>
@@ -70,11 +75,13 @@ namespace dtm
     Evolution<dim>   &evolution = problem.evolution;
     evolution.end               = settings.number("Time/End");
     evolution.n_steps           = settings.count("Time/Steps");
+    evolution.statistics_from   = settings.number("Time/Statistics from");
     if (!is_in_time(problem))
       {
-        if (!text.empty() || evolution.n_steps != Evolution<dim>().n_steps)
-          settings.warn("Time/Steps and Time/Initial value have no effect "
-                        "without Time/End: the problem is steady.");
+        if (!text.empty() || evolution.n_steps != Evolution<dim>().n_steps ||
+            evolution.statistics_from > 0)
+          settings.warn("The section Time has no effect without Time/End: the "
+                        "problem is steady.");
         return;
       }
 

@@ -148,7 +148,7 @@ namespace dtm::internal
     if (summary.model && result.has_solution())
       put(key("coefficients"), result.coefficients, summary.model->modes);
     if (const SolveStatistics &statistics = answer.statistics;
-        !statistics.residuals.empty())
+        !statistics.residuals.empty() || statistics.chord_steps > 0)
       {
         put(key("chord_steps"), statistics.chord_steps);
         put(key("assembly_seconds"), statistics.assembly_seconds);

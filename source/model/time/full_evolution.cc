@@ -144,6 +144,7 @@ namespace dtm::internal
 
     TimeStepper stepper(grid, initial.size(), has_affine_steps(problem));
     const auto  failure    = stepper.run(*this, last.mu, initial, observer);
+    last.stages            = stepper.stages();
     statistics.iterations  = stepper.n_jacobians;
     statistics.chord_steps = stepper.n_corrections;
     if (failure)

@@ -20,6 +20,9 @@ namespace dtm::internal
 
     /** The state at the end. */
     Column solution;
+
+    /** The states of the start. A user's own stepper has none. */
+    Matrix stages = {};
   };
 
   /** Runs a problem in time on the full mesh. The members are collective. */

@@ -32,8 +32,14 @@ namespace dtm::internal
   OutputSeries
   series_of(const Problem<dim> &problem)
   {
+    const Evolution<dim> &evolution = problem.evolution;
+    const double          steps_before =
+      is_in_time(problem) ?
+                 evolution.statistics_from / evolution.end * evolution.n_steps :
+                 0;
     return {Index(problem.kernel->output_names().size()),
-            Index(problem.reactions.size())};
+            Index(problem.reactions.size()),
+            Index(std::ceil(steps_before - 1e-6))};
   }
 
   /** The initial value, as a condition that holds at every node. */

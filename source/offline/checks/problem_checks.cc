@@ -28,8 +28,8 @@ namespace dtm::internal
     {
       StepWatch<dim> watch(discretization);
       watch.add(discretization.initial_value(mu));
-      for (const auto coefficients : run.coefficients.colwise())
-        watch.add(run.vectors * coefficients);
+      for (Index step = 1; step <= run.coefficients.cols(); ++step)
+        watch.add(run.state_after(step));
       return watch.doubt();
     }
 

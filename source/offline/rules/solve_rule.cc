@@ -101,8 +101,10 @@ namespace dtm::internal
         return {basis.draw(Purpose::quadrature, given), given};
 
       const ParameterBox &box = basis.problem().parameters;
-      const unsigned int  n =
-        effort.of(std::max(given, std::min(per_parameter * box.size(), most)));
+      // Many modes in few parameters show a feature that travels, and that few
+      // states would miss.
+      const unsigned int     n = effort.of(std::max(
+        given, std::min(std::max(per_parameter * box.size(), n_modes), most)));
       std::vector<Parameter> extra;
       for (const Parameter &corner :
            corners(box, std::min(effort.of(most_corners), 4 * most_corners)))

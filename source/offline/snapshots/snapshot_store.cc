@@ -203,8 +203,8 @@ namespace dtm::internal
         file.read("outputs", outputs);
         file.read("terms", sizes);
         terms    = sizes.reshaped();
-        is_whole = vectors.cols() > 0 &&
-                   coefficients.rows() == vectors.cols() &&
+        is_whole = coefficients.rows() > 0 &&
+                   coefficients.rows() <= vectors.cols() &&
                    terms.size() == outputs.rows() &&
                    outputs.cols() == coefficients.cols() + 1;
       }

@@ -151,9 +151,15 @@ namespace dtm::internal
     if (auto stored = store->load_trajectory(
           mu, full.discretization().labels, full.discretization().space);
         stored &&
+        stored->vectors.cols() - stored->coefficients.rows() ==
+          (has_own_stepper() ? 0 : TimeGrid::n_stages) &&
         stored->coefficients.cols() == full.problem().evolution.n_steps &&
         stored->outputs.rows() == Index(full.output_names().size()))
-      return std::move(*stored);
+      {
+        // The statistics may begin at another time than when it was stored.
+        series_of(full.problem()).complete(stored->outputs);
+        return std::move(*stored);
+      }
 
     log.info("Warning: the snapshot ",
              store->path_of(mu),

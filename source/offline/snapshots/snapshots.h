@@ -76,6 +76,12 @@ namespace dtm::internal
     Trajectory
     trajectory(const Parameter &mu);
 
+    bool
+    has_own_stepper() const
+    {
+      return bool(full.additional_data().stepper);
+    }
+
     /** All on disk, from this run or an earlier one. */
     std::vector<Parameter>
     stored() const;

@@ -140,21 +140,31 @@ namespace dtm::internal
         const Matrix states = basis.runs->projected(source, all.n_modes);
         const double size   = basis.runs->sizes(source).minCoeff();
 
-        // Only the first step knows the initial value.
-        auto steps =
+        const auto steps =
           draw_steps(grid.n_steps, data.run.has_affine_steps ? 5 : 8, engine);
-        if (engine() % 3 == 0)
-          steps.insert(1);
+        std::vector<ReducedState> chosen;
+
+        // Only the start knows the initial value.
+        if (const auto stage = basis.runs->first_stage(source, all.n_modes);
+            engine() % 3 == 0)
+          chosen.push_back({mu,
+                            stage.value_or(states.col(1)),
+                            TimeStep{with_time(mu, grid.time_of_solve(1)),
+                                     grid.factor(),
+                                     -grid.factor() * states.col(0)}});
+        for (const unsigned int k : steps)
+          chosen.push_back({mu,
+                            states.col(k),
+                            backward_step(grid, mu, k, states.leftCols(k))});
 
         // A lasting error has until the time t to build up, or to settle.
         all.move(mu);
         const auto jacobian = [&](const double factor) {
-          TimeStep step = backward_step(
-            grid, mu, *steps.rbegin(), states.leftCols(*steps.rbegin()));
-          step.past += (step.factor - factor) * states.col(*steps.rbegin());
+          TimeStep step = *chosen.back().step;
+          step.past += (step.factor - factor) * chosen.back().coefficients;
           step.factor = factor;
           all.set_step(step);
-          return all.jacobian(states.col(*steps.rbegin()));
+          return all.jacobian(chosen.back().coefficients);
         };
         const Matrix of_step = jacobian(grid.factor()), stiffness = jacobian(0);
         if (!of_step.allFinite())
@@ -165,14 +175,12 @@ namespace dtm::internal
                                   (grid.factor() * std::pow(time, grid.order)));
         };
 
-        for (const unsigned int k : steps)
+        for (const ReducedState &state : chosen)
           {
-            Instant &at = instants.emplace_back(
-              Instant{{mu,
-                       states.col(k),
-                       backward_step(grid, mu, k, states.leftCols(k))},
-                      {},
-                      inverse_over(grid.time(k)) / size});
+            const double length =
+              std::max(size, data.norms.sizes(state.coefficients).minCoeff());
+            Instant &at = instants.emplace_back(Instant{
+              state, {}, inverse_over(state.step->instant.back()) / length});
             take_step(all, at.state);
             const Matrix shares =
               quadrature.cells.residual(at.state.coefficients);
@@ -360,7 +368,7 @@ namespace dtm::internal
                  const RuleEffort  &effort)
   {
     // A run that iterates is dear, and so gives more states.
-    const unsigned int per_run = data.run.has_affine_steps ? 4 : 16;
+    const unsigned int per_run = data.run.has_affine_steps ? 4 : 24;
     const unsigned int n =
       (3 * effort.of(basis.options.n_estimator_parameters) + per_run - 1) /
       per_run;

@@ -41,10 +41,11 @@ namespace dtm::internal
     run.vectors.conservativeResize(Eigen::NoChange, n + 1);
     run.vectors.col(n) = basis.discretization.initial_value(mu);
 
-    Matrix coefficients                     = Matrix::Zero(n + 1, n_steps + 1);
-    coefficients.topRightCorner(n, n_steps) = run.coefficients;
-    coefficients(n, 0)                      = 1;
-    run.coefficients                        = std::move(coefficients);
+    Matrix coefficients = Matrix::Zero(n + 1, n_steps + 1);
+    coefficients.topRightCorner(run.coefficients.rows(), n_steps) =
+      run.coefficients;
+    coefficients(n, 0) = 1;
+    run.coefficients   = std::move(coefficients);
     return run;
   }
 
@@ -125,11 +126,11 @@ namespace dtm::internal
     remove_lift(mu, run);
 
     // The rows of a trajectory's coefficients are orthogonal.
-    const Index n = run.vectors.cols() - 1;
-    Matrix      vectors =
-      run.vectors.leftCols(n) *
-      (run.coefficients.topRows(n).rowwise().norm() / sizes.minCoeff())
-        .asDiagonal();
+    const Index n       = run.vectors.cols() - 1;
+    Column      weights = run.coefficients.topRows(n).rowwise().norm();
+    weights.tail(n_stages()).setOnes();
+    Matrix vectors =
+      run.vectors.leftCols(n) * (weights / sizes.minCoeff()).asDiagonal();
     vectors(basis.discretization.dirichlet.dofs, Eigen::all).setZero();
     basis.remove_constants(vectors);
 
@@ -139,7 +140,10 @@ namespace dtm::internal
       share_of_tolerance * (options.tolerance > 0 ?
                               options.tolerance :
                               std::sqrt(options.pod_tolerance));
-    const Column       lengths = basis.norm().inner_product().norms(vectors);
+    const Column lengths = basis.norm().inner_product().norms(vectors);
+    // An impulse can be far larger than all that follows.
+    for (Index j = n - n_stages(); j < n; ++j)
+      vectors.col(j) /= std::max(1., lengths[j]);
     std::vector<Index> kept{0};
     for (Index j = 1; j < n; ++j)
       if (lengths[j] > negligible)
@@ -197,14 +201,33 @@ namespace dtm::internal
 
   template <int dim>
   Matrix
-  RunSnapshots<dim>::projected(const Parameter &mu, const unsigned int n_modes)
+  RunSnapshots<dim>::leading(const Projection  &at,
+                             const unsigned int n_modes) const
   {
-    const Projection &at      = projection(mu);
-    const Index       n_terms = basis.lift_terms().size();
-    Matrix            kept(n_modes + n_terms, at.in_basis.cols());
+    const Index n_terms = basis.lift_terms().size();
+    Matrix      kept(n_modes + n_terms, at.in_basis.cols());
     kept.topRows(n_modes)    = at.in_basis.topRows(n_modes);
     kept.bottomRows(n_terms) = at.in_basis.bottomRows(n_terms);
-    return product(kept, at.run.coefficients);
+    return kept;
+  }
+
+  template <int dim>
+  Matrix
+  RunSnapshots<dim>::projected(const Parameter &mu, const unsigned int n_modes)
+  {
+    const Projection &at = projection(mu);
+    return product(leading(at, n_modes), at.run.coefficients);
+  }
+
+  template <int dim>
+  std::optional<Column>
+  RunSnapshots<dim>::first_stage(const Parameter   &mu,
+                                 const unsigned int n_modes)
+  {
+    if (n_stages() == 0)
+      return std::nullopt;
+    const Matrix vectors = leading(projection(mu), n_modes);
+    return vectors.col(vectors.cols() - 1 - n_stages());
   }
 
   template <int dim>

@@ -45,6 +45,11 @@ namespace dtm::internal
     Matrix
     projected(const Parameter &mu, unsigned int n_modes);
 
+    /** The same for the first stage of the start. It is empty after a user's
+     * own stepper. */
+    std::optional<Column>
+    first_stage(const Parameter &mu, unsigned int n_modes);
+
     /** The relative error of each field, for such @p states. */
     FieldValues
     errors(const Parameter &mu, const MatrixView &states);
@@ -87,6 +92,16 @@ namespace dtm::internal
 
       std::map<unsigned int, FieldValues> errors = {};
     };
+
+    Matrix
+    leading(const Projection &at, unsigned int n_modes) const;
+
+    /** The vectors before the initial value that are stages. */
+    Index
+    n_stages() const
+    {
+      return snapshots.has_own_stepper() ? 0 : TimeGrid::n_stages;
+    }
 
     /** With the initial value as a last vector, and with coefficients from the
      * time 0 on. */

@@ -78,23 +78,22 @@ namespace dtm::internal
         all.conservativeResize(all.rows() + own.rows(), Eigen::NoChange);
         all.bottomRows(own.rows()) = own / field.error;
       }
-    Trajectory result{Matrix::Zero(space.n_owned(), 1),
-                      Matrix::Zero(1, all.cols()),
-                      run.outputs,
-                      run.terms};
     if (all.rows() == 0)
-      return result;
+      all.setZero(1, all.cols());
+    Trajectory result{{}, {}, run.outputs, run.terms};
 
     const auto [left, values, right] = svd(std::move(all));
     const Index rank    = std::max<Index>(1, (values.array() > 1).count());
     result.coefficients = accuracy * values.head(rank).asDiagonal() *
                           right.leftCols(rank).transpose();
-    result.vectors.setZero(space.n_owned(), rank);
+    result.vectors.setZero(space.n_owned(), rank + run.stages.cols());
+    if (run.stages.cols() > 0)
+      result.vectors.rightCols(run.stages.cols()) = run.stages;
     Index first = 0;
     for (const FieldStream &field : fields)
       if (const Matrix &basis = field.compressor.basis(); basis.cols() > 0)
         {
-          result.vectors(field.dofs, Eigen::all) = product(
+          result.vectors(field.dofs, Eigen::seqN(0, rank)) = product(
             basis,
             field.error / accuracy * left.block(first, 0, basis.cols(), rank));
           first += basis.cols();

@@ -9,7 +9,8 @@ namespace dtm::internal
    * unknowns. */
   struct Trajectory
   {
-    /** At least one. */
+    /** The last ones may have no coefficients. Those are the stages of the
+     * start, whose pressure holds the impulse of a sudden one. */
     Matrix vectors;
 
     /** Column k - 1, times the `vectors`, is the state after step k. */
@@ -22,7 +23,13 @@ namespace dtm::internal
     Column
     end_state() const
     {
-      return vectors * coefficients.rightCols(1);
+      return state_after(coefficients.cols());
+    }
+
+    Column
+    state_after(const Index step) const
+    {
+      return vectors.leftCols(coefficients.rows()) * coefficients.col(step - 1);
     }
   };
 

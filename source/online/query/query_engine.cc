@@ -104,6 +104,9 @@ namespace dtm::internal
         for (auto &row : result.history.outputs)
           std::fill(
             row.begin(), row.end(), std::numeric_limits<double>::quiet_NaN());
+        std::fill(result.history.coefficients.begin(),
+                  result.history.coefficients.end(),
+                  std::numeric_limits<double>::quiet_NaN());
       }
     if (result.status != Status::ok && result.status != Status::invalid)
       result.message +=
