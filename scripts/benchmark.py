@@ -2,10 +2,10 @@
 """Measures the figures of the manual: benchmark.py PROGRAMS [PART...]
 
 The parts are airfoil, ahmed, tutorials, scale, design, refined, package,
-generated, readers, rows, formulas, costs, searches, solids and bracket; by
-default, all. The part triangles needs deal.II 9.6. The parts baseline and
-queries need another build's programs in DTM_BASELINE. Results go to
-output/benchmark. Run it on an idle machine.
+generated, readers, rows, formulas, costs, searches, solids, bracket,
+cylinder_in_time, warming and shedding; by default, all. The part triangles
+needs deal.II 9.6. The parts baseline and queries need another build's programs
+in DTM_BASELINE. Results go to output/benchmark. Run it on an idle machine.
 """
 
 import os
@@ -21,6 +21,7 @@ from benchmark_runs import CASES, OUTPUT, PROGRAMS, Json, model_of, run, show
 from generated_trials import run_trials
 from reader_scaling import measure_readers
 from solid_benchmarks import bracket, solids
+from time_benchmarks import cylinder_in_time, shedding, warming
 from wavy_cases import wavy_body, wavy_wall
 
 QUERY_CASES = [("airfoil", "airfoil", CASES / "airfoil" / "paper.prm"),
@@ -400,6 +401,7 @@ def generated() -> None:
     shutil.rmtree(OUTPUT / "generated", ignore_errors=True)
     run_trials(PROGRAMS, OUTPUT / "generated", range(1000, 1200))
     run_trials(PROGRAMS, OUTPUT / "generated", range(2000, 2040), True)
+    run_trials(PROGRAMS, OUTPUT / "generated", range(3000, 3020), in_time=True)
 
 
 def readers() -> None:
@@ -410,11 +412,11 @@ def readers() -> None:
 PARTS: dict[str, Callable[[], None]] = {part.__name__: part for part in [
     airfoil, ahmed, tutorials, scale, design, refined, package, generated,
     readers, rows, formulas, costs, searches, solids, bracket,
-    airfoil_on_ranks, elasticity, greedy_airfoil, greedy_ahmed, triangles,
-    baseline, queries]}
+    cylinder_in_time, warming, shedding, airfoil_on_ranks, elasticity,
+    greedy_airfoil, greedy_ahmed, triangles, baseline, queries]}
 
 if __name__ == "__main__":
-    for chosen in sys.argv[2:] or list(PARTS)[:15]:
+    for chosen in sys.argv[2:] or list(PARTS)[:18]:
         if chosen not in PARTS:
             sys.exit(f"There is no part {chosen}. Name {', '.join(PARTS)}.")
         PARTS[chosen]()

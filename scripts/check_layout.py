@@ -12,7 +12,7 @@ INSTALLED, SOURCE = ROOT / "include" / "dtm", ROOT / "source"
 MOST_INSTALLED_HEADERS = 60
 MOST_FILES_IN_A_FOLDER = 14
 TUNED_QUERY = [SOURCE / "online" / part
-               for part in ("query", "equations", "tuned")]
+               for part in ("query", "equations", "time", "tuned")]
 
 
 def code_in(folder: Path) -> list[Path]:

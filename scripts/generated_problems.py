@@ -355,8 +355,14 @@ class Generator:
                  vector("0", repr(-stress / units.length * draw.random())))
         self.put("Stress/Region", draw.choice(["", "core", "X > 0.3"]))
         if self.in_time:
-            self.add_time(8 * units.length * math.sqrt(density / young),
-                          ["Boundaries/Pressure", "Boundaries/Traction"])
+            # Sudden loads would excite every mode of an undamped body.
+            self.add_time(30 * units.length * math.sqrt(density / young), [])
+            rise = f"sin(2 * t / {self.problem.entries['Time/End']})^4"
+            for key in ("Boundaries/Pressure", "Boundaries/Traction",
+                        "Loads/Body force"):
+                self.problem.entries[key] = ", ".join(
+                    f"{part} * {rise}"
+                    for part in self.problem.entries[key].split(", "))
 
 
 def generate(seed: int, units: Units | None = None,

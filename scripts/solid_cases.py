@@ -53,6 +53,16 @@ MeshSize{:} = 0.1;
 """
 
 
+JOINT = polygon((0, 0), (0.5, 0), (0.5, 0.1), (0, 0.1)) + """
+Point(5) = {1, 0, 0}; Point(6) = {1, 0.1, 0};
+Line(5) = {2, 5}; Line(6) = {5, 6}; Line(7) = {6, 3};
+Curve Loop(2) = {5, 6, 7, -2}; Plane Surface(2) = {2};
+Physical Surface(2) = {2}; Physical Point("pin") = {1};
+Physical Curve("left") = {4}; Physical Curve("right") = {6};
+Physical Curve("seam") = {2}; MeshSize{:} = 0.04;
+"""
+
+
 def cook(law: str) -> Case:
     """The neo-Hookean one is in millimetres and newtons."""
     material: dict[str, object] = dict(

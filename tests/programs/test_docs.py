@@ -96,6 +96,16 @@ class Docs(ProgramTest):
         found, = self.summary("full", "c.prm", "--mu", "4,0.5")["results"]
         self.assert_close(found["outputs"]["mass"], 2700 * 3, 1e-12)
 
+    def test_the_plate_of_the_manual(self):
+        """It keeps the heat of 30 s at 1e5 W/m^2, on a side of 2 cm."""
+        page = (ROOT / "doc" / "time.md").read_text("utf-8")
+        (self.folder / "d.prm").write_text(page.split("```")[1], "utf-8")
+        Docs.program = "dtm-diffusion"
+        found, = self.summary("train", "d.prm", "--tolerance", "1e-3",
+                              "--mu", "0.06")["results"]
+        self.assert_close(found["outputs"]["integral"] - 293 * 0.06 * 0.02,
+                          30 * 1e5 * 0.02 / (7850 * 460), 1e-3)
+
     def test_the_batch_script(self):
         page = (ROOT / "doc" / "scale.md").read_text("utf-8")
         script = re.search("```sh\n(.*?)```", page, re.DOTALL)[1]

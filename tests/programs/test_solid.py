@@ -146,6 +146,16 @@ class Solid(ProgramTest):
         self.assert_close(float(re.search(r"beyond (\S+)%", message)[1]), 25,
                           5e-3)
 
+    def test_a_warm_start_sees_the_buckling_too(self):
+        """Euler's load is 82,000."""
+        rows = self.summary("full", "--mu", "5e4", "--mu", "1e5", *settings(
+            Parameters__Ranges="p: 1e4, 1e6", Material__Young_modulus=1e9,
+            Material__Plane="stress", Material__Law="neo-hookean",
+            Shape__Displacement="0, -0.98 * y", Boundaries__Pressure="1: p",
+            Boundaries__Displacement="0: 0, 0"), status=1)["results"]
+        self.assertEqual([row["status"] for row in rows],
+                         ["ok", "not_converged"])
+
     def test_a_slender_strip_is_no_free_body(self):
         strip = cases.Case("", dict(
             Mesh__Subdivisions=8, Element__Degree=3, Material__Plane="stress",
@@ -294,6 +304,9 @@ class Solid(ProgramTest):
         self.summary("full", *settings(Boundaries__Symmetry="0, 2",
                                        Boundaries__Pressure="1: 1.2"))
         self.assertIn("inverts the material", self.messages)
+        self.summary("full", *settings(Boundaries__Symmetry="0, 2",
+                                       Boundaries__Pressure="1, 3: 5"))
+        self.assertIn("inverts the material", self.messages)
         self.summary("full", *clamped, *settings(
             Element__Degree=1, Material__Young_modulus=1e3))
         self.assertIn("lock in bending", self.messages)
@@ -305,6 +318,14 @@ class Solid(ProgramTest):
         self.full(cases.Case(cases.CRACK, dict(
             Boundaries__Symmetry="planes", Boundaries__Pressure="top: -1e-3")))
         self.assertIn("where a support ends, at (0.4, 0)", self.messages)
+        joint = cases.Case(cases.JOINT, dict(
+            Material__Young_modulus="1: 200e9; 2: 3e9",
+            Material__Poisson_ratio=0.35, Boundaries__Traction="right: 1e6, 0",
+            Boundaries__Displacement="left: 0, free; pin: free, 0"))
+        self.full(joint)
+        self.assertIn("where two materials meet the surface", self.messages)
+        self.full(joint, Boundaries__Displacement="seam: 0, 0")
+        self.assertIn("lies on a clamp, at (0.5,", self.messages)
         self.full(cases.hole(), "--mu", "1,0.5")
         self.assertNotIn("Warning", self.messages)
 

@@ -82,6 +82,16 @@ class Tutorials(ProgramTest):
                 [5e-3, 1e-3, 1e-3, 1e-3, 1e-3]):
             self.assert_close(value, exact, error)
 
+    def test_heat(self):
+        self.study("dtm-heat")
+        # The mean of a pulse that has died away obeys the steady equation,
+        # with a root that is 15 K warm: that of a straight fin.
+        found = self.full("--mu", "0.03,0")["outputs"]
+        m, tip = math.sqrt(100 / (200 * 0.003)), 0.003
+        self.assert_close(
+            found["mean_cooling"],
+            15 * 200 * 0.006 * m * math.tanh(m * (0.03 + tip)), 2e-3)
+
     def test_shipped_cases(self):
         cases = ROOT / "applications"
         self.study("dtm-diffusion", cases / "diffusion" / "plate.prm",
