@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """The parts of benchmark.py that measure problems in time."""
 
-import random
 import statistics
 
 import time_cases as cases
@@ -10,14 +9,6 @@ from benchmark_runs import CASES, Json, model_of, run, show
 WARMING = str(CASES / "diffusion" / "warming.prm")
 SHEDDING = str(CASES / "flow" / "shedding.prm")
 QUIET = ["Threads=1", "Report/After full solves=false"]
-
-
-def unseen_shapes(program: str, name: str, n: int) -> str:
-    draw = random.Random(1)
-    box = run(program, "solve", "queries", *model_of(name))["parameters"]
-    return "Queries/Parameters=" + ";".join(
-        ",".join(str(draw.uniform(r["lower"], r["upper"])) for r in box)
-        for _ in range(n))
 
 
 def median_seconds(results: list[Json]) -> float:
@@ -36,7 +27,7 @@ def cylinder_in_time() -> None:
         show("2D-2", dofs=dofs, drag=result["outputs"]["largest_drag"],
              lift=result["outputs"]["largest_lift"],
              strouhal=0.1 * cases.oscillation(result, "lift", 2.6)[1])
-    for level, n_steps in [(1, 1600), (2, 1600), (2, 3200)]:
+    for level, n_steps in [(1, 1600), (2, 1600)]:
         dofs, result = full(level, *cases.as_words(cases.CYLINDER_2D_3),
                             f"Time/Steps={n_steps}")
         (drag, drag_at), (lift, lift_at) = (
@@ -45,19 +36,24 @@ def cylinder_in_time() -> None:
              lift=lift, lift_at=lift_at)
 
 
-def warming() -> None:
-    def train(n_steps: int) -> tuple[Json, float]:
+def more_steps() -> None:
+    """On a coarser mesh, for the time that the long runs take."""
+    def train(n_steps: int) -> tuple[float, float]:
         name = f"warming-{n_steps}"
         found = run("diffusion", "train", name, WARMING, "Threads=1",
-                    f"Time/Steps={n_steps}", *coarse)
+                    f"Time/Steps={n_steps}", "Mesh/Refinements=1")
         query = median_seconds(run(
             "diffusion", "solve", "queries", *model_of(name), "Threads=1",
-            unseen_shapes("diffusion", name, 100))["results"])
+            *["--mu", "0.09,0.055,0.1,0.1"] * 100)["results"])
         show(name, dofs=found["dofs"], modes=found["model"]["modes"],
              wall=found["wall"], MB=found["MB"], query=query)
-        return found, query
+        return found["MB"], query
 
-    coarse: list[str] = []
+    few, many = train(200), train(2000)
+    show("10 times the steps", memory=many[0] / few[0], query=many[1] / few[1])
+
+
+def warming() -> None:
     found = run("diffusion", "study", "warming", WARMING, "Threads=1",
                 "Study/Test parameters=20", "Study/Modes=",
                 "Study/Tolerances=")
@@ -69,15 +65,11 @@ def warming() -> None:
          seconds=found["training_seconds"], MB=found["MB"],
          **row["output_errors"])
     times = run("diffusion", "benchmark", "times", *model_of("warming"),
-                "Benchmark/Rounds=1")["benchmark"]
+                "Benchmark/Rounds=2")["benchmark"]
     show("warming", full_run=times["full_solve"],
          query=times["tuned_with_estimate"],
          ratio=times["full_solve"] / times["tuned_with_estimate"])
-
-    coarse = ["Mesh/Refinements=1"]
-    (few, quick), (many, slow) = train(200), train(2000)
-    show("10 times the steps", memory=many["MB"] / few["MB"],
-         query=slow / quick)
+    more_steps()
 
 
 def shedding() -> None:
@@ -85,7 +77,7 @@ def shedding() -> None:
     show("shedding", dofs=found["dofs"], modes=found["model"]["modes"],
          points=found["model"]["sampled_points"], wall=found["wall"],
          MB=found["MB"])
-    queries = unseen_shapes("flow", "shedding", 3)
+    queries = "Queries/Parameters=0.97, 0.0015; 1.04, -0.002; 1.02, 0.0025"
     reduced = run("flow", "solve", "queries", *model_of("shedding"), queries,
                   "Threads=1")["results"]
     full = run("flow", "full", "shedding-full", SHEDDING, queries,

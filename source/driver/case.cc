@@ -19,6 +19,31 @@
 
 namespace dtm::internal
 {
+  namespace
+  {
+    /** Training has checked its own step, and no query does. */
+    void
+    warn_of_longer_steps(const std::map<std::string, std::string> &stored,
+                         const Settings                           &settings)
+    {
+      if (stored.count("Time/End") == 0 || stored.count("Time/Steps") == 0 ||
+          !settings.contains("Time/End"))
+        return;
+      const double trained = parse_number(stored.at("Time/End")).value_or(0) /
+                             parse_number(stored.at("Time/Steps")).value_or(1),
+                   step =
+                     settings.number("Time/End") / settings.count("Time/Steps");
+      if (trained > 0 && step > 1.5 * trained)
+        settings.warn(
+          concat("The time step of ",
+                 step,
+                 " may be too long to follow the solution: training took ",
+                 trained,
+                 ". The bounds leave out the error of the step, so compare "
+                 "with more Time/Steps."));
+    }
+  } // namespace
+
   template <int dim>
   Case<dim>::Case(const Application<dim> &application,
                   const CommandLine      &command_line,
@@ -57,6 +82,7 @@ namespace dtm::internal
                              "\", but the model was trained with \"",
                              value,
                              "\"."));
+    warn_of_longer_steps(stored, settings);
   }
 
   template <int dim>

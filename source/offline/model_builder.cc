@@ -13,12 +13,14 @@ namespace dtm::internal
 {
   namespace
   {
-    /** What the steps' solves leave adds up, and must stay under the relative
-     * @p error. */
+    /** What the steps' solves leave must stay under the relative @p error. That
+     * is a share of the error of their extrapolated guesses, which cancels over
+     * a run, unless it is integrated twice. */
     ReducedNorms
     for_steps(ReducedNorms norms, const double error, const TimeGrid &grid)
     {
-      norms.last_step = std::clamp(error / grid.n_steps, 1e-10, 1e-4);
+      const double share = grid.order == 1 ? 0.2 : 1. / grid.n_steps;
+      norms.last_step    = std::clamp(share * error, 1e-10, 1e-2);
       return norms;
     }
   } // namespace
@@ -374,10 +376,11 @@ namespace dtm::internal
     // A run sums its outputs in every step, so their rule is no finer than it
     // must be.
     StoppingRule of_outputs = stopping_rule_of_outputs(basis.options);
-    if (constexpr double share_of_unit = 0.3;
+    if (constexpr double share_of_unit = 0.3, coarsest = 1e-3;
         basis.runs && basis.options.output_quadrature.accuracy ==
                         TrainingOptions().output_quadrature.accuracy)
-      of_outputs.accuracy = share_of_unit * unit_of_runs(effort);
+      of_outputs.accuracy =
+        std::min(share_of_unit * unit_of_runs(effort), coarsest);
     const Index       n_kinds = basis.runs ? OutputSeries::n_kinds : 1;
     const OutputSizes sizes =
       basis.runs ? output_sizes.head(output_sizes.floors().size() / n_kinds)

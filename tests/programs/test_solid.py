@@ -326,8 +326,10 @@ class Solid(ProgramTest):
         self.assertIn("where two materials meet the surface", self.messages)
         self.full(joint, Boundaries__Displacement="seam: 0, 0")
         self.assertIn("lies on a clamp, at (0.5,", self.messages)
-        self.full(cases.hole(), "--mu", "1,0.5")
-        self.assertNotIn("Warning", self.messages)
+        for modulus in (1, 1e9):
+            self.full(cases.hole(), "--mu", "1,0.5",
+                      Material__Young_modulus=modulus)
+            self.assertNotIn("Warning", self.messages)
 
     def test_the_bracket_is_what_gmsh_makes(self):
         folder = ROOT / "applications" / "solid"

@@ -161,6 +161,25 @@ class Heat(InTime):
             for new, old in zip(found["results"], self.trained["results"]):
                 self.assertLess(cases.worst_error(new, old), 1e-3)
 
+    def test_a_uniform_field(self):
+        """Its energy is round-off, which no tolerance can be relative to."""
+        found = self.summary("train", "--tolerance", "1e-3", *settings(
+            Mesh__Subdivisions=4, Parameters__Ranges="s: 0.8, 1.2; q: 1, 3",
+            Shape__Displacement="(s - 1) * x, 0", Diffusion__Source="q",
+            Boundaries__Insulated="0, 1, 2, 3", Time__Initial_value=293,
+            Time__End=1, Time__Steps=20))
+        self.assertLess(found["model"]["full_solves"], 60)
+        self.assert_close(found["results"][0]["outputs"]["integral"], 295,
+                          1e-10)
+
+    def test_the_report_of_a_tiny_block(self):
+        self.summary("train", "--tolerance", "1e-2", *settings(
+            Mesh__Shape="cube", Mesh__Subdivisions=2, Time__End=1e-11,
+            Parameters__Ranges="L: 1e-5, 2e-5", Time__Steps=20,
+            Shape__Displacement="(L - 1) * x, (L - 1) * y, (L - 1) * z"))
+        self.assertIn("The solution at the end", (
+            self.folder / "scratch" / "report.html").read_text("utf-8"))
+
     def test_bad_input(self):
         run = settings(Mesh__Subdivisions=2, Time__End=1)
         self.refused("never in a shape", "full", *run,
@@ -175,6 +194,11 @@ class Heat(InTime):
         self.refused("Time/Initial value", "full", *run,
                      *settings(Time__Initial_value="1, 2"))
 
+        self.refused("uses the time t", "full", *run,
+                     *settings(Time__Initial_value="t"))
+        self.refused("at the time 0.5.", "full", *run,
+                     *settings(Diffusion__Capacity="0.5 - t"))
+
         named = settings(Parameters__Ranges="t: 1, 3", Diffusion__Source="t")
         self.assert_close(self.full(*named)["outputs"]["integral"],
                           2 * self.full()["outputs"]["integral"], 1e-12)
@@ -183,6 +207,8 @@ class Heat(InTime):
         late, = self.summary("solve", *self.model,
                              *settings(Time__End=900))["results"]
         self.assertEqual(late["status"], "outside_box")
+        self.summary("solve", *self.model, *settings(Time__Steps=4))
+        self.assertIn("step of 150 may be too long", self.messages)
         self.full(*settings(Time__End=100, Time__Steps=20))
         self.assertIn("step of 5 is too long", self.messages)
         self.full(*settings(Time__Steps=20))
@@ -241,6 +267,25 @@ class Flow(InTime):
             lambda result: result["history"]["outputs"]["drag"],
             lambda t: -3 * math.cos(3 * t), 80, 2e-3)
 
+    def test_short_steps_are_stable(self):
+        """While the inflow rises linearly, so little flows that the drag is
+        that of the added mass, with a thin viscous layer."""
+        drags = [self.full(*settings(
+            Time__End=4e-3, Time__Steps=n, Boundaries__Wall="2, 3",
+            Boundaries__Velocity="0: 24 * y * (0.41 - y) * t, 0",
+            Boundaries__Traction_free=1,
+            Forces__Boundaries=2))["outputs"]["drag"]
+            for n in (20, 400)]
+        self.assertNotIn("jolt", self.messages)
+        self.assert_close(drags[1], drags[0], 5e-3)
+
+    def test_a_sudden_start(self):
+        sudden = settings(Time__End=0.2, Time__Steps=80)
+        self.full(*sudden)
+        self.assertIn("starts with a jolt", self.messages)
+        self.full(*sudden, *settings(Time__Statistics_from=0.1))
+        self.assertNotIn("jolt", self.messages)
+
     def test_a_turbulent_run_settles_on_the_steady_flow(self):
         (self.folder / "duct.msh").write_text(square_mesh(6, 0, False),
                                               "utf-8")
@@ -278,6 +323,7 @@ class Solid(InTime):
             Loads__Body_force="0, 0, -9.81 * 7850"))
         self.assert_close(result["outputs"]["max_displacement"], 9.81 / 2,
                           1e-4)
+        self.assertNotIn("inverts", self.messages)
 
     def test_a_reduced_beam(self):
         self.assert_reduced(1e-3, "--mu", "4.3", "--mu", "4.9", *settings(
@@ -291,6 +337,11 @@ class Solid(InTime):
     def test_bad_input(self):
         self.refused("has no time", "full", *settings(
             Vibration__Frequencies=2, Time__End=1))
+        self.refused("mass is lost in round-off", "full", *settings(
+            Time__End=1e9, Loads__Body_force="0, -1"), status=1)
+        self.full(*settings(**self.BAR, Time__End=40, Time__Steps=400,
+                            Boundaries__Pressure="1: 6 * sin(pi * t / 40)^2"))
+        self.assertIn("inverts the material", self.messages)
         self.full(*settings(**self.BAR, Time__End=10, Time__Steps=50,
                             Time__Initial_value="1e-3 * sin(pi * x / 2), 0"))
         self.assertIn("too long", self.messages)

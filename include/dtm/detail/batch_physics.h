@@ -177,7 +177,8 @@ namespace dtm::internal
               *batch.mu,
               point.normal,
               batch.boundary_id,
-              batch.time};
+              batch.time,
+              batch.factor};
     }
 
     template <typename Number>

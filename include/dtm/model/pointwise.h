@@ -129,6 +129,10 @@ namespace dtm
 
     /** That of an Evolution's step, and else 0. */
     double time = 0;
+
+    /** As CellView::rate_factor(): about 1 / dt, for a stabilisation that must
+     * know the step. */
+    double rate_factor = 0;
   };
 
   namespace internal

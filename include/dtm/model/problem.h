@@ -210,15 +210,15 @@ namespace dtm
    * kernel takes the rate from CellView::rate() or PointState::rate(); see also
    * `dtm/physics/transient.h`.
    * @code
-   * problem.kernel    = make_transient_kernel<2>(mass, stiffness);
-   * problem.evolution = {60, 200, [](const auto &, const auto &, auto) { return
-   * 293.; }};
+   * problem.kernel            = make_transient_kernel<2>(mass, stiffness);
+   * problem.evolution.end     = 60;
+   * problem.evolution.n_steps = 200;
    * @endcode
    * The Parameter that the kernel, the boundary data and the nodal quantities
    * get then has the time as a further, last entry. The shape map's has not.
    *
    * Each output is followed by `largest_<name>` and `mean_<name>`, which are
-   * over the time so far. The "solution" and the outputs are those at the end.
+   * over time. The "solution" and the outputs are those at the end.
    */
   template <int dim>
   struct Evolution

@@ -137,6 +137,7 @@ namespace dtm
              const State &u,
              const double degree,
              const double molecular)
+        : step_rate(point.rate_factor / 4)
       {
         const auto velocity = u.vector(0);
         const auto metric   = degree * degree * point_tensor(point.metric());
@@ -152,9 +153,18 @@ namespace dtm
       Number
       time_scale(const Number &nu) const
       {
-        return 1. / sqrt(4. * squared_crossing_rate +
-                         nu * nu * (144. * inverse_size_4));
+        Number squared_rate =
+          4. * squared_crossing_rate + nu * nu * (144. * inverse_size_4);
+        // A step far shorter than this scale would be unstable, so the scale
+        // stays under a few steps. The fourth power leaves it alone in longer
+        // ones.
+        if constexpr (is_unsteady)
+          squared_rate = sqrt(squared_rate * squared_rate +
+                              step_rate * step_rate * step_rate * step_rate);
+        return 1. / sqrt(squared_rate);
       }
+
+      double step_rate;
 
       Number speed;
       Number squared_crossing_rate;

@@ -46,9 +46,8 @@ namespace dtm
    * which may have no row for a pressure. The residual and the outputs are
    * those of the @p steady kernel.
    * @code
-   * problem.kernel =
-   * make_transient_kernel<2>(make_linear_kernel<2>(integrate_mass),
-   *                                           make_linear_kernel<2>(integrate_stiffness));
+   * problem.kernel = make_transient_kernel<2>(
+   *   make_linear_kernel<2>(mass), make_linear_kernel<2>(stiffness));
    * @endcode
    * @throws InputError if one is null, or the mass is not linear or has terms
    * on interior faces.

@@ -110,7 +110,7 @@ namespace dtm
                  "pi.",
                  error.GetToken() == "t" ?
                    " The time t is known only where Time/End is set, and never "
-                   "in a shape, which is fixed during a run." :
+                   "in a shape or a region, which are fixed during a run." :
                    ""));
       }
     definition = made;

@@ -85,6 +85,11 @@ namespace dtm
         return;
       }
 
+    require(!mention_time(settings, {path}),
+            path,
+            " uses the time t. Give the value at t = 0 alone: a solid starts "
+            "at rest.");
+
     std::optional<Expression> formulas;
     unsigned int              n_given = 0;
     if (!text.empty())

@@ -117,9 +117,11 @@ def profiles(scene: Json) -> Figure:
 def sweep(summary: Json, scene: Json) -> Figure:
     solves = summary.get("test_solves", [])
     names = list(summary["results"][0]["outputs"])
-    figure = Figure(figsize=(10, 3.4))
+    n_columns = min(len(names), 4 if len(names) % 3 else 3)
+    n_rows = math.ceil(len(names) / n_columns)
+    figure = Figure(figsize=(10, 0.6 + 2.8 * n_rows))
     for i, name in enumerate(names):
-        axes = figure.add_subplot(1, len(names), i + 1)
+        axes = figure.add_subplot(n_rows, n_columns, i + 1)
         axes.plot([point["mu"] for point in scene["sweep"]],
                   [point["outputs"][i] for point in scene["sweep"]],
                   color=COLOURS[0], label="reduced model")

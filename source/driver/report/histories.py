@@ -40,6 +40,7 @@ def chart(time: list[float], shown: list[Curve]) -> Figure:
     for i, (name, values, exact) in enumerate(shown):
         axes = figure.add_subplot(n_rows, n_columns, i + 1, xlabel="time",
                                   ylabel=name)
+        axes.ticklabel_format(axis="x", scilimits=(-2, 4))
         if exact:
             axes.plot(time, exact, color="#b9c2ce", linewidth=4, label="full")
         axes.plot(time, values, color=COLOURS[0], linewidth=1.2,

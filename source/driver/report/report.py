@@ -36,9 +36,9 @@ def add_overview(page: Page, summary: Json) -> None:
         page.text(f"Warning: {warning}", "warning")
 
 
-def add_scene(page: Page, scene: Json) -> None:
+def add_scene(page: Page, scene: Json, is_in_time: bool) -> None:
     mu = ", ".join(f"{value:g}" for value in scene["field"]["mu"])
-    page.heading("The solution")
+    page.heading("The solution at the end" if is_in_time else "The solution")
     kind = "reduced" if "rules" in scene else "full"
     is_solid = "faces" in scene["field"]
     draw = solids.field if is_solid else pictures.field
@@ -54,8 +54,7 @@ def add_scene(page: Page, scene: Json) -> None:
         page.heading("The sampled cells")
     if "rules" in scene and is_solid:
         page.picture(solids.sampled_cells(scene),
-                     "A dot marks each cell that a query has points in, at "
-                     "its place in the reference shape.")
+                     "A dot marks each cell that a query has points in.")
     elif "rules" in scene:
         page.picture(pictures.sampled_cells(scene),
                      "A query has points in the coloured cells only. A dot "
@@ -123,7 +122,8 @@ def main(summary_file: str, scene_file: str, page_file: str) -> None:
     if "optimum" in summary:
         design.add_optimum(page, summary)
     if "field" in scene:
-        add_scene(page, scene)
+        add_scene(page, scene, any(
+            "history" in result for result in summary["results"]))
         histories.add_history(page, summary, scene)
     if "sweep" in summary:
         design.add_sweep(page, summary, scene)

@@ -7,6 +7,7 @@
 
 #include "driver/report/field_pictures.h"
 #include "model/space/discretization.h"
+#include "online/assembly/bound_sample.h"
 #include "online/online_model.h"
 
 #include <nlohmann/json.hpp>
@@ -18,18 +19,23 @@ namespace dtm::internal
     using Shown =
       std::vector<std::pair<Parameter, std::vector<dealii::Vector<double>>>>;
 
+    template <int dim>
     std::vector<std::vector<double>>
-    cell_centers(const CellSample &rule)
+    cell_centers(const Problem<dim> &problem,
+                 const CellSample   &rule,
+                 const Parameter    &mu)
     {
+      std::vector<dealii::Point<dim>> positions;
+      BoundSample<dim>(problem, rule).nodes->move(mu, positions);
       std::vector<std::vector<double>> centers;
       for (unsigned int k = 0; k < rule.n_cells(); ++k)
         if (rule.weights[k] != 0)
           {
-            const NodeSet cell =
-              rule.nodes.select({k}, rule.nodes.slots.size() / rule.n_cells());
-            const Column center =
-              cell.points(Eigen::all, cell.slots).rowwise().mean();
-            centers.emplace_back(center.begin(), center.end());
+            const std::size_t  n = rule.nodes.slots.size() / rule.n_cells();
+            dealii::Point<dim> center;
+            for (std::size_t i = k * n; i < (k + 1) * n; ++i)
+              center += positions[rule.nodes.slots[i]] / double(n);
+            centers.emplace_back(&center[0], &center[0] + dim);
           }
       return centers;
     }
@@ -170,7 +176,8 @@ namespace dtm::internal
                                    {"estimate", cell_indices(data.estimator_rule)},
                                    {"outputs", cell_indices(data.output_rule)}};
         if (dim == 3)
-          scene["centers"] = cell_centers(data.solve_rule);
+          scene["centers"] = cell_centers(
+            current.full_model().problem(), data.solve_rule, shown.at(0).first);
         if (data.is_in_time())
           {
             scene["rules"]["estimate"] = cell_indices(data.error_rule);

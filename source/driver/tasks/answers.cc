@@ -7,7 +7,7 @@
 #include "model/quantities/singular_peaks.h"
 #include "model/solids/linear_strains.h"
 #include "model/spectrum/eigen_solver.h"
-#include "model/time/step_watch.h"
+#include "model/time/run_watch.h"
 
 #include <iomanip>
 
@@ -74,7 +74,9 @@ namespace dtm::internal
         {
           const auto        u = full.discretization().space.view(solution);
           const std::string doubt =
-            doubt_about_strains(full.discretization(), u);
+            is_in_time(full.problem()) ?
+              "" :
+              doubt_about_strains(full.discretization(), u);
           return doubt.empty() ? doubt_about_peaks(full.discretization(), u) :
                                  doubt;
         }
@@ -90,7 +92,7 @@ namespace dtm::internal
     }
 
     /** Returns the solution at the end. Unless it has one already, the @p
-     * remark gets any doubt about the step. */
+     * remark gets any doubt about the run. */
     template <int dim>
     dealii::Vector<double>
     run_in_full(Case<dim>        &current,
@@ -100,7 +102,7 @@ namespace dtm::internal
     {
       FullModel<dim>        &full = current.full_model();
       RunRecorder<dim>       recorder(current, number, answer);
-      StepWatch<dim>         watch(full.discretization());
+      RunWatch<dim>          watch(full.discretization());
       dealii::Vector<double> last;
       answer.result.history = full.solve_in_time(
         answer.mu,
@@ -133,7 +135,7 @@ namespace dtm::internal
     auto               &full = current.full_model();
     std::vector<Answer> answers;
     std::size_t         n_solved = 0;
-    std::string         remark, on_step;
+    std::string         remark, on_run;
     Progress            progress(current.log, "Full solves", queries.size());
     for (const auto &query : queries)
       {
@@ -145,7 +147,7 @@ namespace dtm::internal
             solution =
               is_in_time(full.problem()) ?
                 run_in_full(
-                  current, first + answers.size() - 1, answer, on_step) :
+                  current, first + answers.size() - 1, answer, on_run) :
                 full.solve(query.mu);
             answer.result.seconds = stopwatch.seconds();
             answer.result.outputs = full.outputs(query.mu, solution);

@@ -145,7 +145,8 @@ namespace dtm::internal
                   cell.parameter(),
                   normal,
                   boundary_id,
-                  cell.time()});
+                  cell.time(),
+                  cell.rate_factor()});
         }
     }
 

@@ -33,7 +33,11 @@ namespace dtm::internal
           deformation[d] += state.gradients[first + d];
         // The determinant alone would miss two stretches that are both
         // negative.
-        n_inverted += eigenvalues(symmetrize(deformation)).back() > 0 ? 0 : 1;
+        const auto stretch     = symmetrize(deformation);
+        const bool is_definite = determinant(stretch) > 0 &&
+                                 (dim < 3 || second_invariant(stretch) > 0) &&
+                                 trace(stretch) > 0;
+        n_inverted += is_definite ? 0 : 1;
       }
     if (discretization.space.communicator().sum(n_inverted) == 0)
       return "";

@@ -10,6 +10,34 @@
 
 namespace dtm::internal
 {
+  namespace
+  {
+    /** Numbers between -1 and 1 without a pattern. */
+    Column
+    irregular(const Index n)
+    {
+      return Column::LinSpaced(n, 1, double(n)).array().square().sin();
+    }
+
+    /** What a jitter far above round-off changes in the @p outputs of @p u. One
+     * that is much smaller is round-off itself, as a uniform field's energy is.
+     */
+    template <int dim>
+    Column
+    noise_in(const Discretization<dim> &discretization,
+             const Column              &u,
+             const std::vector<double> &outputs)
+    {
+      constexpr double jitter = 1e-8;
+      const auto       shaken = discretization.assembler().outputs(
+        u + jitter * u.cwiseProduct(irregular(u.size())));
+      Column changes(outputs.size());
+      for (Index i = 0; i < changes.size(); ++i)
+        changes[i] = std::fmax(0, std::abs(shaken[i] - outputs[i]));
+      return changes;
+    }
+  } // namespace
+
   template <int dim>
   FullEvolution<dim>::FullEvolution(
     Discretization<dim>                           &discretization,
@@ -59,10 +87,7 @@ namespace dtm::internal
         }
       return false;
     };
-    require(!changes(length * Column::LinSpaced(u.size(), 1, double(u.size()))
-                                .array()
-                                .square()
-                                .sin()),
+    require(!changes(length * irregular(u.size())),
             "The kernel's matrix changes with the time. Set Evolution::varying "
             "to matrices.");
     require(discretization.problem.evolution.varying !=
@@ -112,6 +137,14 @@ namespace dtm::internal
         const Stopwatch factorization;
         jacobian->factorize();
         statistics.factorization_seconds += factorization.seconds();
+        // Only a field without a rate, such as a pressure, may float.
+        if (!jacobian->floating_components().empty() &&
+            discretization.problem.fields.size() == 1)
+          throw ComputationError(concat(
+            "The time step of ",
+            grid.time(1),
+            " is so long that the mass is lost in round-off, and nothing else "
+            "holds the solution. Take more steps, or hold it on a boundary."));
       }
     change = jacobian->solve(residual);
     if (!std::isfinite(ranks.sum(change.sum())))
@@ -220,7 +253,12 @@ namespace dtm::internal
           last.terms =
             last.terms.cwiseMax(terms.replicate(OutputSeries::n_kinds, 1));
         if (k == grid.n_steps)
-          last.solution = u;
+          {
+            last.solution = u;
+            last.terms =
+              last.terms.cwiseMax(noise_in(discretization, u, values)
+                                    .replicate(OutputSeries::n_kinds, 1));
+          }
         if (observer)
           observer(k, u);
         discretization.move(last.mu);
@@ -229,7 +267,17 @@ namespace dtm::internal
     if (data.stepper)
       follow_own_stepper(record);
     else
-      step_through(record);
+      try
+        {
+          step_through(record);
+        }
+      catch (const InputError &error)
+        {
+          throw InputError(concat(error.what(),
+                                  " That is at the time ",
+                                  discretization.current_time(),
+                                  "."));
+        }
     series_of(problem).complete(last.outputs);
     ++n_runs;
     is_complete = true;

@@ -12,7 +12,7 @@
 #include "model/solids/linear_strains.h"
 #include "model/space/cell_margins.h"
 #include "model/space/foreign_solution.h"
-#include "model/time/step_watch.h"
+#include "model/time/run_watch.h"
 #include "offline/checks/kernel_comparison.h"
 #include "online/assembly/bound_sample.h"
 
@@ -22,11 +22,12 @@ namespace dtm::internal
   {
     template <int dim>
     std::string
-    doubt_about_step(const Discretization<dim> &discretization,
-                     const Parameter           &mu,
-                     const Trajectory          &run)
+    doubt_about_run(Discretization<dim> &discretization,
+                    const Parameter     &mu,
+                    const Trajectory    &run)
     {
-      StepWatch<dim> watch(discretization);
+      discretization.move(mu);
+      RunWatch<dim> watch(discretization);
       watch.add(discretization.initial_value(mu));
       for (Index step = 1; step <= run.coefficients.cols(); ++step)
         watch.add(run.state_after(step));
@@ -191,7 +192,7 @@ namespace dtm::internal
     for (const std::size_t k : spread_out(box, solved, 2))
       states.emplace_back(solved[k], snapshots(solved[k]));
 
-    std::array<std::string, 5> doubts;
+    std::array<std::string, 4> doubts;
     const auto note = [](std::string &kept, const std::string &found) {
       kept = found.empty() ? kept : found;
     };
@@ -199,12 +200,12 @@ namespace dtm::internal
       {
         note(doubts[0], compare_kernel(discretization, mu, u));
         note(doubts[1], doubt_about_peaks(discretization, u));
-        note(doubts[2], doubt_about_strains(discretization, u));
+        note(doubts[2],
+             is_in_time(full.problem()) ?
+               doubt_about_run(discretization, mu, snapshots.trajectory(mu)) :
+               doubt_about_strains(discretization, u));
         if (discretization.mass)
           note(doubts[3], compare_kernel(*discretization.mass, mu, u));
-        if (is_in_time(full.problem()))
-          note(doubts[4],
-               doubt_about_step(discretization, mu, snapshots.trajectory(mu)));
       }
     for (const std::string &doubt : doubts)
       if (!doubt.empty())

@@ -101,10 +101,8 @@ namespace dtm::internal
         return {basis.draw(Purpose::quadrature, given), given};
 
       const ParameterBox &box = basis.problem().parameters;
-      // Many modes in few parameters show a feature that travels, and that few
-      // states would miss.
-      const unsigned int     n = effort.of(std::max(
-        given, std::min(std::max(per_parameter * box.size(), n_modes), most)));
+      const unsigned int  n =
+        effort.of(std::max(given, std::min(per_parameter * box.size(), most)));
       std::vector<Parameter> extra;
       for (const Parameter &corner :
            corners(box, std::min(effort.of(most_corners), 4 * most_corners)))
@@ -123,6 +121,23 @@ namespace dtm::internal
            draw_outermost(box, basis.options.seed, Purpose::quadrature, n / 2))
         extra.push_back(mu);
       return {extra, n_with_rows};
+    }
+
+    /** A point's integrand is rougher than a cell's, so a rule that only fits
+     * its rows is worse between them. So many more states check that. */
+    unsigned int
+    n_between_rows(const unsigned int  n_modes,
+                   const ParameterBox &box,
+                   const bool          has_checks_near_faces)
+    {
+      constexpr unsigned int least = 5, modes_of_a_feature = 16, most = 40;
+
+      // Many modes for each parameter show a feature that travels, which checks
+      // near the faces miss.
+      const unsigned int per_parameter = n_modes / std::max(1U, box.size());
+      if (per_parameter >= modes_of_a_feature)
+        return std::min(per_parameter, most);
+      return has_checks_near_faces ? 0 : least;
     }
   } // namespace
 
@@ -209,11 +224,9 @@ namespace dtm::internal
         return jacobian_row(summands, state, inverse, step);
       });
 
-    // A point's integrand is rougher than a cell's, so one that only fits its
-    // rows is worse between them.
-    constexpr unsigned int n_between = 5;
-    if (weights_points(basis.problem(), basis.options) &&
-        n_with_rows == extra.size())
+    const unsigned int n_between = n_between_rows(
+      n_modes, basis.problem().parameters, n_with_rows < extra.size());
+    if (weights_points(basis.problem(), basis.options))
       for (const Parameter &mu : basis.draw(Purpose::between_rows, n_between))
         n_further +=
           add_reference({mu, basis.guess(first_guess, mu)}, least_units) ? 1 :

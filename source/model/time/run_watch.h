@@ -1,19 +1,21 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+#include "model/solids/linear_strains.h"
 #include "model/space/discretization.h"
 
 namespace dtm::internal
 {
-  /** Tells from the states of a run whether its step is too long. The members
+  /** Tells from the states of a run what its numbers do not say. The members
    * are collective. */
   template <int dim>
-  class StepWatch
+  class RunWatch
   {
   public:
     /** The @p discretization must outlive it. */
-    explicit StepWatch(const Discretization<dim> &discretization)
-      : grid(grid_of(discretization.problem))
+    explicit RunWatch(const Discretization<dim> &discretization)
+      : discretization(discretization)
+      , grid(grid_of(discretization.problem))
       , space(discretization.space)
       , has_one_field(discretization.problem.fields.size() == 1)
       , mask(discretization.field_masks().front())
@@ -37,6 +39,13 @@ namespace dtm::internal
       largest_change      = std::max(largest_change, change);
       if (n_states == 1)
         first_change = change;
+      if (n_states == 2)
+        second_change = length(back(0) - back(1));
+      if (const double size = length(u); size >= largest_size)
+        {
+          largest_size  = size;
+          largest_state = u;
+        }
       // BDF2's error in one step, from a third difference.
       if (n_states > 3)
         errors.push_back(2. / 9 *
@@ -44,9 +53,38 @@ namespace dtm::internal
       ++n_states;
     }
 
-    /** A warning, or nothing. */
+    /** A warning, or nothing. The mesh must still have the run's shape. */
     std::string
     doubt() const
+    {
+      for (const std::string &found :
+           {doubt_about_step(),
+            doubt_about_start(),
+            doubt_about_strains(discretization, largest_state)})
+        if (!found.empty())
+          return found;
+      return "";
+    }
+
+  private:
+    std::string
+    doubt_about_start() const
+    {
+      constexpr double    jolt = 4, least_share = 0.05;
+      const Problem<dim> &problem = discretization.problem;
+      if (problem.reactions.empty() || problem.evolution.statistics_from > 0 ||
+          n_states < 3 ||
+          first_change <=
+            std::max(jolt * second_change, least_share * largest_change))
+        return "";
+      return "The run starts with a jolt, whose force grows as the step "
+             "shrinks, and spoils the largest values and the means. Let the "
+             "data rise smoothly, or leave the start out with Time/Statistics "
+             "from.";
+    }
+
+    std::string
+    doubt_about_step() const
     {
       // A wave of 18 steps has that error in each. Without damping, they all
       // add up.
@@ -77,25 +115,28 @@ namespace dtm::internal
                     " steps, and compare.");
     }
 
-  private:
     double
     length(const Column &vector) const
     {
       return std::sqrt(space.communicator().sum(vector.squaredNorm()));
     }
 
-    const TimeGrid  grid;
-    const DofSpace &space;
-    const bool      has_one_field;
+    const Discretization<dim> &discretization;
+    const TimeGrid             grid;
+    const DofSpace            &space;
+    const bool                 has_one_field;
 
     /** The free dofs of the first field. */
     Column mask;
     Column initial;
     Matrix recent;
+    Column largest_state;
 
     std::size_t         n_states       = 0;
     double              first_change   = 0;
+    double              second_change  = 0;
     double              largest_change = 0;
+    double              largest_size   = 0;
     std::vector<double> errors;
   };
 } // namespace dtm::internal
