@@ -52,5 +52,5 @@ def worst_error(reduced: Json, full: Json) -> float:
     found, exact = (result["history"]["outputs"] for result in (reduced, full))
     return float(max(
         max(abs(a - b) for a, b in zip(found[name], values, strict=True))
-        / max(map(abs, values)) for name, values in exact.items()
+        / max(abs(b) for b in values) for name, values in exact.items()
         if not name.startswith(("largest_", "mean_"))))

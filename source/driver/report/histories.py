@@ -15,6 +15,12 @@ MOST_PANELS = 9
 Curve = tuple[str, list[float], Optional[list[float]]]
 
 
+def changes(values: list[float]) -> bool:
+    """A volume does not, beyond round-off."""
+    known = [value for value in values if value is not None] or [0]
+    return max(known) - min(known) > 1e-10 * abs(max(known))
+
+
 def curves(summary: Json, result: Json, full: Optional[Json]) -> list[Curve]:
     history = result["history"]
     names = list(history["outputs"])
@@ -30,7 +36,8 @@ def curves(summary: Json, result: Json, full: Optional[Json]) -> list[Curve]:
                 + f" ({place})",
                 [now[i][c] for now in history["probes"]],
                 [now[i][c] for now in full["probes"]] if full else None))
-    return found[:MOST_PANELS]
+    changing = [curve for curve in found if changes(curve[1])]
+    return (changing or found)[:MOST_PANELS]
 
 
 def chart(time: list[float], shown: list[Curve]) -> Figure:
