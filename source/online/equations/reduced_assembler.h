@@ -42,6 +42,12 @@ namespace dtm::internal
     virtual void
     set_step(const TimeStep &step) = 0;
 
+    /** Allows residuals of single precision, where that is faster. */
+    virtual void
+    allow_rounding()
+    {
+    }
+
     const EquationSizes sizes;
   };
 

@@ -42,6 +42,10 @@ namespace dtm::internal
     , mass(n_modes, n_modes)
     , factors(n_modes)
   {
+    // Only a run whose error is far above a float's, even in the rates.
+    if (constexpr double coarse = 1e-3;
+        !plan.has_affine_steps && last_step > coarse)
+      equations.allow_rounding();
   }
 
   void

@@ -6,6 +6,26 @@
 
 namespace dtm::internal
 {
+  namespace
+  {
+    template <unsigned int lanes>
+    [[gnu::always_inline]] inline const Pack<lanes> &
+    widened(const Pack<lanes> &pack)
+    {
+      return pack;
+    }
+
+    template <std::size_t lanes>
+    [[gnu::always_inline]] inline Pack<lanes>
+    widened(const std::array<float, lanes> &singles)
+    {
+      Pack<lanes> pack;
+      for (unsigned int l = 0; l < lanes; ++l)
+        pack.data[l] = singles[l];
+      return pack;
+    }
+  } // namespace
+
   template <unsigned int lanes>
   FunctionTable<lanes>::FunctionTable(const MatrixView         &values,
                                       const Rows               &rows,
@@ -38,35 +58,58 @@ namespace dtm::internal
   }
 
   template <unsigned int lanes>
+  void
+  FunctionTable<lanes>::round()
+  {
+    rounded.resize(numbers.size());
+    for (std::size_t i = 0; i < numbers.size(); ++i)
+      for (unsigned int l = 0; l < lanes; ++l)
+        {
+          const double value = lane(numbers[i], l);
+          // In extreme units, a float would lose more than digits.
+          if (std::abs(value) > 1e30)
+            return rounded.clear();
+          rounded[i][l] = float(value);
+        }
+  }
+
+  template <unsigned int lanes>
   template <typename Visitor>
   void
   FunctionTable<lanes>::for_each_block(const Visitor &visit) const
   {
     static_assert(modes_per_block == 5);
-    compiled_for(Lanes<lanes>(), [&] {
-      for (std::size_t first = 0; first < n_functions; first += modes_per_block)
-        {
-          const auto with = [&](const auto width) {
-            visit(first,
-                  numbers.data() + first * length,
-                  std::min<std::size_t>(modes_per_block, n_stored - first),
-                  width);
-          };
-          switch (n_functions - first)
-            {
-              case 1:
-                return with(Lanes<1>());
-              case 2:
-                return with(Lanes<2>());
-              case 3:
-                return with(Lanes<3>());
-              case 4:
-                return with(Lanes<4>());
-              default:
-                with(Lanes<5>());
-            }
-        }
-    });
+    const auto go_through = [&](const auto *table) {
+      compiled_for(Lanes<lanes>(), [&] {
+        for (std::size_t first = 0; first < n_functions;
+             first += modes_per_block)
+          {
+            const auto with = [&](const auto width) {
+              visit(first,
+                    table + first * length,
+                    std::min<std::size_t>(modes_per_block, n_stored - first),
+                    width);
+            };
+            switch (n_functions - first)
+              {
+                case 1:
+                  return with(Lanes<1>());
+                case 2:
+                  return with(Lanes<2>());
+                case 3:
+                  return with(Lanes<3>());
+                case 4:
+                  return with(Lanes<4>());
+                default:
+                  with(Lanes<5>());
+              }
+          }
+      });
+    };
+    if (rounded.empty())
+      go_through(numbers.data());
+    else
+      go_through(rounded.data());
   }
 
   template <unsigned int lanes>
@@ -74,7 +117,7 @@ namespace dtm::internal
   FunctionTable<lanes>::combine(const double *c, Real *entries, bool adds) const
   {
     for_each_block([&](const std::size_t first,
-                       const Real       *block,
+                       const auto       *block,
                        const std::size_t stride,
                        const auto        width) {
       std::array<Real, decltype(width)::value> factors;
@@ -90,9 +133,9 @@ namespace dtm::internal
       Real *const to        = entries;
       for (const unsigned int place : places)
         {
-          Real sum = factors[0] * block[0];
+          Real sum = factors[0] * widened(block[0]);
           for (unsigned int m = 1; m < width; ++m)
-            sum += factors[m] * block[m];
+            sum += factors[m] * widened(block[m]);
           to[place] = has_start ? to[place] + sum : sum;
           block += stride;
         }
@@ -109,7 +152,7 @@ namespace dtm::internal
   FunctionTable<lanes>::add_products(const Real *entries, Real *sums) const
   {
     for_each_block([&](const std::size_t first,
-                       const Real       *block,
+                       const auto       *block,
                        const std::size_t stride,
                        const auto        width) {
       std::array<Real, decltype(width)::value> held;
@@ -118,7 +161,7 @@ namespace dtm::internal
       for (const unsigned int place : places)
         {
           for (unsigned int m = 0; m < width; ++m)
-            held[m] += entries[place] * block[m];
+            held[m] += entries[place] * widened(block[m]);
           block += stride;
         }
       for (unsigned int m = 0; m < width; ++m)

@@ -41,6 +41,17 @@ namespace dtm::internal
     void
     add_products(const Real *entries, Real *sums) const;
 
+    /** From now on, those two read a copy in single precision, which is half as
+     * long. */
+    void
+    round();
+
+    std::size_t
+    bytes() const
+    {
+      return numbers.size() * sizeof(Real);
+    }
+
     /** Whether add_products() would add nothing. */
     bool
     are_zero(const Real *entries) const;
@@ -58,6 +69,8 @@ namespace dtm::internal
     }
 
   private:
+    using Rounded = std::array<float, lanes>;
+
     /** Calls `visit(first function, block, stride, width)`, with the width as a
      * type. */
     template <typename Visitor>
@@ -70,6 +83,7 @@ namespace dtm::internal
     /** With the padding. */
     std::size_t               n_stored = 0;
     std::vector<Real>         numbers;
+    std::vector<Rounded>      rounded;
     std::vector<unsigned int> places;
   };
 } // namespace dtm::internal

@@ -69,6 +69,23 @@ namespace dtm::internal
       }
 
       void
+      allow_rounding() override
+      {
+        // Tables that outgrow the nearer caches are read at the speed of
+        // memory.
+        constexpr std::size_t large = 1 << 21;
+
+        std::size_t bytes = 0;
+        for (const Chunk &chunk : chunks)
+          bytes += chunk.modes.bytes();
+        if (bytes > large)
+          for (Chunk &chunk : chunks)
+            for (Table *table :
+                 {&chunk.modes, &chunk.tests, &chunk.past_values})
+              table->round();
+      }
+
+      void
       assemble(const Column &c, Column &residual, Matrix *jacobian) override
       {
         clear_residual();
