@@ -337,18 +337,12 @@ namespace dtm::internal
     data.solve_rule   = with_near_walls(train_run_rule(
       basis, all_cells, data, unit, stopping_rule, effort, starts.solve, log));
     {
-      // A finer rule for the answer needs none for its estimate, which is the
-      // dearer run.
-      StoppingRule of_estimate = stopping_rule;
-      of_estimate.accuracy *= std::max(1.,
-                                       TrainingOptions().quadrature.accuracy /
-                                         basis.options.quadrature.accuracy);
       const Stage stage(log, "estimator");
       data.error_rule     = with_near_walls(train_run_rule(basis,
                                                        with_error_modes(),
                                                        data,
                                                        unit,
-                                                       of_estimate,
+                                                       stopping_rule,
                                                        effort,
                                                        starts.error_matrix,
                                                        log));
