@@ -324,7 +324,13 @@ namespace dtm::internal
           cfl = std::min(cfl, 1e-2 * largest_cfl) * (length > 0 ? 0.5 : 0.1);
         if (!is_at_round_off &&
             (may_use_pseudo_time ? cfl < smallest_cfl : length < 0.25))
-          fail(mu, current.u, "stalled");
+          {
+            // In a slender solid, round-off keeps the residual far above the
+            // error.
+            if (has_newton_factors && is_accurate())
+              return current.u;
+            fail(mu, current.u, "stalled");
+          }
       }
   }
 
