@@ -22,16 +22,19 @@ function(dtm_add_application name)
   target_link_libraries(dtm-${name} PRIVATE dtm_${name})
   install(TARGETS dtm-${name} DESTINATION bin)
   install(DIRECTORY ${name} DESTINATION share/dtm/cases
-    FILES_MATCHING PATTERN *.prm PATTERN *.msh PATTERN *.geo)
+    FILES_MATCHING PATTERN *.prm PATTERN *.msh PATTERN *.geo PATTERN *.dat)
 endfunction()
 
 dtm_add_application(airfoil airfoil.cc geometry.cc)
 dtm_add_application(ahmed ahmed.cc geometry.cc mesh.cc)
 dtm_add_application(diffusion diffusion.cc)
-dtm_add_application(flow boundaries.cc flow.cc meshes.cc)
+dtm_add_application(flow boundaries.cc flow.cc forces.cc meshes.cc
+  net_flux.cc)
+dtm_add_application(polar mesh.cc naca.cc outline.cc physics.cc point_list.cc
+  polar.cc profile.cc profile_map.cc results.cc shape_modes.cc spline.cc)
 dtm_add_application(solid entries.cc inertia.cc solid.cc terms.cc)
-# Its terms take minutes to compile, and change seldom.
-set_source_files_properties(solid/inertia.cc solid/terms.cc
+# Their terms take minutes to compile, and change seldom.
+set_source_files_properties(polar/physics.cc solid/inertia.cc solid/terms.cc
   PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 foreach(tutorial poisson elasticity supg stokes dg darcy cavity heat)

@@ -16,3 +16,9 @@ add_executable(dtm-benchmark-reader reader.cc)
 target_link_libraries(dtm-benchmark-reader PRIVATE dtm::dtm)
 dtm_product_target(dtm-benchmark-reader)
 add_dependencies(programs dtm-benchmark-reader)
+
+add_executable(dtm-benchmark-profiles profiles.cc)
+target_link_libraries(dtm-benchmark-profiles
+  PRIVATE dtm_polar nlohmann_json::nlohmann_json)
+dtm_product_target(dtm-benchmark-profiles)
+add_dependencies(programs dtm-benchmark-profiles)

@@ -196,7 +196,7 @@ main(int argc, char **argv)
       const dtm::internal::CommandLine  command_line(argc - 1, argv + 1);
       const std::string                 program = argc > 1 ? argv[1] : "";
       if (program == "flow")
-        compare(flow::Flow(), command_line);
+        compare_in_its_dimension<flow::Flow>(command_line);
       else if (program == "solid")
         compare_in_its_dimension<solids::Program>(command_line);
       else

@@ -7,6 +7,7 @@
 namespace flow
 {
   /** The boundaries' conditions, as the `.prm` file gives them. */
+  template <int dim>
   struct Boundaries
   {
     using Ids = dtm::Labels::Ids;
@@ -22,16 +23,11 @@ namespace flow
                const dtm::Labels       &labels,
                const dtm::ParameterBox &box);
 
-    /** In a closed domain, the pinned pressure would swallow a net inflow. */
-    void
-    check_net_flux(const dealii::Triangulation<2> &triangulation,
-                   const dtm::Problem<2>          &problem,
-                   const dtm::ParameterBox        &variables) const;
-
     Ids walls;
     Ids symmetry;
     Ids traction_free;
-    std::map<dealii::types::boundary_id, dtm::FlowDescription::Velocity>
+    std::map<dealii::types::boundary_id,
+             typename dtm::IncompressibleFlow<dim>::Velocity>
         velocities;
     Ids with_forces;
 

@@ -3,10 +3,13 @@
 
 #include <dtm/driver/mesh_application.h>
 
+#include "boundaries.h"
+
 namespace flow
 {
-  /** Two-dimensional flow on a user's mesh, all from the `.prm` file. */
-  class Flow : public dtm::MeshApplication<2>
+  /** Flow on a user's mesh, all from the `.prm` file. */
+  template <int dim>
+  class Flow : public dtm::MeshApplication<dim>
   {
   public:
     std::string
@@ -18,22 +21,28 @@ namespace flow
     void
     declare(dtm::Settings &settings) const override;
 
-    dtm::Problem<2>
+    unsigned int
+    dimension(const dtm::Settings &settings) const override;
+
+    dtm::Problem<dim>
     make_problem(const dtm::Settings &settings) const override;
 
     void
-    make_mesh(const dtm::Settings      &settings,
-              dealii::Triangulation<2> &triangulation) const override;
+    make_mesh(const dtm::Settings        &settings,
+              dealii::Triangulation<dim> &triangulation) const override;
 
     void
     add_constraints(
       const dtm::Settings               &settings,
-      const dealii::DoFHandler<2>       &dof_handler,
+      const dealii::DoFHandler<dim>     &dof_handler,
       dealii::AffineConstraints<double> &constraints) const override;
 
   private:
+    Boundaries<dim>
+    boundaries_of(const dtm::Settings &settings) const;
+
     void
-    make_shape(const dtm::Settings      &settings,
-               dealii::Triangulation<2> &triangulation) const override;
+    make_shape(const dtm::Settings        &settings,
+               dealii::Triangulation<dim> &triangulation) const override;
   };
 } // namespace flow

@@ -5,5 +5,5 @@
 int
 main(int argc, char **argv)
 {
-  return dtm::run(flow::Flow(), argc, argv);
+  return dtm::run(flow::Flow<2>(), flow::Flow<3>(), argc, argv);
 }

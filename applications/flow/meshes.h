@@ -12,8 +12,13 @@ namespace flow
   void
   make_cylinder_mesh(dealii::Triangulation<2> &triangulation);
 
+  /** Their channel in space, with the cylinder along z and the same ids. */
+  void
+  make_cylinder_mesh(dealii::Triangulation<3> &triangulation);
+
   /**
-   * The same with more rings of cells, and 32 faces on the cylinder in place of
+   * The plane one with more rings of cells, and 32 faces on the cylinder in
+   * place of
    * 8. A displacement of the boundary is only as fine as those are.
    */
   void

@@ -42,6 +42,23 @@ namespace dtm::internal
                  ". The bounds leave out the error of the step, so compare "
                  "with more Time/Steps."));
     }
+
+    /** The factors of a large three-dimensional problem outgrow its matrix. */
+    template <int dim>
+    bool
+    suits_krylov_solver(const Problem<dim> &problem, const double n_dofs)
+    {
+      const auto &element = *problem.element;
+      if (is_eigenproblem(problem) || has_interior_faces(*problem.kernel) ||
+          !element.has_support_points())
+        return false;
+      if (problem.fields.size() > 1)
+        return dim == 3 && !problem.kernel->is_symmetric() &&
+               NodalElement::of(element) && n_dofs > 30000;
+      return problem.kernel->is_symmetric() &&
+             n_dofs > (dim == 3 ? 25000 * std::pow(element.n_components(), 2) :
+                                  1000000);
+    }
   } // namespace
 
   template <int dim>
@@ -100,6 +117,8 @@ namespace dtm::internal
               const FolderLock lock(output);
               remove_old_results(
                 output, *named, settings.flag("Queries/Write fields"));
+              for (const auto &name : application.result_files(settings))
+                std::filesystem::remove(output / name);
             }
         });
     };
@@ -278,20 +297,10 @@ namespace dtm::internal
     dealii::DoFTools::make_hanging_node_constraints(dof_handler, constraints);
     application.add_constraints(settings, dof_handler, constraints);
 
-    // The factors of a large three-dimensional problem outgrow its matrix.
-    const bool is_elliptic =
-      problem().kernel->is_symmetric() &&
-      problem().element->has_support_points() && problem().fields.size() == 1 &&
-      !is_eigenproblem(problem()) && !has_interior_faces(*problem().kernel);
-    const bool is_large =
-      dof_handler.n_dofs() >
-      (dim == 3 ?
-         25000 * dealii::Utilities::pow(problem().element->n_components(), 2) :
-         1000000);
-
     typename FullModel<dim>::AdditionalData data;
-    data.linear_solver = linear_solver(settings, is_elliptic && is_large);
-    data.nonlinear     = nonlinear_options(settings);
+    data.linear_solver = linear_solver(
+      settings, suits_krylov_solver(problem(), dof_handler.n_dofs()));
+    data.nonlinear = nonlinear_options(settings);
     data.nonlinear.log =
       task().model == Task::Model::none ? log.stream : nullptr;
     if (!problem().kernel->is_linear())

@@ -178,16 +178,8 @@ namespace dtm::internal
       }
 
     // Their neighbours stay too, for the shapes in between.
-    const auto            &ends = rule.walls.slots;
-    std::set<unsigned int> near_nodes;
-    for (unsigned int s = 0; s < ends.size() / 2; ++s)
-      if (distance.used_segments()[s])
-        near_nodes.insert({ends[2 * s], ends[2 * s + 1]});
-    std::vector<unsigned int> kept;
-    for (unsigned int s = 0; s < ends.size() / 2; ++s)
-      if (near_nodes.count(ends[2 * s]) + near_nodes.count(ends[2 * s + 1]) > 0)
-        kept.push_back(s);
-    rule.walls = rule.walls.select(kept, 2);
+    rule.walls =
+      rule.walls.select(distance.near_pieces(), slots_per_wall_piece(dim));
     return rule;
   }
 

@@ -67,7 +67,7 @@ namespace dtm::internal
     Matrix
     tests_for(unsigned int n) const;
 
-    /** Drops the wall segments that are never the nearest to the rule's cells.
+    /** Drops the walls' pieces that are never the nearest to the rule's cells.
      */
     CellSample
     with_near_walls(CellSample rule) const;

@@ -9,18 +9,21 @@
 
 namespace dtm
 {
+  template <int dim>
   void
   add_symmetry_constraints(
-    const dealii::DoFHandler<2>                &dof_handler,
+    const dealii::DoFHandler<dim>              &dof_handler,
     const std::set<dealii::types::boundary_id> &boundaries,
     dealii::AffineConstraints<double>          &constraints)
   {
-    internal::add_slip_constraints<2>(dof_handler, boundaries, {}, constraints);
+    internal::add_slip_constraints<dim>(
+      dof_handler, boundaries, {}, constraints);
   }
 
+  template <int dim>
   void
-  add_pressure_reference(const dealii::DoFHandler<2>       &dof_handler,
-                         const dealii::Point<2>            &point,
+  add_pressure_reference(const dealii::DoFHandler<dim>     &dof_handler,
+                         const dealii::Point<dim>          &point,
                          dealii::AffineConstraints<double> &constraints)
   {
     const auto                                  &element = dof_handler.get_fe();
@@ -33,7 +36,8 @@ namespace dtm
         {
           cell->get_dof_indices(dofs);
           for (const unsigned int v : cell->vertex_indices())
-            if (const auto dof = dofs[element.component_to_system_index(2, v)];
+            if (const auto dof =
+                  dofs[element.component_to_system_index(dim, v)];
                 !constraints.is_constrained(dof))
               nearest =
                 std::min(nearest, {point.distance(cell->vertex(v)), dof});
@@ -48,4 +52,16 @@ namespace dtm
     if (constraints.can_store_line(dof))
       constraints.add_line(dof);
   }
+
+#define DTM_INSTANTIATE(dim)                                                   \
+  template void add_symmetry_constraints(                                      \
+    const dealii::DoFHandler<dim> &,                                           \
+    const std::set<dealii::types::boundary_id> &,                              \
+    dealii::AffineConstraints<double> &);                                      \
+  template void add_pressure_reference(const dealii::DoFHandler<dim> &,        \
+                                       const dealii::Point<dim> &,             \
+                                       dealii::AffineConstraints<double> &)
+  DTM_INSTANTIATE(2);
+  DTM_INSTANTIATE(3);
+#undef DTM_INSTANTIATE
 } // namespace dtm

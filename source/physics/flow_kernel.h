@@ -6,23 +6,27 @@
 
 namespace dtm::internal
 {
-  template <bool is_unsteady>
-  std::shared_ptr<const CellKernel<2>>
-  make_flow_kernel(const FlowDescription &flow)
+  template <bool is_unsteady, int dim>
+  std::shared_ptr<const CellKernel<dim>>
+  make_flow_kernel(const IncompressibleFlow<dim> &flow)
   {
     if (flow.is_turbulent)
-      return make_kernel(NavierStokes<2, true, NoForcing, is_unsteady>{
+      return make_kernel(NavierStokes<dim, true, NoForcing, is_unsteady>{
         {},
         flow.viscosity,
         flow.degree,
         flow.undamped_eddy_viscosity,
         {},
         flow.varying_viscosity});
-    return make_kernel(NavierStokes<2, false, NoForcing, is_unsteady>{
+    return make_kernel(NavierStokes<dim, false, NoForcing, is_unsteady>{
       {}, flow.viscosity, flow.degree, false, {}, flow.varying_viscosity});
   }
 
-  // Each kind takes a minute to compile, so the two do that side by side.
+  // Each kind takes a minute to compile, so they do that side by side.
   extern template std::shared_ptr<const CellKernel<2>>
-  make_flow_kernel<true>(const FlowDescription &);
+  make_flow_kernel<true>(const IncompressibleFlow<2> &);
+  extern template std::shared_ptr<const CellKernel<3>>
+  make_flow_kernel<false>(const IncompressibleFlow<3> &);
+  extern template std::shared_ptr<const CellKernel<3>>
+  make_flow_kernel<true>(const IncompressibleFlow<3> &);
 } // namespace dtm::internal

@@ -2,7 +2,6 @@
 
 #include <dtm/geometry/lagrange_element.h>
 #include <dtm/physics/flow_problem.h>
-#include <dtm/physics/navier_stokes.h>
 
 #include "base/text/text.h"
 
@@ -12,8 +11,9 @@
 
 namespace dtm
 {
-  Problem<2>
-  make_flow_problem(const FlowDescription &flow)
+  template <int dim>
+  Problem<dim>
+  make_flow_problem(const IncompressibleFlow<dim> &flow)
   {
     using internal::require;
     require(flow.viscosity > 0 && std::isfinite(flow.viscosity),
@@ -25,11 +25,11 @@ namespace dtm
             "wall, or make the flow laminar.");
     require(flow.degree > 0, "The degree must be at least 1.");
 
-    Problem<2>         problem;
-    const unsigned int n_components = flow.is_turbulent ? 4 : 3;
-    problem.element                 = std::make_shared<dealii::FESystem<2>>(
-      *lagrange_element<2>(flow.cell_type, flow.degree), n_components);
-    problem.fields                = {{"u", 2}, {"p", 1, Field::Norm::l2}};
+    Problem<dim>       problem;
+    const unsigned int n_components = dim + (flow.is_turbulent ? 2 : 1);
+    problem.element                 = std::make_shared<dealii::FESystem<dim>>(
+      *lagrange_element<dim>(flow.cell_type, flow.degree), n_components);
+    problem.fields                = {{"u", dim}, {"p", 1, Field::Norm::l2}};
     problem.settings["viscosity"] = internal::exact_text(flow.viscosity);
     problem.kernel = flow.is_unsteady ? internal::make_flow_kernel<true>(flow) :
                                         internal::make_flow_kernel<false>(flow);
@@ -50,7 +50,7 @@ namespace dtm
 
     const double nu_tilde = flow.inflow_viscosity_ratio * flow.viscosity;
     dealii::ComponentMask all_but_pressure(n_components, true);
-    all_but_pressure.set(2, false);
+    all_but_pressure.set(dim, false);
     for (const auto wall : flow.walls)
       problem.dirichlet.push_back({wall, {}, all_but_pressure});
     for (const auto &entry : flow.velocities)
@@ -61,16 +61,20 @@ namespace dtm
           ratio   = flow.inflow_viscosity_ratio,
           varying = flow.varying_viscosity](
            const auto &x, const auto &mu, const unsigned int c) {
-           if (c < 2)
+           if (c < dim)
              return velocity(x, mu)[c];
            return varying ? ratio * varying(mu) : nu_tilde;
          },
          all_but_pressure});
-    problem.initial_guess =
-      [uniform =
-         std::array{
-           flow.initial_velocity[0], flow.initial_velocity[1], 0., nu_tilde}](
-        const auto &, const unsigned int c) { return uniform[c]; };
+    problem.initial_guess = [velocity = flow.initial_velocity,
+                             nu_tilde](const auto &, const unsigned int c) {
+      return c < dim ? velocity[c] : (c == dim ? 0 : nu_tilde);
+    };
     return problem;
   }
+
+  template Problem<2>
+  make_flow_problem(const IncompressibleFlow<2> &);
+  template Problem<3>
+  make_flow_problem(const IncompressibleFlow<3> &);
 } // namespace dtm

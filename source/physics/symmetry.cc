@@ -172,6 +172,11 @@ namespace dtm
                          const std::set<dealii::types::boundary_id> &,
                          const std::vector<DirichletCondition<2>> &,
                          dealii::AffineConstraints<double> &);
+    template std::optional<unsigned int>
+    add_slip_constraints(const dealii::DoFHandler<3> &,
+                         const std::set<dealii::types::boundary_id> &,
+                         const std::vector<DirichletCondition<3>> &,
+                         dealii::AffineConstraints<double> &);
   } // namespace internal
 
   template <int dim>

@@ -8,6 +8,9 @@
 
 namespace dtm
 {
+  template <int dim>
+  class Findings;
+
   /**
    * A geometry and a choice of physics. run() makes a program of it, with the
    * tasks, options and result files that all programs share. For one
@@ -81,6 +84,26 @@ namespace dtm
     add_constraints(const Settings & /*settings*/,
                     const dealii::DoFHandler<dim> & /*dof_handler*/,
                     dealii::AffineConstraints<double> & /*constraints*/) const
+    {
+    }
+
+    /**
+     * The files that conclude() writes for the task in the settings. Those of
+     * an earlier run are removed first. If there are any, the run keeps the
+     * outputs of all of its answers in memory, and ends with conclude().
+     */
+    virtual std::vector<std::string>
+    result_files(const Settings & /*settings*/) const
+    {
+      return {};
+    }
+
+    /**
+     * Writes those files, and may add charts to the report: see
+     * `dtm/driver/findings.h`. All ranks call it.
+     */
+    virtual void
+    conclude(const Settings & /*settings*/, Findings<dim> & /*findings*/) const
     {
     }
   };

@@ -83,6 +83,16 @@ namespace dtm
     std::vector<double>
     numbers(const std::string &path) const;
 
+    /**
+     * The text of the file that the entry names, in any usual encoding, as
+     * UTF-8 with `\n` line ends. @p what, such as "profile", names it in
+     * errors. A model file brings it back, with a warning if the file has
+     * changed.
+     * @throws InputError if it cannot be read, or has more than a megabyte.
+     */
+    std::string
+    file_text(const std::string &path, const std::string &what) const;
+
     /** The value that an entry's word stands for. */
     template <typename T>
     T

@@ -326,10 +326,7 @@ namespace dtm
     std::vector<std::function<double(const Parameter &)>>
       affine_dirichlet_terms;
 
-    /**
-     * The boundaries from which the kernel's wall distance is measured. In two
-     * dimensions only.
-     */
+    /** The boundaries from which the kernel's wall distance is measured. */
     std::set<dealii::types::boundary_id> walls;
 
     /** Further outputs. They follow the kernel's own. */

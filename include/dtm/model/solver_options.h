@@ -16,8 +16,10 @@ namespace dtm
     direct,
 
     /**
-     * ML's multigrid, for large elliptic problems: with CG if the kernel says
-     * that it is symmetric, and else with GMRES.
+     * A Krylov method, for large problems: CG if the kernel says that it is
+     * symmetric, and else GMRES. One field gets ML's multigrid. Several fields
+     * of one degree, as in a flow, get two levels: ILU, and a direct solve in
+     * the elements of degree 1.
      */
     multigrid
   };
@@ -58,5 +60,9 @@ namespace dtm
 
     /** At the start and after each step, relative as the tolerance is. */
     std::vector<double> residuals;
+
+    /** The Krylov iterations of each step with a new Jacobian, if it had any.
+     */
+    std::vector<unsigned int> krylov_iterations = {};
   };
 } // namespace dtm

@@ -6,14 +6,17 @@
 
 namespace dtm
 {
-  /** A two-dimensional incompressible flow, in an engineer's terms. */
-  struct FlowDescription
+  /** An incompressible flow in two or three dimensions, in an engineer's
+   * terms. */
+  template <int dim>
+  struct IncompressibleFlow
   {
     using Velocity =
-      std::function<dealii::Tensor<1, 2>(const dealii::Point<2> &,
-                                         const Parameter &)>;
+      std::function<dealii::Tensor<1, dim>(const dealii::Point<dim> &,
+                                           const Parameter &)>;
 
-    ReferenceCellOf<2> cell_type = dealii::ReferenceCells::Quadrilateral;
+    ReferenceCellOf<dim> cell_type =
+      dealii::ReferenceCells::get_hypercube<dim>();
 
     /** Of velocity, pressure and nu-tilde alike. */
     unsigned int degree = 2;
@@ -35,7 +38,7 @@ namespace dtm
     std::map<dealii::types::boundary_id, Velocity> velocities;
 
     /** The uniform flow from which a cold solve starts. */
-    dealii::Tensor<1, 2> initial_velocity;
+    dealii::Tensor<1, dim> initial_velocity;
 
     /**
      * If given, the viscosity of each parameter. `viscosity` is then a typical
@@ -48,24 +51,30 @@ namespace dtm
     bool is_unsteady = false;
   };
 
+  /** A plane flow. */
+  using FlowDescription = IncompressibleFlow<2>;
+
   /**
    * The element, kernel, fields and boundary data of a flow. The caller adds
    * the parameters, shape map and reactions. Other boundaries are free of
    * traction.
    */
-  Problem<2>
-  make_flow_problem(const FlowDescription &flow);
+  template <int dim = 2>
+  Problem<dim>
+  make_flow_problem(const IncompressibleFlow<dim> &flow);
 
   /** Adds u . n = 0 on straight boundaries that no shape map may turn. */
+  template <int dim>
   void
   add_symmetry_constraints(
-    const dealii::DoFHandler<2>                &dof_handler,
+    const dealii::DoFHandler<dim>              &dof_handler,
     const std::set<dealii::types::boundary_id> &boundaries,
     dealii::AffineConstraints<double>          &constraints);
 
   /** Sets p = 0 at the vertex nearest to @p point, as a closed domain needs. */
+  template <int dim>
   void
-  add_pressure_reference(const dealii::DoFHandler<2>       &dof_handler,
-                         const dealii::Point<2>            &point,
+  add_pressure_reference(const dealii::DoFHandler<dim>     &dof_handler,
+                         const dealii::Point<dim>          &point,
                          dealii::AffineConstraints<double> &constraints);
 } // namespace dtm

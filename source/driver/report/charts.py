@@ -114,6 +114,28 @@ def profiles(scene: Json) -> Figure:
     return figure
 
 
+def side_by_side(charts: list[Json]) -> Figure:
+    """Those that an application adds."""
+    is_flat = all(chart["is_to_scale"] for chart in charts)
+    figure = Figure(figsize=(10, 2.8 if is_flat else 3.6))
+    for i, chart in enumerate(charts):
+        axes = figure.add_subplot(1, len(charts), i + 1)
+        for k, curve in enumerate(chart["curves"]):
+            x, y = ([math.nan if v is None else v for v in curve[key]]
+                    for key in "xy")
+            axes.plot(x, y, "o" if curve["is_dotted"] else "-", markersize=3,
+                      color=COLOURS[k % len(COLOURS)], label=curve["label"])
+        axes.set(xlabel=chart["x_label"], ylabel=chart["y_label"])
+        axes.grid(alpha=0.25)
+        if chart["is_to_scale"]:
+            axes.set_aspect("equal", adjustable="datalim")
+        if chart["is_upside_down"]:
+            axes.invert_yaxis()
+        if any(curve["label"] for curve in chart["curves"]):
+            axes.legend(fontsize="small")
+    return figure
+
+
 def sweep(summary: Json, scene: Json) -> Figure:
     solves = summary.get("test_solves", [])
     names = list(summary["results"][0]["outputs"])

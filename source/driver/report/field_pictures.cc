@@ -75,6 +75,8 @@ namespace dtm::internal
             discretization.space.to_cells(discretization.space.view(solution)))
       {
         discretization.move(mu);
+        if (dim == 3 && problem.fields.size() > 1)
+          cut_height = middle_height();
         // The largest displacement is drawn as this share of the body's length
         // at least.
         constexpr double visible = 0.15;
@@ -118,7 +120,40 @@ namespace dtm::internal
       /** It is 0 unless the first field is a displacement. */
       double magnification = 0;
 
+      /** A flow's walls would hide it, so the cells above this are left out. */
+      std::optional<double> cut_height;
+
     private:
+      double
+      middle_height() const
+      {
+        const double infinity = std::numeric_limits<double>::infinity();
+        double       low = infinity, high = -infinity;
+        for (const auto &cell : discretization.mesh.cells())
+          {
+            low  = std::min(low, cell->center()[dim - 1]);
+            high = std::max(high, cell->center()[dim - 1]);
+          }
+        const auto ends = discretization.space.communicator().concatenate(
+          std::vector{low, -high});
+        for (std::size_t i = 0; i < ends.size(); i += 2)
+          {
+            low  = std::min(low, ends[i]);
+            high = std::max(high, -ends[i + 1]);
+          }
+        return (low + high) / 2 + 1e-9 * discretization.scales.length;
+      }
+
+      bool
+      is_seen(const CellIterator<dim> &cell, const unsigned int face) const
+      {
+        const auto is_left_out = [&](const auto &other) {
+          return cut_height && other->center()[dim - 1] > *cut_height;
+        };
+        return !is_left_out(cell) &&
+               (cell->at_boundary(face) || is_left_out(cell->neighbor(face)));
+      }
+
       bool
       shows_length() const
       {
@@ -142,7 +177,7 @@ namespace dtm::internal
           evaluator.emplace(problem, colored);
         for (unsigned int k = 0; k < mesh.n_owned_cells(); ++k)
           {
-            if (dim == 3 && !mesh.cells()[k]->at_boundary(p))
+            if (dim == 3 && !is_seen(mesh.cells()[k], p))
               continue;
             for (const auto &xi : corners)
               {
@@ -192,6 +227,17 @@ namespace dtm::internal
     const Painter<dim> first(full.discretization(), mu, solutions.front());
     std::vector<nlohmann::json> pictures;
     pictures.push_back(first.paint(nullptr, false));
+    unsigned int component = 0;
+    for (const Field &field : full.problem().fields)
+      {
+        const NodalQuantity<dim> value{
+          field.name,
+          [component](const auto &node) { return node.values[component]; }};
+        if (first.cut_height && component > 0 && field.n_components == 1)
+          pictures.emplace_back(first.paint(&value, false))["caption"] =
+            "The field " + field.name + ", in the lower half of the domain.";
+        component += field.n_components;
+      }
     const std::string deformed =
       first.magnification > 0 ?
         concat(" on the deformed shape, with the displacement magnified ",

@@ -61,16 +61,21 @@ namespace dtm::internal
   void
   write_report(Case<dim>               &current,
                const Summary           &summary,
-               const ReducedModel<dim> *model)
+               const ReducedModel<dim> *model,
+               const RunFindings<dim>  &findings)
   {
-    const std::string scene = describe_scene(current, summary, model);
+    nlohmann::json scene = describe_scene(current, summary, model);
+    scene["sections"]    = findings.sections;
     // The script reads the scene from the temporary file, then writes the page
     // there.
     current.ranks.on_root([&] {
       replace_file(
         std::filesystem::absolute(current.output_path("report.html")),
         [&](const std::filesystem::path &page) {
-          write_file(page, [&](std::ostream &out) { out << scene; });
+          write_file(page, [&](std::ostream &out) {
+            out << scene.dump(
+              -1, ' ', false, nlohmann::json::error_handler_t::replace);
+          });
           run_script(
             {std::filesystem::absolute(current.output_path("summary.json")),
              page,
@@ -80,9 +85,18 @@ namespace dtm::internal
   }
 
   template void
-  write_report(Case<1> &, const Summary &, const ReducedModel<1> *);
+  write_report(Case<1> &,
+               const Summary &,
+               const ReducedModel<1> *,
+               const RunFindings<1> &);
   template void
-  write_report(Case<2> &, const Summary &, const ReducedModel<2> *);
+  write_report(Case<2> &,
+               const Summary &,
+               const ReducedModel<2> *,
+               const RunFindings<2> &);
   template void
-  write_report(Case<3> &, const Summary &, const ReducedModel<3> *);
+  write_report(Case<3> &,
+               const Summary &,
+               const ReducedModel<3> *,
+               const RunFindings<3> &);
 } // namespace dtm::internal

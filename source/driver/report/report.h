@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
-#include "driver/results/summary.h"
+#include "driver/results/run_findings.h"
 
 namespace dtm::internal
 {
@@ -14,5 +14,6 @@ namespace dtm::internal
   void
   write_report(Case<dim>               &current,
                const Summary           &summary,
-               const ReducedModel<dim> *model);
+               const ReducedModel<dim> *model,
+               const RunFindings<dim>  &findings);
 } // namespace dtm::internal

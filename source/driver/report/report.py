@@ -121,6 +121,9 @@ def main(summary_file: str, scene_file: str, page_file: str) -> None:
                     (f"{summary['dofs']:,}", "unknowns")])
     if "optimum" in summary:
         design.add_optimum(page, summary)
+    for section in scene["sections"]:
+        page.heading(section["heading"])
+        page.chart(charts.side_by_side(section["charts"]), section["caption"])
     if "field" in scene:
         add_scene(page, scene, any(
             "history" in result for result in summary["results"]))

@@ -10,15 +10,10 @@
 #include "online/assembly/bound_sample.h"
 #include "online/online_model.h"
 
-#include <nlohmann/json.hpp>
-
 namespace dtm::internal
 {
   namespace
   {
-    using Shown =
-      std::vector<std::pair<Parameter, std::vector<dealii::Vector<double>>>>;
-
     template <int dim>
     std::vector<std::vector<double>>
     cell_centers(const Problem<dim> &problem,
@@ -133,25 +128,15 @@ namespace dtm::internal
   } // namespace
 
   template <int dim>
-  std::string
+  nlohmann::json
   describe_scene(Case<dim>               &current,
                  const Summary           &summary,
                  const ReducedModel<dim> *model)
   {
     if (summary.sweep)
-      return nlohmann::json{{"samples", points_of(*summary.sweep)}}.dump();
-    auto &full = current.full_model();
-    Shown shown;
-    for (const Answer &answer : summary.answers)
-      if (answer.result.has_solution() && shown.size() < Answer::most_shown)
-        shown.emplace_back(answer.mu,
-                           model != nullptr ?
-                             solutions_of(*model, answer.result, full) :
-                             answer.solutions);
-    if (shown.empty() && model != nullptr)
-      shown.emplace_back(
-        model->parameters().center(),
-        solutions_of(*model, model->solve(model->parameters().center()), full));
+      return {{"samples", points_of(*summary.sweep)}};
+    auto       &full  = current.full_model();
+    const Shown shown = shown_solutions(current, summary, model);
 
     nlohmann::json scene = nlohmann::json::object();
     if constexpr (dim > 1)
@@ -186,13 +171,13 @@ namespace dtm::internal
         if (model->parameters().size() == 1 && !model->output_names().empty())
           scene["sweep"] = points_of(along_the_range(*model));
       }
-    return scene.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace);
+    return scene;
   }
 
-  template std::string
+  template nlohmann::json
   describe_scene(Case<1> &, const Summary &, const ReducedModel<1> *);
-  template std::string
+  template nlohmann::json
   describe_scene(Case<2> &, const Summary &, const ReducedModel<2> *);
-  template std::string
+  template nlohmann::json
   describe_scene(Case<3> &, const Summary &, const ReducedModel<3> *);
 } // namespace dtm::internal

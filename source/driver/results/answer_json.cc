@@ -154,6 +154,9 @@ namespace dtm::internal
         put(key("assembly_seconds"), statistics.assembly_seconds);
         put(key("factorization_seconds"), statistics.factorization_seconds);
         put(key("residuals"), statistics.residuals);
+        if (const auto &counts = statistics.krylov_iterations; !counts.empty())
+          put(key("krylov_iterations"),
+              std::vector<double>(counts.begin(), counts.end()));
       }
     if (!answer.field_file.empty())
       put(key("field"), answer.field_file);

@@ -231,7 +231,8 @@ namespace dtm::internal
     if (!file.empty())
       settings.read(file);
     // What a .prm file names may lie beside it.
-    for (const char *path : {"Mesh/File", "Queries/Parameter file"})
+    for (const char *path :
+         {"Mesh/File", "Profile/File", "Queries/Parameter file"})
       if (!file.empty() && settings.contains(path) &&
           !settings.text(path).empty())
         {

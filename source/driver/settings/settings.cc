@@ -246,6 +246,32 @@ namespace dtm
     return parse_numbers(text(path), path);
   }
 
+  std::string
+  Settings::file_text(const std::string &path, const std::string &what) const
+  {
+    const std::filesystem::path file = text(path);
+    const auto read = [&] { return read_text_file(file, what + " file", 1); };
+    const std::string question    = "text of " + file.filename().string();
+    const bool        is_recalled = facts.count(question) > 0;
+    std::string       contents    = recall(question, read);
+    // A model needs no file, so one that is gone is no fault.
+    if (std::error_code error; is_recalled &&
+                               std::filesystem::is_regular_file(file, error) &&
+                               read() != contents)
+      {
+        const std::string warning =
+          concat("The ",
+                 what,
+                 " file ",
+                 file,
+                 " has changed since the model was trained. The model still "
+                 "answers for the old one. Train again for the new one.");
+        if (std::count(warnings.begin(), warnings.end(), warning) == 0)
+          warn(warning);
+      }
+    return contents;
+  }
+
   std::map<std::string, std::string>
   Settings::entries() const
   {

@@ -216,8 +216,9 @@ namespace dtm::internal
     settings.declare("Solver/Linear solver",
                      "automatic",
                      Selection("automatic|direct|multigrid"),
-                     "MUMPS, or a Krylov method with algebraic multigrid. By "
-                     "default, the second for large elliptic problems.");
+                     "MUMPS, or a Krylov method with several levels. By "
+                     "default, the second for large elliptic problems and for "
+                     "large flows in 3D.");
     const NonlinearOptions nonlinear;
     settings.declare("Solver/Tolerance",
                      exact_text(nonlinear.tolerance),

@@ -121,13 +121,18 @@ namespace dtm::internal
   int
   TaskRun<dim>::answer(const ReducedModel<dim> *model)
   {
-
     const auto result_file = current.output_path("summary.json");
     Results    results(summary, current.ranks.rank() == 0 ? result_file : "");
+    RunFindings<dim> findings(current, summary, model);
     for (auto block = queries->next(); !block.empty(); block = queries->next())
-      results.add(model != nullptr ?
-                    reduced_answers(current, *model, block, summary.n_answers) :
-                    full_answers(current, block, summary.n_answers));
+      {
+        auto answers =
+          model != nullptr ?
+            reduced_answers(current, *model, block, summary.n_answers) :
+            full_answers(current, block, summary.n_answers);
+        findings.add(answers);
+        results.add(std::move(answers));
+      }
     for (std::size_t k = 0; summary.sweep && k < summary.sweep->results.size();
          ++k)
       results.faults.add(k, summary.sweep->results[k]);
@@ -143,9 +148,10 @@ namespace dtm::internal
       std::cout << "\nResults: " << result_file.string() << std::endl;
     });
 
+    findings.conclude(wants_report());
     if (wants_report())
       {
-        write_report(current, summary, model);
+        write_report(current, summary, model, findings);
         if (current.ranks.rank() == 0)
           std::cout << "Report: " << current.output_path("report.html").string()
                     << std::endl;

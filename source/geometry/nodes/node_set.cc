@@ -3,6 +3,7 @@
 #include "geometry/nodes/node_set.h"
 
 #include <algorithm>
+#include <map>
 #include <unordered_map>
 
 namespace dtm::internal
@@ -24,6 +25,7 @@ namespace dtm::internal
       return entry->second;
     };
 
+    std::map<Combination, unsigned int> combined;
     for (const auto &combination : combinations)
       {
         Combination parents;
@@ -44,10 +46,15 @@ namespace dtm::internal
             result.slots.push_back(keep(parents[0].first));
             continue;
           }
+        if (const auto twin = combined.find(parents); twin != combined.end())
+          {
+            result.slots.push_back(twin->second);
+            continue;
+          }
         Column point = Column::Zero(points.rows());
         for (const auto &[parent, weight] : parents)
           point += weight * points.col(parent);
-        result.slots.push_back(add_node(point));
+        result.slots.push_back(combined[parents] = add_node(point));
         for (const auto &[parent, weight] : parents)
           result.dependences.push_back(
             {result.slots.back(), keep(parent), weight});

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
-#include "geometry/nodes/wall_distance.h"
+#include "geometry/walls/wall_distance.h"
 #include "model/batches/batch.h"
 #include "model/batches/mapped_point.h"
 #include "model/batches/site.h"

@@ -22,11 +22,14 @@ namespace dtm::internal
       {
         // Each change of method costs an analysis, so there is at most one.
         if (!mumps)
-          mumps.emplace(matrix,
+          mumps.emplace(matrix.epetra(),
+                        matrix.space.communicator(),
                         matrix.is_symmetric() && has_positive_diagonal());
         if ((mumps->is_cholesky && !matrix.is_symmetric()) ||
             !mumps->factorize())
-          static_cast<void>(mumps.emplace(matrix, false).factorize());
+          static_cast<void>(
+            mumps.emplace(matrix.epetra(), matrix.space.communicator(), false)
+              .factorize());
       }
 
       Matrix

@@ -8,18 +8,25 @@
 
 namespace dtm::internal
 {
-  /** Our columns as Epetra's vectors for a matrix. They share the numbers. */
+  /** Our columns as Epetra's vectors on a map. They share the numbers. */
   inline Epetra_MultiVector
-  epetra_view(const Epetra_CrsMatrix &matrix, const MatrixView &columns)
+  epetra_view(const Epetra_Map &map, const MatrixView &columns)
   {
     // Epetra wants a pointer even on a rank without rows.
     static double nothing = 0;
     return {Epetra_DataAccess::View,
-            matrix.DomainMap(),
+            map,
             columns.size() > 0 ? const_cast<double *>(columns.data()) :
                                  &nothing,
             int(columns.outerStride()),
             int(columns.cols())};
+  }
+
+  /** The same, for a square matrix. */
+  inline Epetra_MultiVector
+  epetra_view(const Epetra_CrsMatrix &matrix, const MatrixView &columns)
+  {
+    return epetra_view(matrix.DomainMap(), columns);
   }
 
   /** This rank's rows of a matrix, as its compressed arrays. */

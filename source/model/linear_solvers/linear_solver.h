@@ -1,10 +1,18 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+#include <dtm/base/errors.h>
+
 #include "model/linear_solvers/system_matrix.h"
 
 namespace dtm::internal
 {
+  /** A Krylov method gains nothing, though the matrix may be regular. */
+  struct StalledIteration : ComputationError
+  {
+    using ComputationError::ComputationError;
+  };
+
   /**
    * A way to solve with one SystemMatrix, which must outlive it. Users choose
    * one by the enum `dtm::LinearSolver`. Calls are collective, and take place
@@ -29,6 +37,50 @@ namespace dtm::internal
     /** The method that the last factorize() has chosen. */
     virtual std::string
     method() const = 0;
+
+    /** Whether a rough solve saves so much that Newton's method should ask for
+     * one. */
+    virtual bool
+    suits_inexact_steps() const
+    {
+      return false;
+    }
+
+    /** The Krylov iterations of the last solve(). */
+    virtual unsigned int
+    n_iterations() const
+    {
+      return 0;
+    }
+  };
+
+  /** A system of one Lagrange element, of a degree above 1. */
+  struct NodalElement
+  {
+    /** None if the @p element is of another kind. */
+    template <int dim>
+    static std::optional<NodalElement>
+    of(const dealii::FiniteElement<dim> &element);
+
+    /** The cell's dof for each component (row) and node. */
+    Eigen::ArrayXXi dofs;
+
+    /** The shape functions of degree 1 (rows) at the nodes, which begin with
+     * the vertices. */
+    Matrix linear_shapes;
+  };
+
+  /** What only an iterative solver has to be told. */
+  struct KrylovHints
+  {
+    unsigned int n_components;
+    bool         is_symmetric;
+
+    /** Of a solid. */
+    Matrix rigid_motions = {};
+
+    /** Of coupled fields. */
+    std::optional<NodalElement> element = {};
   };
 
   /** MUMPS: Cholesky's method while the matrix is symmetric and definite, else
@@ -37,10 +89,13 @@ namespace dtm::internal
   make_direct_solver(const SystemMatrix &matrix);
 
   /** CG or GMRES from AztecOO, with ML's multigrid. Its coarse levels hold the
-   * @p rigid_motions or, if there are none, each component's constant. */
+   * rigid motions or, if there are none, each component's constant. */
   std::unique_ptr<LinearSolver>
-  make_multigrid_solver(const SystemMatrix &matrix,
-                        unsigned int        n_components,
-                        bool                is_symmetric,
-                        Matrix              rigid_motions);
+  make_multigrid_solver(const SystemMatrix &matrix, KrylovHints hints);
+
+  /** GMRES from AztecOO, with a direct solve in the elements of degree 1 and
+   * ILU on the nodes. */
+  std::unique_ptr<LinearSolver>
+  make_two_level_solver(const SystemMatrix &matrix,
+                        const NodalElement &element);
 } // namespace dtm::internal

@@ -55,6 +55,7 @@ namespace dtm::internal
             const bool    transposed) override
       {
         Matrix solutions(right_sides.rows(), right_sides.cols());
+        iterations = 0;
         for (Index k = 0; k < solutions.cols(); ++k)
           solutions.col(k) =
             refine(right_sides.col(k), tolerance, transposed && !is_symmetric);
@@ -65,6 +66,12 @@ namespace dtm::internal
       method() const override
       {
         return is_symmetric ? "CG" : "GMRES";
+      }
+
+      unsigned int
+      n_iterations() const override
+      {
+        return iterations;
       }
 
     private:
@@ -138,6 +145,7 @@ namespace dtm::internal
         krylov.SetAztecOption(AZ_output, AZ_none);
         krylov.Iterate(2000, tolerance * norm / left_over);
         step *= left_over;
+        iterations += krylov.NumIters();
 
         // Round-off holds the true residual above the recursion's, by far where
         // coefficients have a high contrast. refine() judges what is left.
@@ -216,6 +224,7 @@ namespace dtm::internal
       const DofSpace     &space;
       const bool          is_symmetric;
       Matrix              rigid_motions;
+      unsigned int        iterations = 0;
 
       std::vector<std::vector<bool>> constant_modes;
       Multigrid                      multigrid;
@@ -234,12 +243,11 @@ namespace dtm::internal
   } // namespace
 
   std::unique_ptr<LinearSolver>
-  make_multigrid_solver(const SystemMatrix &matrix,
-                        const unsigned int  n_components,
-                        const bool          is_symmetric,
-                        Matrix              rigid_motions)
+  make_multigrid_solver(const SystemMatrix &matrix, KrylovHints hints)
   {
-    return std::make_unique<MultigridSolver>(
-      matrix, n_components, is_symmetric, std::move(rigid_motions));
+    return std::make_unique<MultigridSolver>(matrix,
+                                             hints.n_components,
+                                             hints.is_symmetric,
+                                             std::move(hints.rigid_motions));
   }
 } // namespace dtm::internal

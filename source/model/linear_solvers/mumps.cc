@@ -4,8 +4,6 @@
 
 #include <dtm/base/errors.h>
 
-#include "model/linear_solvers/epetra_view.h"
-
 #include <numeric>
 
 namespace dtm::internal
@@ -24,30 +22,30 @@ namespace dtm::internal
   void
   Mumps::for_each_entry(const Visitor &visit) const
   {
-    const EpetraRows entries(matrix.epetra());
-    const MUMPS_INT  first = 1 + starts[matrix.space.communicator().rank()];
-    for (int row = 0; row < matrix.space.n_owned(); ++row)
+    const EpetraRows entries(matrix);
+    const MUMPS_INT  first = 1 + starts[ranks.rank()];
+    for (int row = 0; row < matrix.NumMyRows(); ++row)
       for (int j = entries.starts[row]; j < entries.starts[row + 1]; ++j)
         if (const MUMPS_INT column = numbers[entries.columns[j]];
             !is_cholesky || column <= first + row)
           visit(first + row, column, entries.values[j]);
   }
 
-  Mumps::Mumps(const SystemMatrix &matrix, const bool cholesky)
+  Mumps::Mumps(const Epetra_CrsMatrix &matrix,
+               const Communicator     &ranks,
+               const bool              cholesky)
     : is_cholesky(cholesky)
     , matrix(matrix)
+    , ranks(ranks)
   {
-    const DofSpace     &space = matrix.space;
-    const Communicator &ranks = space.communicator();
-    require(ranks.sum(double(space.n_owned())) <
-              std::numeric_limits<int>::max(),
+    require(matrix.NumGlobalRows64() < std::numeric_limits<int>::max(),
             "The problem has too many unknowns for the direct solver. Use "
             "multigrid.");
     starts = ranks.concatenate(
-      std::vector{space.n_owned() > 0 ? int(space.global_index(0)) : 0});
-    counts = ranks.concatenate(std::vector{int(space.n_owned())});
-    for (int j = 0; j < matrix.epetra().NumMyCols(); ++j)
-      numbers.push_back(1 + MUMPS_INT(matrix.epetra().GCID64(j)));
+      std::vector{matrix.NumMyRows() > 0 ? int(matrix.GRID64(0)) : 0});
+    counts = ranks.concatenate(std::vector{matrix.NumMyRows()});
+    for (int j = 0; j < matrix.NumMyCols(); ++j)
+      numbers.push_back(1 + MUMPS_INT(matrix.GCID64(j)));
     for_each_entry([&](const MUMPS_INT row, const MUMPS_INT column, double) {
       rows.push_back(row);
       columns.push_back(column);
@@ -106,8 +104,7 @@ namespace dtm::internal
     double *next = values.data();
     for_each_entry(
       [&](MUMPS_INT, MUMPS_INT, const double value) { *next++ = value; });
-    (matrix.space.communicator().size() > 1 ? state.a_loc : state.a) =
-      values.data();
+    (ranks.size() > 1 ? state.a_loc : state.a) = values.data();
 
     // It is a percentage beyond the analysis's guess, and must fit an int.
     constexpr MUMPS_INT most_spare_space = 1 << 20;
@@ -131,8 +128,7 @@ namespace dtm::internal
   Matrix
   Mumps::solve(const Matrix &right_sides, const bool transposed)
   {
-    const Communicator &ranks          = matrix.space.communicator();
-    const auto          solve_in_place = [&](Matrix &whole) {
+    const auto solve_in_place = [&](Matrix &whole) {
       control(9) = transposed ? 0 : 1;
       state.rhs  = whole.data();
       state.nrhs = MUMPS_INT(whole.cols());

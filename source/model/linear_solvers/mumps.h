@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
-#include "model/linear_solvers/system_matrix.h"
+#include "base/system/communicator.h"
+#include "model/linear_solvers/epetra_view.h"
 
 #include <dmumps_c.h>
 
@@ -15,8 +16,10 @@ namespace dtm::internal
   {
   public:
     /** With @p cholesky it reads the lower triangle alone, and does not pivot.
-     */
-    Mumps(const SystemMatrix &matrix, bool cholesky);
+     * The rows are numbered one rank after the other. */
+    Mumps(const Epetra_CrsMatrix &matrix,
+          const Communicator     &ranks,
+          bool                    cholesky);
 
     Mumps(const Mumps &) = delete;
     Mumps &
@@ -65,8 +68,9 @@ namespace dtm::internal
     void
     for_each_entry(const Visitor &visit) const;
 
-    const SystemMatrix &matrix;
-    DMUMPS_STRUC_C      state{};
+    const Epetra_CrsMatrix &matrix;
+    const Communicator      ranks;
+    DMUMPS_STRUC_C          state{};
 
     /** MUMPS's number for each of the matrix's local columns. */
     std::vector<MUMPS_INT> numbers;

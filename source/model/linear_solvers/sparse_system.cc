@@ -8,15 +8,13 @@ namespace dtm::internal
 {
   std::unique_ptr<LinearSolver>
   SparseSystem::make_solver(const dtm::LinearSolver choice,
-                            const unsigned int      n_components,
-                            const bool              is_symmetric,
-                            Matrix                  rigid_motions) const
+                            KrylovHints             hints) const
   {
     const auto lock = lock_linear_algebra();
-    return choice == dtm::LinearSolver::direct ?
-             make_direct_solver(*this) :
-             make_multigrid_solver(
-               *this, n_components, is_symmetric, std::move(rigid_motions));
+    if (choice == dtm::LinearSolver::direct)
+      return make_direct_solver(*this);
+    return hints.element ? make_two_level_solver(*this, *hints.element) :
+                           make_multigrid_solver(*this, std::move(hints));
   }
 
   SparseSystem::~SparseSystem()

@@ -14,21 +14,15 @@ namespace dtm::internal
   class SparseSystem : public SystemMatrix
   {
   public:
-    /** Only an iterative solver has to be told that it @p is_symmetric, and of
-     * a solid's @p rigid_motions. */
     template <int dim>
     SparseSystem(const dealii::DoFHandler<dim>   &dof_handler,
                  const DofSpace                  &space,
                  const std::vector<InteriorFace> &faces,
                  const Pattern                   &pattern,
                  const dtm::LinearSolver          choice,
-                 const bool                       is_symmetric,
-                 Matrix                           rigid_motions = {})
+                 KrylovHints                      hints)
       : SystemMatrix(dof_handler, space, faces, pattern)
-      , solver(make_solver(choice,
-                           dof_handler.get_fe().n_components(),
-                           is_symmetric,
-                           std::move(rigid_motions)))
+      , solver(make_solver(choice, std::move(hints)))
     {
     }
 
@@ -53,15 +47,18 @@ namespace dtm::internal
       return solver->method();
     }
 
+    const LinearSolver &
+    linear_solver() const
+    {
+      return *solver;
+    }
+
     /** The relative residual of an iterative solve, unless less will do. */
     static constexpr double exact = 1e-11;
 
   private:
     std::unique_ptr<LinearSolver>
-    make_solver(dtm::LinearSolver choice,
-                unsigned int      n_components,
-                bool              is_symmetric,
-                Matrix            rigid_motions) const;
+    make_solver(dtm::LinearSolver choice, KrylovHints hints) const;
 
     Matrix
     solve(Matrix residuals, double tolerance, bool transposed);

@@ -102,6 +102,18 @@ namespace dtm::internal
   }
 
   template <int dim>
+  Column
+  Linearization<dim>::step_for(Column residual)
+  {
+    constexpr double rough = 1e-3;
+    return solve(std::move(residual),
+                 false,
+                 matrix->linear_solver().suits_inexact_steps() ?
+                   rough :
+                   SparseSystem::exact);
+  }
+
+  template <int dim>
   Matrix
   Linearization<dim>::solve_transposed(Matrix residuals)
   {
@@ -110,13 +122,15 @@ namespace dtm::internal
 
   template <int dim>
   Matrix
-  Linearization<dim>::solve(Matrix residuals, const bool transposed)
+  Linearization<dim>::solve(Matrix       residuals,
+                            const bool   transposed,
+                            const double tolerance)
   {
     for (auto residual : residuals.colwise())
       condense(residual);
     Matrix solutions = transposed ?
                          matrix->solve_transposed(std::move(residuals)) :
-                         matrix->solve(std::move(residuals));
+                         matrix->solve(std::move(residuals), tolerance);
     for (auto solution : solutions.colwise())
       normalize(solution);
     return solutions;

@@ -35,7 +35,18 @@ namespace dtm::internal
     Matrix
     solve(Matrix residuals);
 
-    /** The same for J^T v = r. */
+    /** The same for a step of Newton's method, which need not be exact. */
+    Column
+    step_for(Column residual);
+
+    /** As LinearSolver::n_iterations(). */
+    unsigned int
+    krylov_iterations() const
+    {
+      return matrix->linear_solver().n_iterations();
+    }
+
+    /** As solve(), for J^T v = r. */
     Matrix
     solve_transposed(Matrix residuals);
 
@@ -81,7 +92,9 @@ namespace dtm::internal
     pin(unsigned int component);
 
     Matrix
-    solve(Matrix residuals, bool transposed);
+    solve(Matrix residuals,
+          bool   transposed,
+          double tolerance = SparseSystem::exact);
 
     Discretization<dim>          &discretization;
     std::unique_ptr<SparseSystem> matrix;

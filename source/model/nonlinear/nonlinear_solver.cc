@@ -129,7 +129,7 @@ namespace dtm::internal
   {
     constexpr double worth_keeping = 0.7;
 
-    Iterate      next = evaluate(current.u - jacobian.solve(current.residual));
+    Iterate next = evaluate(current.u - jacobian.step_for(current.residual));
     const double contraction =
       scales.merit(next.residual) / scales.merit(current.residual);
     if (contraction < worth_keeping)
@@ -163,8 +163,21 @@ namespace dtm::internal
     const Stopwatch factorization;
     jacobian.factorize();
     history.factorization_seconds += factorization.seconds();
-    const Column step = -jacobian.solve(current.residual);
     ++history.iterations;
+    Column step;
+    try
+      {
+        step = -jacobian.step_for(current.residual);
+      }
+    catch (const StalledIteration &)
+      {
+        // A shorter step in pseudo-time has an easier matrix.
+        if (cfl == no_pseudo_time || cfl < 1)
+          throw;
+        return {0, 1};
+      }
+    if (jacobian.krylov_iterations() > 0)
+      history.krylov_iterations.push_back(jacobian.krylov_iterations());
 
     scales.update(jacobian, current.u, step);
     has_newton_factors = cfl >= largest_cfl;
@@ -275,7 +288,7 @@ namespace dtm::internal
     // not settle it. The next step tells the error itself.
     const auto is_accurate = [&] {
       return (has_newton_factors || history.iterations > 0) &&
-             scales.is_small(jacobian.solve(current.residual),
+             scales.is_small(jacobian.step_for(current.residual),
                              current.u,
                              error_per_residual * options.tolerance,
                              last_digits);
@@ -311,6 +324,11 @@ namespace dtm::internal
                  history.iterations,
                  ": residual ",
                  short_text(relative()),
+                 history.krylov_iterations.empty() ?
+                   "" :
+                   concat(", ",
+                          history.krylov_iterations.back(),
+                          " Krylov iterations"),
                  cfl < largest_cfl ? ", CFL " + short_text(cfl) : "",
                  length < 1 ? concat(", step ", length) : "");
         if (length == 0 && residual <= options.tolerance)

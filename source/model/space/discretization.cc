@@ -107,11 +107,11 @@ namespace dtm::internal
     , signs(shape_signs(mesh, *problem.element))
     , dirichlet(find_dirichlet_dofs(problem, mesh, space, signs))
     , walls(std::make_shared<MovingNodes<dim>>(
-        wall_segments(mesh,
-                      problem.walls,
-                      problem.shape_map,
-                      sample(problem.parameters, Sampling::latin_hypercube, 16),
-                      space.communicator()),
+        wall_pieces(mesh,
+                    problem.walls,
+                    problem.shape_map,
+                    sample(problem.parameters, Sampling::latin_hypercube, 16),
+                    space.communicator()),
         problem.shape_map))
     , dirichlet_data(problem, dirichlet.points)
     , wall_distance(walls,
@@ -354,17 +354,21 @@ namespace dtm::internal
                                    const bool symmetric,
                                    const bool decoupled) const
   {
+    KrylovHints hints{problem.element->n_components(), symmetric};
+    if (solver == dtm::LinearSolver::multigrid && !decoupled)
+      {
+        if (problem.fields.size() == 1)
+          hints.rigid_motions = rigid_motions(*this);
+        else if (!symmetric)
+          hints.element = NodalElement::of(*problem.element);
+      }
     return std::make_unique<SparseSystem>(
       dof_handler,
       space,
       faces,
       SystemMatrix::Pattern{constrained, decoupled},
       solver,
-      symmetric,
-      solver == dtm::LinearSolver::multigrid && !decoupled &&
-          problem.fields.size() == 1 ?
-        rigid_motions(*this) :
-        Matrix());
+      std::move(hints));
   }
 
   template <int dim>

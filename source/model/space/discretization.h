@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
-#include "geometry/nodes/wall_distance.h"
+#include "geometry/walls/wall_distance.h"
 #include "model/boundaries/dirichlet.h"
 #include "model/boundaries/periodic_sides.h"
 #include "model/boundaries/slip_walls.h"
@@ -190,7 +190,7 @@ namespace dtm::internal
     /** Empty without an initial value. */
     DirichletDofs initial;
 
-    /** As wall_segments() gives them. */
+    /** As wall_pieces() gives them. */
     const std::shared_ptr<const MovingNodes<dim>> walls;
 
     /** As reaction_tests() gives them. */

@@ -6,7 +6,7 @@
 #include "algebra/compression/pod.h"
 #include "offline/snapshots/draws.h"
 #include "online/online_model.h"
-#include "online/tuned/wall_segments.h"
+#include "online/tuned/sampled_walls.h"
 
 namespace dtm::internal
 {

@@ -30,7 +30,7 @@ namespace dtm::internal
     /** The functions that test the residual, in cell-wise form. */
     Matrix test;
 
-    /** The wall segments that can be nearest to the cells: two slots each. */
+    /** The pieces of the walls that can be nearest to the cells. */
     NodeSet walls;
 
     /** Those of the weighted cells, if the kernel has terms on them. */

@@ -3,7 +3,7 @@
 #include "online/assembly/tabulation.h"
 
 #include "model/batches/site.h"
-#include "online/tuned/wall_segments.h"
+#include "online/tuned/sampled_walls.h"
 
 namespace dtm::internal
 {

@@ -43,6 +43,17 @@ namespace dtm::internal
         file.write(name + "_weights", weights);
       }
 
+      /** Straight pieces in a plane, by their two ends. */
+      void
+      segments(const std::string               &name,
+               const std::vector<unsigned int> &slots) const
+      {
+        std::vector<unsigned int> ends;
+        for (std::size_t i = 0; i < slots.size(); i += 3)
+          ends.insert(ends.end(), {slots[i], slots[i + 1]});
+        file.write(name, ends);
+      }
+
       Hdf5File &file;
     };
 
@@ -68,6 +79,16 @@ namespace dtm::internal
           dependences.push_back({pairs[i][0], pairs[i][1], weights[i]});
       }
 
+      void
+      segments(const std::string &name, std::vector<unsigned int> &slots) const
+      {
+        std::vector<unsigned int> ends;
+        file.read(name, ends);
+        file.expect(ends.size() % 2 == 0, name, " has a wrong shape");
+        for (std::size_t i = 0; i < ends.size(); i += 2)
+          slots.insert(slots.end(), {ends[i], ends[i + 1], ends[i]});
+      }
+
       const Hdf5File &file;
     };
 
@@ -77,10 +98,15 @@ namespace dtm::internal
                             const unsigned int version,
                             const Visitor     &visit)
     {
-      const auto visit_nodes = [&](const std::string &group, auto &nodes) {
+      const auto visit_nodes = [&](const std::string &group,
+                                   auto              &nodes,
+                                   const bool         as_segments = false) {
         visit(group + "/points", nodes.points);
         visit(group + "/dependences", nodes.dependences);
-        visit(group + "/slots", nodes.slots);
+        if (as_segments)
+          visit.segments(group + "/slots", nodes.slots);
+        else
+          visit(group + "/slots", nodes.slots);
         if (version >= 2)
           visit(group + "/table", nodes.table);
         if (version >= 4)
@@ -90,7 +116,7 @@ namespace dtm::internal
         visit(group + "/cells", rule.labels);
         visit(group + "/weights", rule.weights);
         visit_nodes(group + "/nodes", rule.nodes);
-        visit_nodes(group + "/walls", rule.walls);
+        visit_nodes(group + "/walls", rule.walls, version < 7);
         visit(group + "/basis", rule.basis);
         visit(group + "/test", rule.test);
         if (version >= 2)
@@ -185,13 +211,25 @@ namespace dtm::internal
       return parameters;
     }
 
+    bool
+    has_straight_segments(const NodeSet &walls)
+    {
+      for (std::size_t i = 0; i < walls.slots.size(); i += 3)
+        if (walls.points.rows() != 2 || walls.slots[i + 2] != walls.slots[i])
+          return false;
+      return true;
+    }
+
     /** The earliest that holds all of the model, so that more releases read it.
      */
     unsigned int
     version_for(const ReducedData &data)
     {
+      for (const CellSample *rule : data.rules())
+        if (!has_straight_segments(rule->walls))
+          return 7;
       if (data.is_in_time())
-        return model_format_version;
+        return 6;
       if (data.spectrum.n_eigenvalues > 0 || !data.peaks.nodes.empty())
         return 5;
       return data.has_error_equation() ? 4 : 2;
@@ -340,7 +378,7 @@ namespace dtm::internal
                                  sizes.at("coarse_modes"),
                                  sizes.at("coarse_zeros")};
           }
-        if (format_version >= 6)
+        if (format_version == 6 || json.contains("time"))
           {
             stated.run.trained_end   = json.at("time").at("end");
             stated.run.largest_state = json.at("time").at("largest_state");

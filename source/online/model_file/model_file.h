@@ -7,7 +7,7 @@
 // The format is described in doc/model_file.md.
 namespace dtm::internal
 {
-  constexpr unsigned int model_format_version = 6;
+  constexpr unsigned int model_format_version = 7;
 
   void
   write_model_file(const std::filesystem::path &path,

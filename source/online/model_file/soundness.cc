@@ -2,6 +2,7 @@
 
 #include "online/model_file/soundness.h"
 
+#include "geometry/walls/wall_piece.h"
 #include "online/assembly/tabulation.h"
 
 namespace dtm::internal
@@ -148,13 +149,16 @@ namespace dtm::internal
     else if (data.mass_rule.n_cells() > 0 ||
              data.mass_rule.nodes.points.size() > 0)
       return false;
-    const Problem<dim> with_mass = mass_problem(problem);
+    const Problem<dim>     with_mass = mass_problem(problem);
+    constexpr unsigned int per_piece = slots_per_wall_piece(dim);
     for (const auto &[rule, n_further] : rules)
       if (rule->weights.size() != rule->n_cells() ||
           !has_sound_points(*rule,
                             rule == &data.mass_rule ? with_mass : problem) ||
           !is_sound(rule->nodes, dim, n_nodes * rule->n_cells()) ||
-          !is_sound(rule->walls, dim, rule->walls.slots.size() / 2 * 2) ||
+          !is_sound(rule->walls,
+                    dim,
+                    rule->walls.slots.size() / per_piece * per_piece) ||
           rule->basis.rows() !=
             Index(rule->n_cells()) * problem.element->n_dofs_per_cell() ||
           rule->basis.cols() != data.n_modes + n_further + data.lift.size() ||

@@ -3,7 +3,7 @@
 
 #include "model/batches/mapped_point.h"
 #include "online/tuned/function_table.h"
-#include "online/tuned/wall_segments.h"
+#include "online/tuned/sampled_walls.h"
 
 namespace dtm::internal
 {
@@ -98,7 +98,7 @@ namespace dtm::internal
             return inversion;
         }
       if (!walls.is_empty())
-        walls.move(shape);
+        walls.move(shape, keeps_fixed);
 
       for (Group &group : groups)
         for (const Run &run : group.runs)
@@ -264,8 +264,9 @@ namespace dtm::internal
                   return volumes[constants.cells[l]];
                 }));
             if (!group.squares_to_fixed_walls.empty())
-              group.squares_to_fixed_walls[p] = walls.square_to_fixed(
-                point.position.front(), point.position.back());
+              group.squares_to_fixed_walls[p] =
+                walls.fixed.template nearest<Real>(point.position)
+                  .squared_distance;
           }
       });
     }
@@ -279,15 +280,16 @@ namespace dtm::internal
             {
               auto &point = group.points[p];
               point.wall_distance =
-                sqrt(min(group.squares_to_fixed_walls[p],
-                         walls.square_to_moving(point.position.front(),
-                                                point.position.back())));
+                sqrt(walls.moving
+                       .template nearest<Real>(
+                         point.position, {group.squares_to_fixed_walls[p]})
+                       .squared_distance);
             }
       });
     }
 
     TabulatedNodes      nodes;
-    WallSegments        walls;
+    SampledWalls<dim>   walls;
     ValidityCheck<dim>  check;
     bool                with_sizes;
     std::size_t         n_nodes;

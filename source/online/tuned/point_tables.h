@@ -10,7 +10,7 @@
 
 namespace dtm::internal
 {
-  /** The nodes of some cells or wall segments, with one thread's way to move
+  /** The nodes of some cells or walls, with one thread's way to move
    * them. */
   struct TabulatedNodes
   {

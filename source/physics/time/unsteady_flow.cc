@@ -5,5 +5,5 @@
 namespace dtm::internal
 {
   template std::shared_ptr<const CellKernel<2>>
-  make_flow_kernel<true>(const FlowDescription &);
+  make_flow_kernel<true>(const IncompressibleFlow<2> &);
 } // namespace dtm::internal
