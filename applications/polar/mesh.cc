@@ -19,13 +19,18 @@ namespace polar
     }
 
     /** In chords. A nearer boundary adds to the drag of a lifting profile. */
-    const double far_distance = K("FAR", 500);
+    const double far_distance = K("FAR", 1000);
 
     /** By this angle, the thin layers fan out along the wake. */
     const double fan = K("FAN", 0.08);
 
-    /** The length of the cells at the trailing edge. */
-    const double trailing_size = K("TE", 1.5e-3);
+    /** The length of the cells at the trailing edge, times the density. On a
+     * coarse mesh, short ones there make a cold start unstable. */
+    double
+    trailing_size(const double density)
+    {
+      return K("TE", 3e-3) / std::pow(std::min(density, 1.), K("TP", 2.5));
+    }
 
     class SideManifold : public ChartManifold<2, 2, 2>
     {
@@ -94,14 +99,12 @@ namespace polar
       double height = std::min(K("HL", 0.1) / std::sqrt(reynolds), 0.01);
       if (is_turbulent)
         height = std::min(
-          height,
-          K("YP", 2) /
-            (reynolds * std::sqrt(0.013 / std::pow(reynolds, 1. / 7))));
+          height, K("YP", 2) / (reynolds * friction_velocity(reynolds)));
       const double first = height / 2 / std::min(density, 1.);
       return spaced(
         std::sqrt(far_distance), [&, d = density](const double eta) {
           return (0.8 * first +
-                  eta * (K("GR", 0.42) + K("GF", 0.5) * eta / (eta + 1))) /
+                  eta * (K("GR", 0.38) + K("GF", 0.5) * eta / (eta + 1))) /
                  d;
         });
     }
@@ -112,12 +115,12 @@ namespace polar
     {
       const double length = std::abs(profile.end(side) - profile.nose);
       const double nose_size =
-        K("LE", 0.15) *
+        K("LE", 0.18) *
         std::sqrt(std::abs(profile.point(profile.nose) - profile.focus));
       auto xi = spaced(length, [&](const double t) {
         return std::min({nose_size + K("LG", 0.2) * t,
                          K("MID", 0.045),
-                         trailing_size / 2 +
+                         trailing_size(density) / 2 +
                            K("TG", 0.4) * std::max(length - t, 0.)}) /
                density;
       });
@@ -157,7 +160,7 @@ namespace polar
         , behind(
             spaced(far_distance,
                    [&](const double s) {
-                     return (trailing_size +
+                     return (trailing_size(density) +
                              s * (K("WG", 0.4) + K("WF", 0.6) * s / (s + 3))) /
                             density;
                    }))

@@ -18,6 +18,13 @@ namespace polar
     double density = 1;
   };
 
+  /** On a turbulent flat plate, by the seventh-power law. */
+  inline double
+  friction_velocity(const double reynolds_number)
+  {
+    return std::sqrt(0.013 / std::pow(reynolds_number, 1. / 7));
+  }
+
   /**
    * A C-shaped mesh of quadrilaterals on the profile's coordinate lines, with
    * curved cells. Its seam follows the wake at an angle of zero.

@@ -6,7 +6,7 @@
 
 #include <boost/crc.hpp>
 
-#include "mesh.h"
+#include "first_guess.h"
 #include "physics.h"
 #include "profile_map.h"
 #include "results.h"
@@ -100,6 +100,10 @@ namespace polar
       const Complex pivot   = profile.quarter_chord();
       problem.kernel        = make_profile_kernel(
         flow.viscosity, flow.is_turbulent, {pivot.real(), pivot.imag()});
+      if (flow.is_turbulent)
+        problem.initial_guess =
+          first_guess(profile, resolution.reynolds_number);
+      problem.approach  = lower_angles;
       problem.reactions = {{"lift", flow.walls, {0, 2}},
                            {"drag", flow.walls, {2, 0}}};
       return problem;
@@ -188,19 +192,6 @@ namespace polar
                    Triangulation<2>    &triangulation) const
   {
     make_c_mesh(profile_of(settings), resolution_of(settings), triangulation);
-  }
-
-  bool
-  Polar::make_coarse_mesh(const dtm::Settings &settings,
-                          Triangulation<2>    &triangulation) const
-  {
-    const double coarse_density = K("CD", 0.45);
-    Resolution   resolution     = resolution_of(settings);
-    if (std::exchange(resolution.density, coarse_density) <
-        1.4 * coarse_density)
-      return false;
-    make_c_mesh(profile_of(settings), resolution, triangulation);
-    return true;
   }
 
   std::vector<std::string>

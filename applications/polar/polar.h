@@ -25,10 +25,6 @@ namespace polar
     make_mesh(const dtm::Settings      &settings,
               dealii::Triangulation<2> &triangulation) const override;
 
-    bool
-    make_coarse_mesh(const dtm::Settings      &settings,
-                     dealii::Triangulation<2> &triangulation) const override;
-
     std::vector<std::string>
     result_files(const dtm::Settings &settings) const override;
 

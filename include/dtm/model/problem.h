@@ -357,6 +357,13 @@ namespace dtm
 
     /** If it has an end, the problem is one in time. */
     Evolution<dim> evolution = {};
+
+    /**
+     * If given, the parameters through which a nonlinear solve goes on its way
+     * from the initial guess to a parameter, such as a wing's lower angles. It
+     * so stays on one branch of solutions.
+     */
+    std::function<std::vector<Parameter>(const Parameter &)> approach = {};
   };
 
   namespace internal

@@ -58,6 +58,13 @@ namespace dtm
     /** If given, it replaces `viscosity`. */
     std::function<double(const Parameter &)> varying_viscosity = {};
 
+    /**
+     * Keeps the stabilisation's time scale under that of the shear. Without
+     * that, slow flow in the cells of a resolved turbulent layer can upset a
+     * cold start.
+     */
+    bool has_thin_layers = false;
+
     template <typename Point, typename State, typename Terms>
     void
     residual(const Point &point, const State &u, Terms &terms) const
@@ -68,13 +75,14 @@ namespace dtm
         point, u, degree, molecular);
       const auto   eddy = eddy_viscosity(u, molecular);
       const Number nu   = molecular + eddy.value;
-      const Number tau  = scales.time_scale(nu);
 
       const auto   velocity   = u.vector(0);
       const auto   gradient   = u.vector_gradient(0);
       const auto   strain     = gradient + transpose(gradient);
       const Number divergence = trace(gradient);
-      auto         inertia =
+      const Number tau        = scales.time_scale(
+        nu, has_thin_layers ? Number(4. * gradient.norm_square()) : Number(0.));
+      auto inertia =
         gradient * velocity - point_tensor<dim>([&](const unsigned int i) {
           return forcing(point, i);
         });
@@ -151,10 +159,10 @@ namespace dtm
 
       /** On a regular cell, ((2 |u| / h)^2 + 9 (4 nu / h^2)^2)^(-1/2). */
       Number
-      time_scale(const Number &nu) const
+      time_scale(const Number &nu, const Number &squared_shear) const
       {
-        Number squared_rate =
-          4. * squared_crossing_rate + nu * nu * (144. * inverse_size_4);
+        Number squared_rate = 4. * squared_crossing_rate + squared_shear +
+                              nu * nu * (144. * inverse_size_4);
         // A step far shorter than this scale would be unstable, so the scale
         // stays under a few steps. The fourth power leaves it alone in longer
         // ones.

@@ -109,7 +109,15 @@ namespace dtm::internal
       for (const unsigned int cell : near)
         if (const auto xi = find_in(cell, x, slack))
           return {cell, *xi};
-    return {near.at(0), element->unit_support_point(0)};
+
+    // A point may miss a curved wall by many of its thin cells.
+    std::tuple closest(std::numeric_limits<double>::infinity(), near.at(0), 0U);
+    for (const unsigned int cell : near)
+      for (unsigned int i = 0; i < cells[cell].size(); ++i)
+        closest =
+          std::min(closest, {x.distance_square(cells[cell][i]), cell, i});
+    return {std::get<1>(closest),
+            element->unit_support_point(std::get<2>(closest))};
   }
 
   template <int dim>

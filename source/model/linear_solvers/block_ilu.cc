@@ -2,6 +2,8 @@
 
 #include "model/linear_solvers/block_ilu.h"
 
+#include <dtm/base/simd.h>
+
 #include <deal.II/lac/dynamic_sparsity_pattern.h>
 #include <deal.II/lac/sparsity_tools.h>
 
@@ -145,7 +147,8 @@ namespace dtm::internal
         if (transposed)
           substitute_transposed(x);
         else
-          substitute(x);
+          with_instruction_set(best_instruction_set(),
+                               [&](auto) { substitute(x); });
         Column solution(right_side.size());
         solution(order) = x.reshaped();
         return solution;
@@ -157,21 +160,31 @@ namespace dtm::internal
       using Values = Eigen::Matrix<double, n, Eigen::Dynamic>;
 
       /** Sums in single precision would not be linear enough for GMRES. */
-      auto
+      Eigen::Matrix<double, n, n>
       block(const std::size_t k) const
       {
         return blocks[k].template cast<double>();
       }
 
+      /** In plain loops, which take the widest registers that there are. */
       Value
       row_sum(const std::size_t begin,
               const std::size_t end,
               const Values     &x) const
       {
-        Value sum = Value::Zero();
+        std::array<double, std::size_t(n) * n> sums{};
         for (std::size_t k = begin; k < end; ++k)
-          sum.noalias() += block(k).eval() * x.col(graph.columns[k]);
-        return sum;
+          {
+            const float *const  entries = blocks[k].data();
+            const double *const values  = &x(0, graph.columns[k]);
+            for (int j = 0; j < n; ++j)
+#pragma GCC unroll 1
+              for (int i = 0; i < n; ++i)
+                sums[j * n + i] += double(entries[j * n + i]) * values[j];
+          }
+        return Eigen::Map<Eigen::Matrix<double, n, n>>(sums.data())
+          .rowwise()
+          .sum();
       }
 
       void
@@ -193,8 +206,7 @@ namespace dtm::internal
                                 const std::size_t end,
                                 const Value       value) {
           for (std::size_t k = begin; k < end; ++k)
-            x.col(graph.columns[k]).noalias() -=
-              block(k).eval().transpose() * value;
+            x.col(graph.columns[k]).noalias() -= block(k).transpose() * value;
         };
         for (Index i = 0; i < x.cols(); ++i)
           {

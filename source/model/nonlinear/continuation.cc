@@ -69,6 +69,37 @@ namespace dtm::internal
 
   template <int dim>
   Column
+  Continuation<dim>::from_initial_guess(const Parameter &mu)
+  {
+    const auto &problem = discretization.problem;
+    auto        way =
+      problem.approach ? problem.approach(mu) : std::vector<Parameter>();
+    way.push_back(mu);
+
+    Column u;
+    try
+      {
+        u = solve_from(
+          way[0], solver.initial_guess(way[0]), solver.no_pseudo_time);
+      }
+    catch (const ComputationError &)
+      {
+        Log{options.log}.info("  Newton's method does not converge from "
+                              "here. Marching in pseudo-time.");
+        u =
+          solve_from(way[0], solver.initial_guess(way[0]), options.initial_cfl);
+      }
+    for (std::size_t i = 1; i < way.size(); ++i)
+      {
+        Log{options.log}.info(
+          "  Going on to ", problem.parameters.describe(way[i]), ".");
+        u = solve_from(way[i], std::move(u), 100 * options.initial_cfl);
+      }
+    return u;
+  }
+
+  template <int dim>
+  Column
   Continuation<dim>::cold_start(const Parameter &mu)
   {
     if (has_displacement(discretization.problem))
@@ -89,22 +120,9 @@ namespace dtm::internal
         Log{options.log}.info("  The coarse mesh gave no solution. Starting "
                               "from the initial guess.");
       }
-    const auto from_initial_guess = [&] {
-      try
-        {
-          return solve_from(
-            mu, solver.initial_guess(mu), solver.no_pseudo_time);
-        }
-      catch (const ComputationError &)
-        {
-          Log{options.log}.info("  Newton's method does not converge from "
-                                "here. Marching in pseudo-time.");
-          return solve_from(mu, solver.initial_guess(mu), options.initial_cfl);
-        }
-    };
     Column u = start ?
                  solve_from(mu, std::move(*start), 100 * options.initial_cfl) :
-                 from_initial_guess();
+                 from_initial_guess(mu);
 
     // A secant across the jump to here would mislead the next prediction.
     recent.erase(recent.begin(), recent.end() - 1);

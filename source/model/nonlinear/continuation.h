@@ -10,7 +10,8 @@ namespace dtm::internal
    * - the solutions at nearby parameters, with a secant predictor, in steps
    * that are halved when they fail;
    * - the solution on a coarser mesh;
-   * - the problem's initial guess, by Newton's method and then in pseudo-time.
+   * - the problem's initial guess, by Newton's method and then in pseudo-time,
+   *   and from there along Problem::approach.
    *
    * In place of the last two, a solid is loaded in steps.
    */
@@ -69,6 +70,9 @@ namespace dtm::internal
 
     Column
     solve_from(const Parameter &mu, Column start, double cfl);
+
+    Column
+    from_initial_guess(const Parameter &mu);
 
     Column
     cold_start(const Parameter &mu);
