@@ -4,13 +4,6 @@
 
 namespace polar
 {
-  inline double
-  KK(const char *n, double v)
-  {
-    const char *e = std::getenv(n);
-    return e ? std::atof(e) : v;
-  }
-
   namespace
   {
     constexpr double kappa = 0.41;
@@ -39,12 +32,10 @@ namespace polar
                                            profile.end(upper)))));
       const double friction = friction_velocity(reynolds);
       const double layer =
-        std::tanh(friction * law_of_the_wall(distance * friction * reynolds) *
-                    KK("UF", 1) +
+        std::tanh(friction * law_of_the_wall(distance * friction * reynolds) +
                   distance / 0.01);
       const double eddies =
-        std::min(kappa * friction * distance * KK("NS", 1), KK("NT", 1e-3)) *
-        std::exp(-distance / KK("ND", 1));
+        std::min(kappa * friction * distance, 1e-3) * std::exp(-distance);
       return std::array{layer, 0., 0., 3 / reynolds + eddies}[c];
     };
   }
@@ -52,9 +43,9 @@ namespace polar
   std::vector<dtm::Parameter>
   lower_angles(dtm::Parameter mu)
   {
-    const double safe = KK("SAFE", 6), longest_step = KK("STEP", 3);
-    const double angle = mu[0], first = std::copysign(safe, angle);
-    const int    n =
+    constexpr double safe = 6, longest_step = 3;
+    const double     angle = mu[0], first = std::copysign(safe, angle);
+    const int        n =
       int(std::ceil((std::min(std::abs(angle), 90.) - safe) / longest_step));
     std::vector<dtm::Parameter> way;
     for (int i = 0; i < n; ++i)

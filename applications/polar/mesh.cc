@@ -11,25 +11,18 @@ namespace polar
 
   namespace
   {
-    inline double
-    K(const char *n, double v)
-    {
-      const char *e = std::getenv(n);
-      return e ? std::atof(e) : v;
-    }
-
     /** In chords. A nearer boundary adds to the drag of a lifting profile. */
-    const double far_distance = K("FAR", 1000);
+    constexpr double far_distance = 1000;
 
     /** By this angle, the thin layers fan out along the wake. */
-    const double fan = K("FAN", 0.08);
+    constexpr double fan = 0.08;
 
     /** The length of the cells at the trailing edge, times the density. On a
      * coarse mesh, short ones there make a cold start unstable. */
     double
     trailing_size(const double density)
     {
-      return K("TE", 3e-3) / std::pow(std::min(density, 1.), K("TP", 2.5));
+      return 3e-3 / std::pow(std::min(density, 1.), 2.5);
     }
 
     class SideManifold : public ChartManifold<2, 2, 2>
@@ -94,18 +87,17 @@ namespace polar
     layers(const Resolution &resolution)
     {
       const auto &[reynolds, is_turbulent, density] = resolution;
-      // A hundredth of a laminar layer, or by a flat plate's friction such that
-      // the first node is near y+ = 1.
-      double height = std::min(K("HL", 0.1) / std::sqrt(reynolds), 0.01);
+      // A fiftieth of a laminar layer. In a turbulent one, the cell's middle
+      // node is near y+ = 1.
+      double height = std::min(0.1 / std::sqrt(reynolds), 0.01);
       if (is_turbulent)
-        height = std::min(
-          height, K("YP", 2) / (reynolds * friction_velocity(reynolds)));
+        height = std::min(height, 2 / (reynolds * friction_velocity(reynolds)));
+      // A step in eta is about twice as long in y. Each layer is half as thick
+      // again as the last, and far out over twice.
       const double first = height / 2 / std::min(density, 1.);
       return spaced(
         std::sqrt(far_distance), [&, d = density](const double eta) {
-          return (0.8 * first +
-                  eta * (K("GR", 0.38) + K("GF", 0.5) * eta / (eta + 1))) /
-                 d;
+          return (0.8 * first + eta * (0.38 + 0.5 * eta / (eta + 1))) / d;
         });
     }
 
@@ -115,13 +107,13 @@ namespace polar
     {
       const double length = std::abs(profile.end(side) - profile.nose);
       const double nose_size =
-        K("LE", 0.18) *
-        std::sqrt(std::abs(profile.point(profile.nose) - profile.focus));
+        0.18 * std::sqrt(std::abs(profile.point(profile.nose) - profile.focus));
+      // The cells grow from the nose and from the trailing edge.
       auto xi = spaced(length, [&](const double t) {
-        return std::min({nose_size + K("LG", 0.2) * t,
-                         K("MID", 0.045),
+        return std::min({nose_size + 0.2 * t,
+                         0.045,
                          trailing_size(density) / 2 +
-                           K("TG", 0.4) * std::max(length - t, 0.)}) /
+                           0.4 * std::max(length - t, 0.)}) /
                density;
       });
       for (double &t : xi)
@@ -157,13 +149,12 @@ namespace polar
         : profile(profile)
         , density(resolution.density)
         , heights(layers(resolution))
-        , behind(
-            spaced(far_distance,
-                   [&](const double s) {
-                     return (trailing_size(density) +
-                             s * (K("WG", 0.4) + K("WF", 0.6) * s / (s + 3))) /
-                            density;
-                   }))
+        , behind(spaced(far_distance,
+                        [&](const double s) {
+                          return (trailing_size(density) +
+                                  s * (0.4 + 0.6 * s / (s + 3))) /
+                                 density;
+                        }))
         , wake(wake_line(profile))
         , n_base(profile.gap > 0 ?
                    2 * std::max(1L,

@@ -82,11 +82,10 @@ namespace polar
       {
         const double root = std::sin(M_PI / 2 * std::abs(i) / n),
                      x    = root * root;
-        // The reports have 0.1015 last, which leaves a gap at the end.
         const double half =
           5 * thickness *
           (0.2969 * root -
-           x * (0.126 + x * (0.3516 - x * (0.2843 - x * 0.1036))));
+           x * (0.126 + x * (0.3516 - x * (0.2843 - x * 0.1015))));
         const auto [height, slope] = line(x);
         outline.points.push_back(
           {Complex(x, height) + std::polar(1., std::atan(slope)) *

@@ -23,7 +23,8 @@ namespace polar
   Outline
   outline_of(PointList list);
 
-  /** Of four or five @p digits, with a closed trailing edge. */
+  /** Of four or five @p digits, with the trailing edge of 2% of the thickness
+   * that the reports give it. */
   Outline
   naca_outline(const std::string &digits);
 } // namespace polar

@@ -22,9 +22,10 @@ namespace polar
         this->has_thin_layers = is_turbulent;
       }
 
-      /** Far behind the profile the cells cannot follow the wake's edges, so
-       * a further viscosity blurs them. It hardly acts on a flow without
-       * vorticity. */
+      /** Far behind the profile the cells cannot follow the wake's edges, whose
+       * ripples would stall Newton's method and take up modes. So a further
+       * viscosity blurs them, from half a chord off the wall. It adds about
+       * 1e-4 lift^2 to the drag. */
       template <typename Point, typename State, typename Terms>
       void
       residual(const Point &point, const State &u, Terms &terms) const
@@ -33,21 +34,12 @@ namespace polar
         if constexpr (is_turbulent)
           {
             using dtm::max;
-            const auto beyond = max(point.wall_distance - s0, 0.);
-            const auto blur   = sc * beyond * beyond / (beyond + s1);
+            const auto beyond = max(point.wall_distance - 0.5, 0.);
+            const auto blur   = 2e-3 * beyond * beyond / (beyond + 2.);
             terms.vector_flux(0) += blur * u.vector_gradient(0);
             terms.flux(this->nu_tilde) += blur * u.gradient(this->nu_tilde);
           }
       }
-
-      static double
-      KN(const char *n, double v)
-      {
-        const char *e = std::getenv(n);
-        return e ? std::atof(e) : v;
-      }
-
-      double s0 = KN("S0", 0.5), sc = KN("SC", 2e-3), s1 = KN("S1", 2);
 
       std::vector<std::string>
       output_names() const

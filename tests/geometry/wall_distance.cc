@@ -11,11 +11,12 @@ using namespace dealii;
 namespace
 {
   /** Its output is the squared error of the distance. */
-  class DistanceCheck : public PoissonKernel<2>
+  template <int dim>
+  class DistanceCheck : public PoissonKernel<dim>
   {
   public:
     explicit DistanceCheck(
-      std::function<double(const Point<2> &, const Parameter &)> exact)
+      std::function<double(const Point<dim> &, const Parameter &)> exact)
       : exact(std::move(exact))
     {
     }
@@ -27,7 +28,7 @@ namespace
     }
 
     void
-    outputs(const CellView<2> &cell,
+    outputs(const CellView<dim> &cell,
             const Vector<double> & /*u*/,
             std::vector<double> &shares) const override
     {
@@ -40,61 +41,135 @@ namespace
     }
 
   private:
-    std::function<double(const Point<2> &, const Parameter &)> exact;
+    std::function<double(const Point<dim> &, const Parameter &)> exact;
   };
 
+  template <int dim>
   double
-  error(Meshed<2> &meshed, const Parameter &mu)
+  error(Meshed<dim> &meshed, const Parameter &mu)
   {
     return std::sqrt(
       meshed.full->outputs(mu, Vector<double>(meshed.dof_handler.n_dofs()))[0]);
+  }
+
+  template <int dim>
+  Problem<dim>
+  problem_with(std::function<double(const Point<dim> &, const Parameter &)> exact,
+               const typename FunctionMap<dim>::Function &displacement,
+               const unsigned int                         degree,
+               const Cells                                cells = Cells::cubes)
+  {
+    auto problem = bent_problem<dim>(
+      std::make_shared<DistanceCheck<dim>>(std::move(exact)), degree, cells);
+    problem.shape_map = std::make_shared<FunctionMap<dim>>(displacement);
+    problem.walls     = {0};
+    return problem;
+  }
+
+  /** A cube whose top tilts: y = 1 + mu x. */
+  template <int dim>
+  void
+  test_tilted(const Cells cells)
+  {
+    const auto problem = problem_with<dim>(
+      [](const Point<dim> &x, const Parameter &mu) {
+        return std::min({x[0],
+                         1 - x[0],
+                         x[1],
+                         (1 + mu[0] * x[0] - x[1]) / std::hypot(1., mu[0]),
+                         dim == 3 ? std::min(x[dim - 1], 1 - x[dim - 1]) : 1});
+      },
+      [](const Point<dim> &x, const Parameter &mu) {
+        return mu[0] * x[0] * x[1] * Point<dim>::unit_vector(1);
+      },
+      2,
+      cells);
+    Meshed<dim> meshed(problem, cells, dim == 2 ? 7 : 3);
+    if (dim == 2)
+      check("four segments",
+            meshed.full->discretization().walls->node_set().slots.size() == 12);
+    check_below("a tilted wall", error(meshed, {0.4, 1}), 1e-14);
+  }
+
+  /** A ring or a hollow ball that swells. */
+  template <int dim>
+  void
+  test_round(const unsigned int degree, const double bound)
+  {
+    auto problem = problem_with<dim>(
+      [](const Point<dim> &x, const Parameter &mu) {
+        return x.norm() - 1 - mu[0];
+      },
+      [](const Point<dim> &x, const Parameter &mu) { return mu[0] * x; },
+      degree);
+    const auto shell = [](auto &mesh) {
+      GridGenerator::hyper_shell(mesh, {}, 1, 1.5, dim == 2 ? 12 : 6, true);
+      mesh.refine_global(2);
+    };
+    Meshed<dim> meshed(problem, std::make_unique<Triangulation<dim>>(), shell);
+    check_below("a round wall", error(meshed, {0.2, 1}), bound);
+    problem.walls = {5};
+    check_throws("boundary id of a wall", [&] {
+      Meshed<dim>(problem, std::make_unique<Triangulation<dim>>(), shell);
+    });
+  }
+
+  /** Points that are a known way off one bent piece, in every lane. */
+  template <int dim>
+  void
+  test_piece()
+  {
+    // The wall is z = x^2 / 4 + y^2 / 8, and its last coordinate is z.
+    const auto on_wall = [](const double x, const double y) {
+      return dim == 2 ? std::vector{x, x * x / 4} :
+                        std::vector{x, y, x * x / 4 + y * y / 8};
+    };
+    std::vector<double>       nodes;
+    std::vector<unsigned int> slots;
+    for (const auto &[x, y] : std::vector<std::pair<double, double>>{
+           {0, 0}, {1, 0}, {0, 1}, {0.5, 0}, {0, 0.5}, {0.5, 0.5}})
+      if (const auto node = on_wall(x, y); dim == 3 || y == 0)
+        {
+          nodes.insert(nodes.end(), node.begin(), node.end());
+          slots.push_back(slots.size());
+        }
+    WallTree<dim> tree(slots);
+    tree.move(nodes.data());
+
+    Worst miss;
+    for (const double distance : {1e-7, -1e-7, 1e-3, 0.2, -3.})
+      for (unsigned int trial = 0; trial < 20; ++trial)
+        {
+          const double x = 0.25 + 0.2 * random_number();
+          const double y = dim == 2 ? 0 : 0.25 + 0.2 * random_number();
+          const double length = std::sqrt(1 + x * x / 4 + y * y / 16);
+          const auto   foot   = on_wall(x, y);
+          const auto   normal = dim == 2 ? std::vector{-x / 2, 1.} :
+                                           std::vector{-x / 2, -y / 4, 1.};
+          std::array<double, dim>  point;
+          std::array<Pack<2>, dim> points;
+          for (unsigned int d = 0; d < dim; ++d)
+            points[d] = point[d] = foot[d] + distance * normal[d] / length;
+          for (const double square :
+               {tree.template nearest<double>(point).squared_distance,
+                lane(tree.template nearest<Pack<2>>(points).squared_distance, 1)})
+            miss(std::abs(std::sqrt(square) / std::abs(distance) - 1));
+        }
+    check_below("relative miss near and far from a bent piece", miss.value, 1e-8);
   }
 } // namespace
 
 int
 main()
 {
-  // A square whose top tilts: y = 1 + mu x.
   for (const Cells cells : {Cells::hanging, Cells::simplices})
     {
-      auto problem = bent_problem<2>(
-        std::make_shared<DistanceCheck>([](const Point<2>  &x,
-                                           const Parameter &mu) {
-          return std::min({x[0],
-                           1 - x[0],
-                           x[1],
-                           (1 + mu[0] * x[0] - x[1]) / std::hypot(1., mu[0])});
-        }),
-        2,
-        cells);
-      problem.shape_map = std::make_shared<FunctionMap<2>>(
-        [](const Point<2> &x, const Parameter &mu) {
-          return Point<2>(0, mu[0] * x[0] * x[1]);
-        });
-      problem.walls = {0};
-      Meshed<2> meshed(problem, cells, 7);
-      check("four segments",
-            meshed.full->discretization().walls->node_set().slots.size() == 8);
-      check_below("a tilted wall", error(meshed, {0.4, 1}), 1e-14);
+      test_tilted<2>(cells);
+      test_tilted<3>(cells);
     }
-
-  // A ring that swells. The segments' sagitta is 1.2 (1 - cos(pi / 144)).
-  auto problem = bent_problem<2>(
-    std::make_shared<DistanceCheck>([](const Point<2> &x, const Parameter &mu) {
-      return x.norm() - 1 - mu[0];
-    }),
-    3);
-  problem.shape_map = std::make_shared<FunctionMap<2>>(
-    [](const Point<2> &x, const Parameter &mu) { return mu[0] * x; });
-  problem.walls   = {0};
-  const auto ring = [](auto &mesh) {
-    GridGenerator::hyper_shell(mesh, {0, 0}, 1, 1.5, 12, true);
-    mesh.refine_global(2);
-  };
-  Meshed<2> meshed(problem, std::make_unique<Triangulation<2>>(), ring);
-  check_below("a round wall", error(meshed, {0.2, 1}), 1e-3);
-  problem.walls = {5};
-  check_throws("boundary id of a wall", [&] {
-    Meshed<2>(problem, std::make_unique<Triangulation<2>>(), ring);
-  });
+  test_round<2>(2, 3e-6);
+  test_round<2>(3, 3e-7);
+  test_round<3>(2, 1e-3);
+  test_piece<2>();
+  test_piece<3>();
 }
