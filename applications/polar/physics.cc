@@ -13,7 +13,8 @@ namespace polar
     template <bool is_turbulent>
     struct ProfileFlow : dtm::NavierStokes<2, is_turbulent>
     {
-      static constexpr unsigned int n_outputs = 2;
+      static constexpr unsigned int n_outputs     = 2;
+      static constexpr bool         uses_position = is_turbulent;
 
       ProfileFlow(const double viscosity, const dealii::Point<2> &pivot)
         : pivot(pivot)
@@ -22,10 +23,12 @@ namespace polar
         this->has_thin_layers = is_turbulent;
       }
 
-      /** Far behind the profile the cells cannot follow the wake's edges, whose
-       * ripples would stall Newton's method and take up modes. So a further
-       * viscosity blurs them, from half a chord off the wall. It adds about
-       * 1e-4 lift^2 to the drag. */
+      /**
+       * The cells cannot follow the wake's edges, whose ripples would stall
+       * Newton's method and take up most modes. So further diffusion blurs
+       * them: of nu-tilde behind the trailing edge, and of the velocity too
+       * from half a chord off the wall. Each changes the forces by under 1%.
+       */
       template <typename Point, typename State, typename Terms>
       void
       residual(const Point &point, const State &u, Terms &terms) const
@@ -37,7 +40,10 @@ namespace polar
             const auto beyond = max(point.wall_distance - 0.5, 0.);
             const auto blur   = 2e-3 * beyond * beyond / (beyond + 2.);
             terms.vector_flux(0) += blur * u.vector_gradient(0);
-            terms.flux(this->nu_tilde) += blur * u.gradient(this->nu_tilde);
+            const auto behind = max(point.position[0] - 1.02, 0.);
+            terms.flux(this->nu_tilde) +=
+              (blur + 1e-2 * behind * behind / (behind + 0.1)) *
+              u.gradient(this->nu_tilde);
           }
       }
 

@@ -289,7 +289,7 @@ namespace dtm::internal
         builder.reset();
         if (!fit.is_galerkin && !test_spaces)
           {
-            if (!adjoints && options.tolerance > 0 && snapshots.uses_slopes)
+            if (!adjoints && snapshots.uses_slopes)
               {
                 const Stage stage(log, "test space");
                 adjoints = relative_adjoints(basis(), truth());
@@ -493,8 +493,18 @@ namespace dtm::internal
                " modes, in about ",
                std::lround(log.ledger->seconds_left()),
                " s");
+
+    // With derivatives, the basis holds its few snapshots far better than other
+    // solutions. A rule need not.
+    constexpr double share_of_unseen = 0.5;
+    RuleEffort       effort          = accuracy.effort;
+    if (effort.error_floor == 0 && basis().n_slopes() > 0)
+      for (const Parameter &mu : held_out)
+        effort.error_floor += share_of_unseen *
+                              basis().projection_error(mu, fit.n_modes) /
+                              double(held_out.size());
     Reduction result{equations.build(accuracy.quadrature,
-                                     accuracy.effort,
+                                     effort,
                                      truth().output_sizes(),
                                      latest_rules = earlier_rules),
                      equations.fields(),
