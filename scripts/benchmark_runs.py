@@ -17,7 +17,8 @@ PROGRAMS = Path(sys.argv[1])
 
 
 def run(program: str, task: str, name: str, *words: str,
-        ranks: int = 0, programs: Path = PROGRAMS) -> Json:
+        ranks: int = 0, programs: Path = PROGRAMS,
+        may_fail: bool = False) -> Json:
     """The result file, with the wall time and the largest rank's megabytes.
     A word with = is an entry to set."""
     shutil.rmtree(OUTPUT / name, ignore_errors=True)
@@ -31,10 +32,11 @@ def run(program: str, task: str, name: str, *words: str,
         stdout=subprocess.DEVNULL)
     _, status, usage = os.wait4(process.pid, 0)
     wall = time.perf_counter() - start
-    if status != 0:
+    if status != 0 and not may_fail:
         sys.exit(f"This failed: {command}")
-    return json.loads((OUTPUT / name / "summary.json").read_text("utf-8")) | {
-        "wall": wall, "MB": usage.ru_maxrss / 1000}
+    file = OUTPUT / name / "summary.json"
+    found = json.loads(file.read_text("utf-8")) if file.exists() else {}
+    return found | {"wall": wall, "MB": usage.ru_maxrss / 1000}
 
 
 def show(title: str, **figures: float) -> None:

@@ -142,7 +142,7 @@ namespace polar
                      "",
                      Patterns::List(Patterns::Double(0, 1)),
                      "The modes' largest amplitude, or one for each. By "
-                     "default 0.02, or less where the profile is thin.");
+                     "default 0.01, or less where the profile is thin.");
     settings.declare("Parameters/Angle of attack",
                      "0, 10",
                      Patterns::List(Patterns::Double(-45, 45), 1, 2),
@@ -160,7 +160,20 @@ namespace polar
                      Patterns::Double(0.3, 4),
                      "A factor on the number of cells in each direction.");
 
+    // A few solves with their derivatives span many shape modes. Rules on
+    // points would take far longer to fit here than they save.
+    settings.set("Training/Derivatives", "true");
+    settings.set("Training/Sampling", "sobol");
+    settings.set("Training/Snapshots", "12");
+    settings.set("Training/Modes", "24");
+    settings.set("Training/Test space snapshots", "5");
     settings.set("Training/Keep snapshots", "true");
+    settings.set("Quadrature/Weights", "cells");
+    settings.set("Estimator/Parameters", "12");
+    settings.set("Estimator/Accuracy", "0.3");
+    settings.set("Outputs/Accuracy", "3e-4");
+    settings.set("Study/Modes", "24");
+    settings.set("Study/Tolerances", "");
     settings.set("Benchmark/Rounds", "5");
     settings.set("Optimization/Objective", "drag / lift");
     settings.set("Report/Window", "-0.3, 1.7, -0.5, 0.5");

@@ -33,7 +33,7 @@ namespace polar
 
     if (given.empty())
       {
-        constexpr double usual = 0.02, allowed_loss = 0.6;
+        constexpr double usual = 0.01, allowed_loss = 0.6;
         for (unsigned int k = 0; k < n; ++k)
           {
             // The thickness where the mode is largest decides.

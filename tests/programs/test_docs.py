@@ -137,6 +137,8 @@ class Docs(ProgramTest):
                                     Mesh__Layers=5, Element__Degree=2),
             "dtm-ahmed": settings(Mesh__Wall_size=0.03),
             "dtm-solid": settings(Element__Degree=1),
+            "dtm-polar": settings(Mesh__Density=0.3, Flow__Turbulence="none",
+                                  Flow__Reynolds_number=100),
             "dtm-cavity": ["--refine", "2"],
             "dtm-diffusion": settings(Mesh__Subdivisions=3)}
         quick = settings(Mesh__Refinements=0, Study__Modes=2,
