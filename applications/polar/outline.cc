@@ -41,6 +41,28 @@ namespace polar
       double length;
     };
 
+    void
+    require_no_stray_point(const Points &points)
+    {
+      const auto median = [&](const auto &of_point) {
+        std::vector<double> values;
+        for (const FilePoint &point : points)
+          values.push_back(of_point(point.z));
+        std::sort(values.begin(), values.end());
+        return values[values.size() / 2];
+      };
+      const Complex middle(median([](const Complex &z) { return z.real(); }),
+                           median([](const Complex &z) { return z.imag(); }));
+      const double  usual =
+        median([&](const Complex &z) { return std::abs(z - middle); });
+      for (const FilePoint &point : points)
+        InputError::unless(std::abs(point.z - middle) <= 100 * usual,
+                           "the point of line ",
+                           point.line,
+                           " lies far from the others. Mend or remove it. If a "
+                           "further element begins there, keep only one.");
+    }
+
     /** Where x turns round, by more than noise. */
     std::vector<std::size_t>
     turning_points(const Points &points)
@@ -226,6 +248,7 @@ namespace polar
     Points &points = list.points;
     InputError::unless(Station(points).length > 0,
                        "all of its points have the same x. Give x before y.");
+    require_no_stray_point(points);
     join_sides(points);
     points.erase(std::unique(points.begin(),
                              points.end(),

@@ -10,6 +10,7 @@ from program import ROOT, ProgramTest, settings
 
 FILES = ROOT / "applications" / "flow"
 NO_REPORT = settings(Report__After_full_solves="false")
+NO_BOUNDS = settings(Error_bars__Calibrate="false")
 KRYLOV = settings(Solver__Linear_solver="multigrid")
 
 # A pipe of water in SI units, 2 cm wide and 3 cm long, away from the origin.
@@ -142,8 +143,7 @@ class FlowInSpace(ProgramTest):
                           direct["gradients"]["drag"][0], 1e-6)
         self.summary("train", *case, output="model", *settings(
             Training__Snapshots=5, Training__Sampling="grid",
-            Training__Modes=4, Estimator__Parameters=12),
-            "--set", "Error bars/Calibrate=false")
+            Training__Modes=4, Estimator__Parameters=12) + NO_BOUNDS)
         tuned, general = (
             self.summary("solve", "--model", "model/model.h5", "--mu", "0.07",
                          *settings(Queries__Path=path))["results"][0]

@@ -9,6 +9,7 @@ import unittest
 from program import ROOT, ProgramTest, settings
 
 NO_REPORT = settings(Report__After_full_solves="false")
+NO_BOUNDS = settings(Error_bars__Calibrate="false")
 # A solve of this takes a fraction of a second.
 CHEAP = settings(Flow__Turbulence="none", Flow__Reynolds_number=200,
                  Mesh__Density=0.5)
@@ -159,7 +160,7 @@ class Files(PolarTest):
                 ("crosses itself near line", lines(crossed)),
                 ("go on at line", lines(ROUND + flap)),
                 ('line 63, "flap"', SELIG + "flap\n" + lines(flap)),
-                ("go on at line", SELIG + "999.0 999.0\n" + lines(flap)),
+                ("line 63 lies far", SELIG + "999.0 999.0\n" + lines(flap)),
                 ('line 12, "0.5 nan"', "n\n" + lines(ROUND[:10]) + "0.5 nan\n"
                  + lines(ROUND[10:])),
                 ("sides coincide", lines(UPPER[::-1] + UPPER[1:])),
@@ -201,7 +202,7 @@ class Shapes(PolarTest):
         self.summary("train", *case, output="model", *settings(
             Training__Snapshots=7, Training__Sampling="grid",
             Training__Modes=6, Training__Derivatives="false",
-            Estimator__Parameters=12), "--set", "Error bars/Calibrate=false")
+            Estimator__Parameters=12) + NO_BOUNDS)
         rows = self.table("model")
         self.assertEqual([rows[i]["angle_of_attack"] for i in (0, 20, 40)],
                          ["0", "2.5", "5"])

@@ -98,7 +98,7 @@ namespace dtm::internal
             const Column residual =
               load.cwiseProduct(discretization.space.indicator(component++));
             const FieldValues errors =
-              norm.field_norms(jacobian.solve(residual)).wholes / typical;
+              norm.field_norms(jacobian.step_for(residual)).wholes / typical;
             if (const double size =
                   norm.field_norms(norm.riesz(residual)).wholes[f];
                 size > 0)
