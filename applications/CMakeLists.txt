@@ -31,8 +31,8 @@ dtm_add_application(diffusion diffusion.cc)
 dtm_add_application(flow boundaries.cc flow.cc forces.cc meshes.cc
   net_flux.cc)
 dtm_add_application(polar first_guess.cc mesh.cc naca.cc outline.cc physics.cc
-  point_list.cc polar.cc profile.cc profile_map.cc results.cc shape_modes.cc
-  spline.cc)
+  point_list.cc polar.cc profile.cc profile_map.cc results.cc rows.cc
+  shape_modes.cc spline.cc)
 dtm_add_application(solid entries.cc inertia.cc solid.cc terms.cc)
 # Their terms take minutes to compile, and change seldom.
 set_source_files_properties(polar/physics.cc solid/inertia.cc solid/terms.cc

@@ -224,7 +224,7 @@ namespace polar
         }
       InputError::unless(thickest >= 2e-3,
                          "its two sides coincide. Give a profile that is at "
-                         "least 0.2% thick.");
+                         "least 0.2% thick, with x and y in one unit.");
       InputError::unless(thickest <= 1.01,
                          "it is thicker than long. Give x before y, with x "
                          "along the chord, and both in one unit.");
@@ -233,9 +233,10 @@ namespace polar
         return height_at(points, 0, outline.nose, x).value_or(0) -
                height_at(points, outline.nose, last, x).value_or(0);
       };
-      const bool is_closed = std::abs(points[0].z - points[last].z) < 1e-3;
+      // A wedge with a blunt base is thick there too, but does not narrow.
       InputError::unless(
-        !is_closed || thickness_at(0.9) < 2 * thickness_at(0.1) ||
+        thickness_at(0.97) > 0.8 * thickness_at(0.8) ||
+          thickness_at(0.9) < 2 * thickness_at(0.1) ||
           thickness_at(0.97) < 2.5 * thickness_at(0.03),
         "its round end points along x, where the trailing edge belongs. "
         "Mirror it.");
@@ -281,6 +282,13 @@ namespace polar
     outline.rounding /= std::abs(chord);
     require_thickness(outline);
 
+    if (const Complex base = ordered.front().z - ordered.back().z;
+        std::abs(base.real()) > 2e-3 + 0.5 * std::abs(base.imag()))
+      outline.warnings.push_back(
+        "the side that ends at line " +
+        std::to_string(
+          (base.real() > 0 ? ordered.back() : ordered.front()).line) +
+        " is shorter than the other. Check that its last point is there.");
     if (const double tilt = -std::arg(chord) * 180 / M_PI; std::abs(tilt) > 3)
       outline.warnings.push_back(
         "its chord is tilted by " + std::to_string(std::lround(tilt)) +

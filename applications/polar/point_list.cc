@@ -4,188 +4,211 @@
 
 #include <dtm/base/errors.h>
 
-#include <boost/algorithm/string.hpp>
+#include <algorithm>
 
-#include <charconv>
-#include <optional>
-#include <regex>
+#include "rows.h"
 
 namespace polar
 {
   namespace
   {
-    struct Row
+    /** Points without a line between them. */
+    struct Run
     {
-      /** None if the line is text. */
-      std::optional<Complex> z;
-      double                 rounding = 0;
-      std::string            text;
-      unsigned int           line = 0;
+      double
+      length() const
+      {
+        double farthest = 0;
+        for (const Row &row : rows)
+          farthest = std::max(farthest, std::abs(*row.z - *rows[0].z));
+        return farthest;
+      }
+
+      /** Whether it goes one way, as one side or a camber line does. */
+      bool
+      is_one_way() const
+      {
+        return std::abs(*rows.back().z - *rows[0].z) > 0.95 * length();
+      }
+
+      bool
+      is_closed() const
+      {
+        return std::abs(*rows.back().z - *rows[0].z) < 0.05 * length();
+      }
+
+      bool
+      is_near(const Complex &z) const
+      {
+        return std::any_of(
+          rows.begin(), rows.end(), [&, reach = length() / 2](const Row &row) {
+            return std::abs(*row.z - z) <= reach;
+          });
+      }
+
+      std::vector<Row> rows;
+
+      /** The lines on either side, if there are any. */
+      const Row *before = nullptr;
+      const Row *after  = nullptr;
     };
 
-    /** The value of a number's last digit. */
-    double
-    last_digit(const std::string_view number)
-    {
-      const std::size_t end =
-        std::min(number.find_first_of("eE"), number.size());
-      const std::size_t point = number.find('.');
-      const int         exponent =
-        end < number.size() ? std::atoi(&number[end + 1]) : 0;
-      return std::pow(10., exponent - (point < end ? int(end - point - 1) : 0));
-    }
-
-    /** Two numbers, perhaps with a z of zero, or with a comment. */
-    Row
-    parse_row(const std::string &text, const unsigned int line)
-    {
-      constexpr std::size_t longest = 200;
-      Row                   row{std::nullopt, 0, text, line};
-      std::string           words = text.substr(0, text.find_first_of("#!"));
-      if (words.size() > longest)
-        return row;
-      static const std::regex decimal_commas(
-        R"(-?\d+(,\d+)?([eE][-+]?\d+)?([ \t;]+-?\d+(,\d+)?([eE][-+]?\d+)?){1,2}[ \t;]*)");
-      if (std::regex_match(words, decimal_commas))
-        std::replace(words.begin(), words.end(), ',', '.');
-      // Fortran writes its exponents with a D.
-      std::replace(words.begin(), words.end(), 'D', 'E');
-
-      std::vector<double> numbers;
-      const char *const   separators = " \t,;";
-      for (std::size_t at = words.find_first_not_of(separators);
-           at != std::string::npos;)
-        {
-          const char *const begin = &words[at + (words[at] == '+' ? 1 : 0)];
-          const auto [end, error] = std::from_chars(
-            begin, words.data() + words.size(), numbers.emplace_back());
-          // Only a sign may begin the next number without a gap.
-          if (error != std::errc() || !std::isfinite(numbers.back()) ||
-              *end == '.' || (*end == '-' && std::find(begin, end, '.') == end))
-            return row;
-          if (numbers.size() == 2)
-            row.rounding = last_digit({begin, std::size_t(end - begin)});
-          at = words.find_first_not_of(separators, end - words.data());
-        }
-      if (numbers.size() == 2 || (numbers.size() == 3 && numbers[2] == 0))
-        row.z = {numbers[0], numbers[1]};
-      return row;
-    }
-
-    /** Without blank lines and comments. */
-    std::vector<Row>
-    rows_of(const std::string &text)
-    {
-      std::vector<Row>   rows;
-      std::istringstream lines(text);
-      unsigned int       number = 0;
-      for (std::string line; std::getline(lines, line);)
-        {
-          ++number;
-          boost::trim_if(line, [](const unsigned char c) { return c <= ' '; });
-          if (!line.empty() && line[0] != '#' && line[0] != '!')
-            rows.push_back(parse_row(line, number));
-        }
-      return rows;
-    }
-
-    using RowRange = std::pair<std::vector<Row>::const_iterator,
-                               std::vector<Row>::const_iterator>;
-
-    RowRange
-    longest_run_of_points(const std::vector<Row> &rows)
+    std::vector<Run>
+    runs_of(const std::vector<Row> &rows)
     {
       const auto is_point = [](const Row &row) { return row.z.has_value(); };
-      RowRange   longest(rows.end(), rows.end());
-      for (auto end = rows.begin(); end != rows.end();)
+      std::vector<Run> runs;
+      for (auto begin = std::find_if(rows.begin(), rows.end(), is_point);
+           begin != rows.end();)
         {
-          const auto begin = std::find_if(end, rows.end(), is_point);
-          end              = std::find_if_not(begin, rows.end(), is_point);
-          if (end - begin > longest.second - longest.first)
-            longest = {begin, end};
+          const auto end = std::find_if_not(begin, rows.end(), is_point);
+          runs.push_back({{begin, end}});
+          if (begin != rows.begin())
+            runs.back().before = &begin[-1];
+          if (end != rows.end())
+            runs.back().after = &*end;
+          begin = std::find_if(end, rows.end(), is_point);
         }
-      return longest;
+      return runs;
     }
 
-    /** Whether @p z is no farther from the @p rows than they are long. */
-    bool
-    lies_among(const Complex &z, const RowRange &rows)
+    std::string
+    quoted(const Row &row)
     {
-      double length = 0, gap = std::numeric_limits<double>::infinity();
-      for (auto row = rows.first; row != rows.second; ++row)
-        {
-          length = std::max(length, std::abs(*row->z - *rows.first->z));
-          gap    = std::min(gap, std::abs(*row->z - z));
-        }
-      return gap <= 0.5 * length;
+      return "line " + std::to_string(row.line) + ", \"" +
+             row.text.substr(0, 40) + "\", ";
+    }
+
+    /** A word or a count, and so no point that has gone wrong. */
+    bool
+    is_label(const Row &row)
+    {
+      return row.text.find_first_of("0123456789.+-(") != 0 ||
+             row.text.find_first_not_of("0123456789.") == std::string::npos;
     }
 
     bool
-    is_count(const double x)
+    could_be_counts(const Complex &z)
     {
-      return x >= 2 && x == std::round(x);
+      return std::min(z.real(), z.imag()) >= 2 &&
+             z == Complex(std::round(z.real()), std::round(z.imag()));
+    }
+
+    /** Takes the longest run out of the @p runs, with the other side if a label
+     * parts the two. */
+    Run
+    take_profile(std::vector<Run> &runs)
+    {
+      auto first = std::max_element(
+        runs.begin(), runs.end(), [](const Run &a, const Run &b) {
+          return a.rows.size() < b.rows.size();
+        });
+      const auto are_sides = [](const Run &a, const Run &b) {
+        return std::min(a.rows.size(), b.rows.size()) >= 3 && a.is_one_way() &&
+               b.is_one_way() && is_label(*a.after) && is_label(*b.before);
+      };
+      if (first != runs.begin() && are_sides(first[-1], *first))
+        --first;
+      Run profile = *first;
+      first       = runs.erase(first);
+      if (first != runs.end() && are_sides(profile, *first))
+        {
+          profile.rows.insert(
+            profile.rows.end(), first->rows.begin(), first->rows.end());
+          profile.after = first->after;
+          runs.erase(first);
+        }
+      return profile;
+    }
+
+    void
+    remove_counts(Run &run, std::vector<std::string> &warnings)
+    {
+      const Row first = run.rows.front();
+      if (!could_be_counts(*first.z))
+        return;
+      const Run  rest{{run.rows.begin() + 1, run.rows.end()}};
+      const bool is_stated =
+        first.z->real() + first.z->imag() == double(rest.rows.size());
+
+      // In millimetres or in percent, a point can look like counts. But the
+      // first count ends a side, at its far end.
+      const bool ends_a_side =
+        is_stated && std::abs(*rest.rows[std::size_t(first.z->real()) - 1].z -
+                              *rest.rows[0].z) > 0.95 * rest.length();
+      if (!ends_a_side && rest.is_near(*first.z))
+        return;
+      if (!is_stated)
+        warnings.push_back(
+          quoted(first) + "is no point, nor the counts of the " +
+          std::to_string(rest.rows.size()) + " that follow. It is left out.");
+      run.rows = rest.rows;
     }
 
     /** A line that is no point must not cut any off. */
     void
-    require_one_run(const std::vector<Row> &rows, const RowRange &run)
+    check_others(const Run                &profile,
+                 const std::vector<Run>   &others,
+                 std::vector<std::string> &warnings)
     {
-      for (auto row = rows.begin(); row != rows.end(); ++row)
-        if (row->z && (row < run.first || row >= run.second) &&
-            lies_among(*row->z, run) &&
-            !(row < run.first && is_count(row->z->real()) &&
-              is_count(row->z->imag())))
-          {
-            const Row &between = row < run.first ? run.first[-1] : *run.second;
-            dtm::InputError::unless(
-              false,
-              "line ",
-              between.line,
-              ", \"",
-              between.text.substr(0, 40),
-              "\", stands among the points, and is no pair of numbers. Mend or "
-              "remove it. If a further element begins there, keep only one.");
-          }
+      for (const Run &other : others)
+        {
+          const Row &first    = other.rows.front();
+          const bool is_ahead = first.line < profile.rows[0].line;
+          if (!profile.is_near(*first.z) ||
+              (is_ahead && other.rows.size() == 1 && could_be_counts(*first.z)))
+            continue;
+          const Row &between = is_ahead ? *profile.before : *profile.after;
+          dtm::InputError::unless(
+            !is_ahead && is_label(between) && profile.is_closed() &&
+              (other.rows.size() == 1 || other.is_one_way()),
+            quoted(between),
+            "stands among the points, and is no pair of numbers. Mend or "
+            "remove it. If a further element begins there, keep only one.");
+          warnings.push_back(
+            "the points from line " + std::to_string(first.line) +
+            " on are no part of the outline, and are left out.");
+        }
+
+      for (const auto &[text, end] :
+           {std::pair(profile.before, profile.rows.front()),
+            std::pair(profile.after, profile.rows.back())})
+        if (text != nullptr && !is_label(*text) && text->line > 1 &&
+            text->text.find_first_of("0123456789.") == 0 &&
+            text->text.find('.') < 4 &&
+            std::abs(std::atof(text->text.c_str()) - end.z->real()) <
+              0.03 * profile.length())
+          warnings.push_back(
+            quoted(*text) +
+            "begins like a point, but is none. It is left out.");
     }
   } // namespace
 
   PointList
   read_points(const std::string &text)
   {
-    const std::vector<Row> rows = rows_of(text);
-    RowRange               run  = longest_run_of_points(rows);
-    const auto             size = run.second - run.first;
+    const std::vector<Row> rows    = rows_of(text);
+    std::vector<Run>       runs    = runs_of(rows);
+    Run                    profile = runs.empty() ? Run() : take_profile(runs);
     dtm::InputError::unless(
-      size >= 3,
+      profile.rows.size() >= 3,
       "it has no list of points. Give x and y on each line, as Selig's and "
       "Lednicer's layouts do.");
-    dtm::InputError::unless(
-      size <= 20000, "it has ", size, " points. Keep at most 20000.");
+    dtm::InputError::unless(profile.rows.size() <= 20000,
+                            "it has ",
+                            profile.rows.size(),
+                            " points. Keep at most 20000.");
 
     PointList list;
     if (!rows.front().z)
       list.name = rows.front().text;
-    const Complex first     = *run.first->z;
-    const bool    is_stated = first.real() + first.imag() == double(size - 1);
-    // In millimetres, a trailing edge can look like two counts.
-    const bool has_counts =
-      is_count(first.real()) && is_count(first.imag()) &&
-      (!lies_among(first, {run.first + 1, run.second}) ||
-       (is_stated && std::abs(*run.first[1].z - first) >
-                       0.5 * std::abs(*run.first[1].z - *run.second[-1].z)));
-    if (has_counts && !is_stated)
-      list.warnings.push_back(
-        "line " + std::to_string(run.first->line) + ", \"" + run.first->text +
-        "\", is no point, nor the counts of the " + std::to_string(size - 1) +
-        " that follow. It is left out.");
-    run.first += has_counts ? 1 : 0;
-    require_one_run(rows, {run.first, run.second});
-
+    remove_counts(profile, list.warnings);
+    check_others(profile, runs, list.warnings);
     list.rounding = std::numeric_limits<double>::infinity();
-    for (auto row = run.first; row != run.second; ++row)
+    for (const Row &row : profile.rows)
       {
-        list.points.push_back({*row->z, row->line});
-        list.rounding = std::min(list.rounding, row->rounding);
+        list.points.push_back({*row.z, row.line});
+        list.rounding = std::min(list.rounding, row.rounding);
       }
     return list;
   }

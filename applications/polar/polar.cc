@@ -41,14 +41,30 @@ namespace polar
     }
 
     Profile
+    naca_profile(const std::string &digits)
+    {
+      Outline outline = naca_outline(digits);
+      try
+        {
+          return Profile(std::move(outline));
+        }
+      catch (const dtm::InputError &)
+        {
+          throw dtm::InputError(
+            "the lower side folds over itself. Take less camber or thickness, "
+            "or move the crest back.");
+        }
+    }
+
+    Profile
     profile_of(const dtm::Settings &settings)
     {
       const std::string definition = definition_of(settings);
       try
         {
-          return Profile(settings.text("Profile/File").empty() ?
-                           naca_outline(definition) :
-                           outline_of(read_points(definition)));
+          return settings.text("Profile/File").empty() ?
+                   naca_profile(definition) :
+                   Profile(outline_of(read_points(definition)));
         }
       catch (const dtm::InputError &error)
         {
@@ -175,7 +191,7 @@ namespace polar
     settings.set("Study/Modes", "24");
     settings.set("Study/Tolerances", "");
     settings.set("Benchmark/Rounds", "5");
-    settings.set("Optimization/Objective", "drag / lift");
+    settings.set("Optimization/Objective", "-lift / drag");
     settings.set("Report/Window", "-0.3, 1.7, -0.5, 0.5");
     settings.set("Report/After full solves", "true");
   }

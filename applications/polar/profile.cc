@@ -28,6 +28,39 @@ namespace polar
         }
     }
 
+    /** Files give a flat bottom by its ends, and a spline would bulge between
+     * them. So a straight stretch gets points of its own. */
+    Outline
+    with_straight_stretches(const Outline &given)
+    {
+      const auto &points = given.points;
+      const auto  step   = [&](const std::size_t i) {
+        return points[i + 1].z - points[i].z;
+      };
+      Outline outline = given;
+      outline.points.clear();
+      for (std::size_t i = 0; i < points.size(); ++i)
+        {
+          if (i == given.nose)
+            outline.nose = outline.points.size();
+          outline.points.push_back(points[i]);
+          if (i + 1 == points.size() || std::abs(step(i)) < 0.08)
+            continue;
+          bool is_straight = std::abs(step(i)) > 0.45;
+          for (const std::size_t j : {i - 1, i + 1})
+            if (j < points.size() - 1)
+              is_straight = is_straight ||
+                            std::abs(std::arg(step(i) / step(j))) < 1e-3 ||
+                            std::abs(step(i)) > 0.2 + 3 * std::abs(step(j));
+          constexpr unsigned int n = 24;
+          for (unsigned int k = 1; k < n && is_straight; ++k)
+            outline.points.push_back(
+              {points[i].z + std::pow(std::sin(M_PI / 2 * k / n), 2) * step(i),
+               points[i].line});
+        }
+      return outline;
+    }
+
     /** The vertex and the focus of the parabola through the nose, and through
      * the first point on each side that is a @p reach away. */
     std::pair<Complex, Complex>
@@ -95,29 +128,45 @@ namespace polar
       return steepest;
     }
 
-    Complex
-    focus_of(const Outline &outline)
+    /** The best first: a parabola's, then points just inside a sharp nose. */
+    std::vector<Complex>
+    possible_foci(const Outline &outline)
     {
-      // The parabola's, unless the nose is so odd that the bump would be steep.
-      std::pair<double, std::size_t> best(
-        std::numeric_limits<double>::infinity(), outline.nose);
-      Complex found;
+      std::vector<Complex> foci;
       for (const double reach : {0.01, 0.003, 0.03})
         for (const double share : {1., 0.5, 2., 0.2, 0.05, 5.})
           {
             const auto [vertex, focus] = nose_parabola(outline, reach);
-            const Complex tried        = vertex + share * (focus - vertex);
-            const auto    roots        = unwrap(outline, tried);
-            if (!(roots.back().real() < 0 && roots.front().real() > 0))
-              continue;
-            const auto steepest = steepest_step(roots);
-            if (steepest.first < 0.6 * best.first)
-              std::tie(best, found) = std::pair(steepest, tried);
-            else if (std::isinf(best.first) && best.second == outline.nose)
-              best.second = steepest.second;
-            if (best.first < 1)
-              return found;
+            foci.push_back(vertex + share * (focus - vertex));
           }
+      const Complex nose  = outline.points[outline.nose].z;
+      const double  above = std::arg(outline.points[outline.nose - 1].z - nose);
+      const double  below = std::arg(outline.points[outline.nose + 1].z - nose);
+      for (const double depth : {1e-4, 1e-3})
+        foci.push_back(nose + std::polar(depth, (above + below) / 2));
+      return foci;
+    }
+
+    /** The first that makes no steep bump, or else the one that is least so. */
+    Complex
+    focus_of(const Outline &outline)
+    {
+      std::pair<double, std::size_t> best(
+        std::numeric_limits<double>::infinity(), outline.nose);
+      Complex found;
+      for (const Complex &tried : possible_foci(outline))
+        {
+          const auto roots = unwrap(outline, tried);
+          if (!(roots.back().real() < 0 && roots.front().real() > 0))
+            continue;
+          const auto steepest = steepest_step(roots);
+          if (steepest.first < 0.6 * best.first)
+            std::tie(best, found) = std::pair(steepest, tried);
+          else if (std::isinf(best.first) && best.second == outline.nose)
+            best.second = steepest.second;
+          if (best.first < 1)
+            return found;
+        }
       dtm::InputError::unless(
         best.first < 20,
         "the outline turns back or crosses itself near line ",
@@ -135,12 +184,13 @@ namespace polar
       gap = std::abs(base);
     else
       close_trailing_edge(outline);
-    focus = focus_of(outline);
+    const Outline filled = with_straight_stretches(outline);
+    focus                = focus_of(filled);
 
     // Rounding is noise, but a file with very few digits means what it says.
     const double noise =
       std::clamp(outline.rounding / std::sqrt(12.), 1e-9, 5e-5);
-    const auto roots = unwrap(outline, focus);
+    const auto roots = unwrap(filled, focus);
     lower_end        = roots.back().real();
     upper_end        = roots.front().real();
     std::vector<double> xi{lower_end}, heights{roots.back().imag()}, noises{0};
@@ -157,10 +207,28 @@ namespace polar
     noises.push_back(0);
     bump = Spline(std::move(xi), heights, noises);
 
-    const double reach = 1.5 * std::abs(roots[outline.nose]);
+    const double reach = 1.5 * std::abs(roots[filled.nose]);
     nose               = boost::math::tools::brent_find_minima(
              [&](const double t) { return point(t).real(); }, -reach, reach, 26)
              .first;
+
+    std::pair<double, std::size_t> widest(0, 0);
+    for (std::size_t i = 0; i + 1 < roots.size(); ++i)
+      {
+        const Complex a = filled.points[i].z, span = filled.points[i + 1].z - a;
+        const Complex middle = point((roots[i] + roots[i + 1]).real() / 2);
+        widest               = std::max(
+          widest,
+          {std::abs(std::imag((middle - a) / span) * std::abs(span)), i});
+      }
+    if (widest.first > 0.01)
+      outline.warnings.push_back(
+        "the curve bulges by " +
+        std::to_string(std::lround(100 * widest.first)) +
+        "% of the chord between lines " +
+        std::to_string(filled.points[widest.second].line) + " and " +
+        std::to_string(filled.points[widest.second + 1].line) +
+        ". See the report's picture, and add points there if it is wrong.");
   }
 
   Complex

@@ -116,17 +116,19 @@ namespace polar
   void
   ShapeModes::require_apart(const dtm::Parameter &mu) const
   {
+    std::pair thinnest(0., 0.);
     for (const auto &[x, thickness, modes] : sections)
       {
         double left = thickness;
         for (unsigned int k = 0; k < size(); ++k)
           left +=
             modes[k] * (mu[first_of(upper) + k] + mu[first_of(lower) + k]);
-        if (left < 0)
-          throw dtm::InvertedCellError(
-            "The sides of this shape cross at " +
-            std::to_string(std::lround(100 * x)) +
-            "% of the chord. Keep the modes within Profile/Shape range.");
+        thinnest = std::min(thinnest, {left, x});
       }
+    if (thinnest.first < 0)
+      throw dtm::InvertedCellError(
+        "The sides of this shape cross at " +
+        std::to_string(std::lround(100 * thinnest.second)) +
+        "% of the chord. Keep the modes within Profile/Shape range.");
   }
 } // namespace polar

@@ -188,6 +188,11 @@ namespace dtm
                                  results[k] =
                                    workspaces[thread]->solve(parameters[k]);
                                }
+                             catch (const InvertedCellError &error)
+                               {
+                                 results[k].status  = Status::inverted;
+                                 results[k].message = error.what();
+                               }
                              catch (const std::exception &error)
                                {
                                  // The user's map, data or kernel may refuse a

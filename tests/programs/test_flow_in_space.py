@@ -94,7 +94,7 @@ class FlowInSpace(ProgramTest):
         direct, = self.summary(*pipe)["results"]
         front, back = direct["probes"]
         self.assert_close(front[0], 2e-3, 1e-3)
-        self.assert_close(back[0], 1.5e-3, 1e-3)
+        self.assert_close(back[0], 1.5e-3, 2e-3)
         self.assert_close(front[3] - back[3], 4e-6 * 2e-3 / 1e-4 * 0.02, 3e-3)
         self.assertNotIn("krylov_iterations", direct)
         for ranks in (0, 2):

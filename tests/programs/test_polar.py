@@ -122,6 +122,10 @@ class Files(PolarTest):
             "decimal commas": lines(ROUND, "{:.6f};{:.6f}").replace(".", ","),
             "millimetres": lines([(250 * x + 40, 250 * y - 7)
                                   for x, y in ROUND], "{:.4f} {:.4f} 0"),
+            "in percent": "L\n31. 31.\n" + lines(
+                [(100 * x, 100 * y) for x, y in UPPER + LOWER]),
+            "labels": f"Upper\n{lines(UPPER)}Lower\n{lines(LOWER)}",
+            "brackets": lines(ROUND, "{:.6f} 250 ({:.6f})"),
             "Fortran": lines(ROUND, "{:.6E} {:.6E}").replace("E", "D")}
         for name, text in layouts.items():
             with self.subTest(name):
@@ -137,6 +141,27 @@ class Files(PolarTest):
             for upper, lower in (sides(n, last=0.1036) for n in (60, 7)))
         self.assert_close(few["area"], many["area"], 2e-3)
         self.assert_close(few["lift"], many["lift"], 1e-2)
+
+    def test_a_flat_bottom_by_its_ends(self):
+        top = sides(camber=0, last=0.1036)[0]
+        found, = self.outputs(*self.profile(lines(top[::-1] + [(1, 0)])),
+                              *CHEAP)
+        self.assert_close(found["area"], (AREA - 1.2 * 0.0021 / 5) / 2, 2e-3)
+
+    def test_a_sharp_nose(self):
+        arc = [(x, 0.24 * x * (1 - x)) for x, _ in UPPER]
+        found, = self.outputs(*self.profile(lines(arc[::-1] + [(1, 0)])),
+                              *CHEAP)
+        self.assert_close(found["area"], 0.04, 2e-3)
+
+    def test_what_is_left_out_is_told(self):
+        camber = lines((x, 0.16 * x * (1 - x)) for x, _ in UPPER)
+        for fragment, text in [
+                ("from line 64 on", SELIG + "Camber line\n" + camber),
+                ('"1.0 ....", begins like', lines(ROUND[:-1]) + "1.0 ....\n"),
+                ("line 59 is shorter", lines(ROUND[:-2]))]:
+            self.outputs(*self.profile(text), *CHEAP)
+            self.assertIn(fragment, self.messages)
 
     def test_naca_numbers(self):
         """The lift rises with the camber, and the area hardly."""
