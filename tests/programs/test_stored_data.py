@@ -77,5 +77,21 @@ class StoredSolids(ProgramTest):
                     self.assert_close(new["outputs"][key], value, 1e-9)
 
 
+class StoredWalls(ProgramTest):
+    """Straight walls are stored by their ends, and others take version 7."""
+    program = "dtm-flow"
+
+    def test_models(self):
+        for name in ("version_4/straight_wall", "version_7/curved_wall"):
+            found = self.summary("solve", "--model", HERE / name / "model.h5",
+                                 "--mu=0.02", "--mu=0.07")
+            expected = json.loads(
+                (HERE / name / "summary.json").read_text("utf-8"))
+            for new, old in zip(found["results"], expected["results"],
+                                strict=True):
+                self.assert_close(new["outputs"]["drag"],
+                                  old["outputs"]["drag"], 1e-8)
+
+
 if __name__ == "__main__":
     unittest.main()
