@@ -176,15 +176,13 @@ namespace polar
                      Patterns::Double(0.3, 4),
                      "A factor on the number of cells in each direction.");
 
-    // A few solves with their derivatives span many shape modes. Rules on
-    // points would take far longer to fit here than they save.
+    // A few solves with their derivatives span many shape modes.
     settings.set("Training/Derivatives", "true");
     settings.set("Training/Sampling", "sobol");
     settings.set("Training/Snapshots", "12");
     settings.set("Training/Modes", "24");
     settings.set("Training/Test space snapshots", "5");
     settings.set("Training/Keep snapshots", "true");
-    settings.set("Quadrature/Weights", "cells");
     settings.set("Estimator/Parameters", "12");
     settings.set("Estimator/Accuracy", "0.3");
     settings.set("Outputs/Accuracy", "3e-4");

@@ -511,6 +511,11 @@ namespace dtm::internal
                      {},
                      {}};
 
+    // Nor need a query iterate far beyond that error.
+    if (effort.error_floor > accuracy.effort.error_floor)
+      result.data.norms =
+        converged_to(result.data.norms, effort.error_floor / 5);
+
     const auto &discretization = full.discretization();
     Provenance &provenance     = result.data.provenance;
     provenance.signature       = signature(full.problem());
