@@ -127,12 +127,14 @@ def side_by_side(charts: list[Json]) -> Figure:
                       color=COLOURS[k % len(COLOURS)], label=curve["label"])
         axes.set(xlabel=chart["x_label"], ylabel=chart["y_label"])
         axes.grid(alpha=0.25)
+        if len(charts) > 2:
+            axes.xaxis.set_major_locator(MaxNLocator(4))
         if chart["is_to_scale"]:
             axes.set_aspect("equal", adjustable="datalim")
         if chart["is_upside_down"]:
             axes.invert_yaxis()
         if any(curve["label"] for curve in chart["curves"]):
-            axes.legend(fontsize="small")
+            axes.legend(fontsize="small", frameon=True)
     return figure
 
 

@@ -30,6 +30,9 @@ def views(scene: Json) -> tuple[Figure, list[Axes]]:
     windows = [[low[0], high[0], low[1], high[1]]]
     if scene["window"]:
         windows.append(scene["window"])
+        # A domain that is so much larger would show nothing.
+        if high[0] - low[0] > 100 * (windows[1][1] - windows[1][0]):
+            del windows[0]
     # A window as thin as a boundary layer is stretched to be seen.
     widths = [min((x1 - x0) / (y1 - y0), 6) for x0, x1, y0, y1 in windows]
     if sum(widths) < 4:
