@@ -55,7 +55,8 @@ def polar() -> None:
         f"Queries/Parameters={queries}")["results"]]
     lifts = [outputs["lift"] for outputs in exact]
     pairs = list(zip(answers, exact))
-    show("polar", dofs=found["dofs"], cells=found["model"]["sampled_cells"],
+    show("polar", dofs=found["dofs"],
+         points=found["model"]["sampled_points"],
          lift=max(abs(a["lift"] - b["lift"]) for a, b in pairs)
          / (max(lifts) - min(lifts)),
          drag=max(abs(a["drag"] / b["drag"] - 1) for a, b in pairs),
@@ -63,6 +64,10 @@ def polar() -> None:
     cost = found["training"]
     show("polar", full_solve=cost["full_solve"], query=cost["query"],
          ratio=cost["full_solve"] / cost["query"], **cost["seconds"])
+    times = run("polar", "benchmark", "times", *model_of("polar"))["benchmark"]
+    show("polar, from a near guess", full_solve=times["full_solve"],
+         query=times["tuned_with_estimate"],
+         ratio=times["full_solve"] / times["tuned_with_estimate"])
 
 
 def better_airfoil() -> None:

@@ -54,10 +54,11 @@ namespace
 
   template <int dim>
   Problem<dim>
-  problem_with(std::function<double(const Point<dim> &, const Parameter &)> exact,
-               const typename FunctionMap<dim>::Function &displacement,
-               const unsigned int                         degree,
-               const Cells                                cells = Cells::cubes)
+  problem_with(
+    std::function<double(const Point<dim> &, const Parameter &)> exact,
+    const typename FunctionMap<dim>::Function                   &displacement,
+    const unsigned int                                           degree,
+    const Cells cells = Cells::cubes)
   {
     auto problem = bent_problem<dim>(
       std::make_shared<DistanceCheck<dim>>(std::move(exact)), degree, cells);
@@ -140,8 +141,8 @@ namespace
     for (const double distance : {1e-7, -1e-7, 1e-3, 0.2, -3.})
       for (unsigned int trial = 0; trial < 20; ++trial)
         {
-          const double x = 0.25 + 0.2 * random_number();
-          const double y = dim == 2 ? 0 : 0.25 + 0.2 * random_number();
+          const double x      = 0.25 + 0.2 * random_number();
+          const double y      = dim == 2 ? 0 : 0.25 + 0.2 * random_number();
           const double length = std::sqrt(1 + x * x / 4 + y * y / 16);
           const auto   foot   = on_wall(x, y);
           const auto   normal = dim == 2 ? std::vector{-x / 2, 1.} :
@@ -152,10 +153,12 @@ namespace
             points[d] = point[d] = foot[d] + distance * normal[d] / length;
           for (const double square :
                {tree.template nearest<double>(point).squared_distance,
-                lane(tree.template nearest<Pack<2>>(points).squared_distance, 1)})
+                lane(tree.template nearest<Pack<2>>(points).squared_distance,
+                     1)})
             miss(std::abs(std::sqrt(square) / std::abs(distance) - 1));
         }
-    check_below("relative miss near and far from a bent piece", miss.value, 1e-8);
+    check_below(
+      "relative miss near and far from a bent piece", miss.value, 1e-8);
   }
 } // namespace
 
