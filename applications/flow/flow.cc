@@ -12,6 +12,20 @@ namespace flow
 {
   using namespace dealii;
 
+  namespace
+  {
+    void
+    make_plane_mesh(const std::string &shape, Triangulation<2> &triangulation)
+    {
+      if (shape == "cylinder")
+        make_cylinder_mesh(triangulation);
+      else if (shape == "fine cylinder")
+        make_fine_cylinder_mesh(triangulation);
+      else
+        make_flat_plate_mesh(triangulation);
+    }
+  } // namespace
+
   template <int dim>
   std::string
   Flow<dim>::name() const
@@ -158,14 +172,10 @@ namespace flow
   Flow<dim>::make_shape([[maybe_unused]] const dtm::Settings &settings,
                         Triangulation<dim> &triangulation) const
   {
-    if constexpr (dim == 3)
-      make_cylinder_mesh(triangulation);
-    else if (settings.text("Mesh/Shape") == "cylinder")
-      make_cylinder_mesh(triangulation);
-    else if (settings.text("Mesh/Shape") == "fine cylinder")
-      make_fine_cylinder_mesh(triangulation);
+    if constexpr (dim == 2)
+      make_plane_mesh(settings.text("Mesh/Shape"), triangulation);
     else
-      make_flat_plate_mesh(triangulation);
+      make_cylinder_mesh(triangulation);
   }
 
   template <int dim>

@@ -176,22 +176,35 @@ namespace polar
                      Patterns::Double(0.3, 4),
                      "A factor on the number of cells in each direction.");
 
-    // A few solves with their derivatives span many shape modes.
-    settings.set("Training/Derivatives", "true");
-    settings.set("Training/Sampling", "sobol");
-    settings.set("Training/Snapshots", "12");
-    settings.set("Training/Modes", "24");
+    settings.set("Training/Sampling", "grid");
+    settings.set("Training/Snapshots", "21");
+    settings.set("Training/Modes", "10");
     settings.set("Training/Test space snapshots", "5");
     settings.set("Training/Keep snapshots", "true");
     settings.set("Estimator/Parameters", "12");
     settings.set("Estimator/Accuracy", "0.3");
     settings.set("Outputs/Accuracy", "3e-4");
-    settings.set("Study/Modes", "24");
+    settings.set("Study/Modes", "2, 4, 7, 10");
     settings.set("Study/Tolerances", "");
     settings.set("Benchmark/Rounds", "5");
     settings.set("Optimization/Objective", "-lift / drag");
     settings.set("Report/Window", "-0.3, 1.7, -0.5, 0.5");
     settings.set("Report/After full solves", "true");
+  }
+
+  void
+  Polar::adapt_defaults(dtm::Settings &settings) const
+  {
+    if (settings.count("Profile/Shape modes") == 0)
+      return;
+    // A few solves with their derivatives span many parameters.
+    const std::string n_modes =
+      std::to_string(14 + 2 * settings.count("Profile/Shape modes"));
+    settings.set("Training/Derivatives", "true");
+    settings.set("Training/Sampling", "sobol");
+    settings.set("Training/Snapshots", "12");
+    settings.set("Training/Modes", n_modes);
+    settings.set("Study/Modes", n_modes);
   }
 
   dtm::Problem<2>

@@ -18,6 +18,9 @@ namespace polar
     void
     declare(dtm::Settings &settings) const override;
 
+    void
+    adapt_defaults(dtm::Settings &settings) const override;
+
     dtm::Problem<2>
     make_problem(const dtm::Settings &settings) const override;
 

@@ -77,8 +77,18 @@ namespace dtm::internal
       if (shared.count(entry.first) == 0)
         remembered.push_back(entry.first);
 
-    const auto defaults = settings.entries();
+    auto defaults = settings.entries();
     apply_command_line();
+    const auto given = settings.entries();
+    application.adapt_defaults(settings);
+    if (settings.entries() != given)
+      {
+        for (const auto &[path, value] : settings.entries())
+          if (value != given.at(path))
+            defaults[path] = value;
+        command_line.read_file(settings);
+        command_line.apply_options(settings);
+      }
     for (const auto &[path, value] : settings.entries())
       if (value != defaults.at(path))
         changed.push_back(path);

@@ -225,9 +225,7 @@ class Shapes(PolarTest):
             Mesh__Density=0.45, Parameters__Angle_of_attack="0, 5")]
         full, = self.outputs(*case)
         self.summary("train", *case, output="model", *settings(
-            Training__Snapshots=7, Training__Sampling="grid",
-            Training__Modes=6, Training__Derivatives="false",
-            Estimator__Parameters=12) + NO_BOUNDS)
+            Training__Snapshots=7, Training__Modes=6) + NO_BOUNDS)
         rows = self.table("model")
         self.assertEqual([rows[i]["angle_of_attack"] for i in (0, 20, 40)],
                          ["0", "2.5", "5"])

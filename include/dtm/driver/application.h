@@ -49,6 +49,15 @@ namespace dtm
     virtual void
     declare(Settings &settings) const = 0;
 
+    /**
+     * May set defaults that depend on the user's entries. It sees those, and
+     * they still prevail.
+     */
+    virtual void
+    adapt_defaults(Settings & /*settings*/) const
+    {
+    }
+
     /** The dimension that the settings ask for, if the program has two. */
     virtual unsigned int
     dimension(const Settings & /*settings*/) const
