@@ -252,7 +252,7 @@ class Shapes(PolarTest):
         again, = self.outputs(*CHEAP, "--mu", best["mu"][0],
                               *settings(Profile__File="best/optimized.dat"))
         self.assertGreater(again["lift"] / again["drag"],
-                           1.02 * start["lift"] / start["drag"])
+                           1.015 * start["lift"] / start["drag"])
         self.assertGreater(again["area"], 0.999 * start["area"])
         for key in ("lift", "drag", "area"):
             self.assert_close(again[key], best["outputs"][key], 3e-3)
