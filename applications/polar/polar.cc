@@ -181,7 +181,7 @@ namespace polar
     settings.set("Training/Modes", "10");
     settings.set("Training/Test space snapshots", "5");
     settings.set("Training/Keep snapshots", "true");
-    settings.set("Estimator/Parameters", "12");
+    settings.set("Estimator/Parameters", "48");
     settings.set("Estimator/Accuracy", "0.3");
     settings.set("Outputs/Accuracy", "3e-4");
     settings.set("Study/Modes", "2, 4, 7, 10");
@@ -204,6 +204,7 @@ namespace polar
     settings.set("Training/Sampling", "sobol");
     settings.set("Training/Snapshots", "12");
     settings.set("Training/Modes", n_modes);
+    settings.set("Estimator/Parameters", "12");
     settings.set("Study/Modes", n_modes);
   }
 
