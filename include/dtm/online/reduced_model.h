@@ -202,7 +202,7 @@ namespace dtm
      * Answers the @p parameters on all threads, and keeps their order. A bad
      * query does not affect the others. If your own code throws an exception
      * for one, that result has its message, the status `invalid` and
-     * empty vectors.
+     * empty vectors. An InvertedCellError gives the status `inverted`.
      * @throws InputError as a Workspace with these @p options does.
      */
     std::vector<QueryResult>
