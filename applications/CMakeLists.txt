@@ -12,11 +12,11 @@ endfunction()
 # benchmarks can link.
 function(dtm_add_application name)
   list(TRANSFORM ARGN PREPEND ${name}/)
-  add_library(dtm_${name} STATIC ${ARGN})
-  target_include_directories(dtm_${name} INTERFACE ${CMAKE_CURRENT_SOURCE_DIR})
+  add_library(dtm_${name} STATIC)
+  dtm_add_unit(dtm_${name} ${name} ${ARGN})
+  target_include_directories(dtm_${name} PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
   target_link_libraries(dtm_${name} PUBLIC dtm::dtm)
   dtm_product_target(dtm_${name})
-  set_target_properties(dtm_${name} PROPERTIES UNITY_BUILD ON)
 
   dtm_add_program(dtm-${name} ${name}/main.cc)
   target_link_libraries(dtm-${name} PRIVATE dtm_${name})
@@ -30,13 +30,13 @@ dtm_add_application(ahmed ahmed.cc geometry.cc mesh.cc)
 dtm_add_application(diffusion diffusion.cc)
 dtm_add_application(flow boundaries.cc flow.cc forces.cc meshes.cc
   net_flux.cc)
-dtm_add_application(polar first_guess.cc mesh.cc naca.cc outline.cc physics.cc
+dtm_add_application(polar first_guess.cc mesh.cc naca.cc outline.cc
   point_list.cc polar.cc profile.cc profile_map.cc results.cc rows.cc
   shape_modes.cc spline.cc)
-dtm_add_application(solid entries.cc inertia.cc solid.cc terms.cc)
+dtm_add_application(solid entries.cc solid.cc)
 # Their terms take minutes to compile, and change seldom.
-set_source_files_properties(polar/physics.cc solid/inertia.cc solid/terms.cc
-  PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+target_sources(dtm_polar PRIVATE polar/physics.cc)
+target_sources(dtm_solid PRIVATE solid/inertia.cc solid/terms.cc)
 
 foreach(tutorial poisson elasticity supg stokes dg darcy cavity heat)
   dtm_add_program(dtm-${tutorial} ${tutorial}/main.cc)

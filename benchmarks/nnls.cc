@@ -2,9 +2,12 @@
 
 // The cost of empirical quadrature on the airfoil, in products G x.
 // Usage: dtm-benchmark-nnls FILE.prm [options of dtm-airfoil]
+// With --output DIR, it writes the columns of G to DIR/G.bin, for other
+// solvers.
 
 #include "algebra/optimization/nnls.h"
 
+#include "base/system/atomic_file.h"
 #include "base/system/threads.h"
 #include "driver/case.h"
 #include "offline/reductor.h"
@@ -81,11 +84,16 @@ main(int argc, char **argv)
       const airfoil::Airfoil application;
       const CommandLine      command_line(argc, argv);
       Case<2>                current(application, command_line);
-      const SingleThread     single_thread;
+      const ThreadLimit      single_thread(1);
       Reductor<2>  reductor(current.full_model(), current.training(), 20);
       const Matrix matrix =
         quadrature_matrix(reductor, std::min(20U, reductor.basis().rank()));
       std::cout << "G is " << matrix.rows() << " x " << matrix.cols() << '\n';
+      if (command_line.has("output"))
+        write_file(current.output_path("G.bin"), [&](std::ostream &out) {
+          out.write(reinterpret_cast<const char *>(matrix.data()),
+                    std::streamsize(matrix.size() * sizeof(double)));
+        });
       measure(matrix, "1e-6 of |b|", 1e-6 * matrix.rowwise().sum().norm());
       measure(matrix, "1e-6", 1e-6);
     }

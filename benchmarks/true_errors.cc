@@ -5,8 +5,8 @@
 // It prints a line of JSON for each query.
 
 #include "base/system/threads.h"
+#include "driver/answers/query_stream.h"
 #include "driver/case.h"
-#include "driver/tasks/query_stream.h"
 #include "model/space/discretization.h"
 
 #include <diffusion/diffusion.h>
@@ -192,9 +192,9 @@ main(int argc, char **argv)
 {
   try
     {
-      const dtm::internal::SingleThread single_thread;
-      const dtm::internal::CommandLine  command_line(argc - 1, argv + 1);
-      const std::string                 program = argc > 1 ? argv[1] : "";
+      const dtm::internal::ThreadLimit single_thread(1);
+      const dtm::internal::CommandLine command_line(argc - 1, argv + 1);
+      const std::string                program = argc > 1 ? argv[1] : "";
       if (program == "flow")
         compare_in_its_dimension<flow::Flow>(command_line);
       else if (program == "solid")

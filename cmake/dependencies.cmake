@@ -16,6 +16,19 @@ include(${CMAKE_CURRENT_LIST_DIR}/features.cmake)
 find_package(nlohmann_json 3 REQUIRED)
 find_package(Boost REQUIRED CONFIG COMPONENTS program_options)
 
+# A wheel has the library without the programs, so it neither serves nor draws.
+if(NOT SKBUILD)
+  find_package(PkgConfig QUIET)
+  if(PKG_CONFIG_FOUND)
+    pkg_check_modules(DTM_HTTPLIB QUIET cpp-httplib)
+  endif()
+  if(NOT DTM_HTTPLIB_FOUND)
+    message(WARNING "The task explore needs cpp-httplib. Install libcpp-httplib-dev and pkgconf.")
+  endif()
+else()
+  set(DTM_PYTHON python3 CACHE FILEPATH "Unused")
+endif()
+
 # The first python3 on the PATH is often not the one that has matplotlib.
 function(dtm_has_matplotlib result candidate)
   execute_process(COMMAND ${candidate} -c "import matplotlib"

@@ -1,10 +1,8 @@
 # cmake --install, the Debian package and the reference pages.
 
-# The library finds the report's scripts in ../share, so it is always in lib.
+# The library finds its scripts in ../share, so it is always in lib.
 install(TARGETS dtm EXPORT dtmTargets DESTINATION lib INCLUDES DESTINATION include)
 install(DIRECTORY include/dtm DESTINATION include)
-install(DIRECTORY source/driver/report DESTINATION share/dtm
-  FILES_MATCHING PATTERN *.py PATTERN __pycache__ EXCLUDE)
 install(FILES README.md LICENSE DESTINATION share/doc/dtm)
 install(DIRECTORY doc DESTINATION share/doc/dtm)
 
@@ -34,7 +32,8 @@ set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS
   "libdeal.ii-dev (>= ${DEAL_II_PACKAGE_VERSION})"
   "libdeal.ii-dev (<< ${DEAL_II_PACKAGE_VERSION}.1~)"
-  libboost-program-options-dev libeigen3-dev libmumps-dev libopenblas0 python3-matplotlib)
+  libboost-program-options-dev libcpp-httplib-dev libeigen3-dev libmumps-dev libopenblas0
+  python3-matplotlib)
 list(JOIN CPACK_DEBIAN_PACKAGE_DEPENDS ", " CPACK_DEBIAN_PACKAGE_DEPENDS)
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "cmake, g++, openmpi-bin")
 set(CPACK_STRIP_FILES ON)

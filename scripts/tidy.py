@@ -10,6 +10,7 @@ import re
 import shlex
 import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -42,8 +43,9 @@ def merge_programs(paths: list[Path]) -> str:
 def compiler_flags(build: Path) -> list[str]:
     commands = json.loads((build / "compile_commands.json").read_text())
     words = shlex.split(next(entry["command"] for entry in commands
-                             if "/dtm.dir/" in entry["command"]))
-    flags = ["-std=c++17", f"-I{ROOT}/applications", f"-I{ROOT}/tests"]
+                             if "/installation.cc" in entry["command"]))
+    flags = ["-std=c++17", f"-I{ROOT}/applications", f"-I{ROOT}/tests",
+             "-DDTM_WITH_HTTPLIB", "-isystem", sysconfig.get_path("include")]
     for previous, word in zip(words, words[1:]):
         if word.startswith(("-D", "-I", "-isystem")) or previous == "-isystem":
             flags.append(word)
@@ -55,7 +57,7 @@ def main(build: Path) -> int:
     merged = {
         "library": "".join(include(path) for path in library),
         "programs": merge_programs(
-            sources("applications", "benchmarks", "tests")),
+            sources("applications", "benchmarks", "python", "tests")),
     }
     runs = []
     for name, text in merged.items():

@@ -1,5 +1,4 @@
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)
-add_library(dtm SHARED ${sources})
+add_library(dtm SHARED)
 add_library(dtm::dtm ALIAS dtm)
 dtm_product_target(dtm)
 target_link_libraries(dtm
@@ -13,29 +12,43 @@ target_include_directories(dtm
 target_include_directories(dtm SYSTEM PRIVATE ${DTM_MUMPS_INCLUDE_DIR})
 target_link_options(dtm PRIVATE LINKER:--no-undefined LINKER:-Bsymbolic-functions
   LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exported.map)
-target_compile_definitions(dtm PRIVATE
-  DTM_VERSION="${PROJECT_VERSION}" DTM_PYTHON="${DTM_PYTHON}")
+target_compile_definitions(dtm PRIVATE DTM_VERSION="${PROJECT_VERSION}")
 
 set_target_properties(dtm PROPERTIES DEFINE_SYMBOL "")
 
-# deal.II's headers cost seconds in each translation unit, even precompiled. So
-# each folder is one unit, unless CMAKE_UNITY_BUILD asks for something else.
-if(NOT DEFINED CMAKE_UNITY_BUILD)
-  set_target_properties(dtm PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
-  foreach(source ${sources})
-    cmake_path(GET source PARENT_PATH folder)
-    cmake_path(RELATIVE_PATH folder)
-    string(MAKE_C_IDENTIFIER ${folder} group)
-    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
-  endforeach()
+# What depends on the machine is kept apart, and needs no deal.II.
+set(apart base/system/installation.cc driver/explorer/local_server.cc)
+target_sources(dtm PRIVATE ${apart})
+set_source_files_properties(${apart} PROPERTIES
+  SKIP_PRECOMPILE_HEADERS ON SKIP_UNITY_BUILD_INCLUSION ON)
+set_property(SOURCE base/system/installation.cc PROPERTY
+  COMPILE_DEFINITIONS DTM_PYTHON="${DTM_PYTHON}")
+if(DTM_HTTPLIB_FOUND)
+  set_property(SOURCE driver/explorer/local_server.cc PROPERTY
+    COMPILE_OPTIONS -DDTM_WITH_HTTPLIB ${DTM_HTTPLIB_CFLAGS})
+  target_link_libraries(dtm PRIVATE ${DTM_HTTPLIB_LINK_LIBRARIES})
 endif()
+
+# Of the rest, each folder is one unit.
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cc)
+list(REMOVE_ITEM sources ${apart})
+list(TRANSFORM sources REPLACE "/[^/]+$" "" OUTPUT_VARIABLE folders)
+list(REMOVE_DUPLICATES folders)
+foreach(folder ${folders})
+  set(members ${sources})
+  list(FILTER members INCLUDE REGEX "^${folder}/[^/]+$")
+  string(MAKE_C_IDENTIFIER ${folder} name)
+  dtm_add_unit(dtm ${name} ${members})
+endforeach()
 
 # As with deal.II, Debug and Release can be installed side by side.
 set_target_properties(dtm PROPERTIES DEBUG_POSTFIX .g VERSION ${PROJECT_VERSION})
 
-# The library finds the report's scripts relative to itself.
-file(GLOB scripts CONFIGURE_DEPENDS driver/report/*.py)
-foreach(script ${scripts})
-  cmake_path(GET script FILENAME name)
-  configure_file(${script} ${PROJECT_BINARY_DIR}/share/dtm/report/${name} COPYONLY)
+# The library finds the report's scripts and the explorer's page relative to itself.
+file(GLOB shared_files CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/driver
+  driver/report/*.py driver/explorer/page/*)
+foreach(file ${shared_files})
+  configure_file(driver/${file} ${PROJECT_BINARY_DIR}/share/dtm/${file} COPYONLY)
+  cmake_path(GET file PARENT_PATH folder)
+  install(FILES driver/${file} DESTINATION share/dtm/${folder})
 endforeach()

@@ -77,3 +77,22 @@ foreach(script ${scripts})
   set_tests_properties(programs/${name} PROPERTIES TIMEOUT 3000
     ENVIRONMENT "${environment}")
 endforeach()
+
+# The Python package, as pip installs it.
+if(DTM_SANITIZE)
+  return()
+endif()
+set(venv ${CMAKE_CURRENT_BINARY_DIR}/venv)
+list(APPEND environment PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}/programs)
+add_test(NAME python/install
+  COMMAND ${DTM_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/python/install.py ${venv})
+set_tests_properties(python/install PROPERTIES TIMEOUT 3000
+  ENVIRONMENT "${environment}" FIXTURES_SETUP python_package)
+file(GLOB scripts CONFIGURE_DEPENDS python/test_*.py)
+foreach(script ${scripts})
+  cmake_path(GET script STEM name)
+  # By a command that exists before the environment does.
+  add_test(NAME python/${name} COMMAND ${CMAKE_COMMAND} -E env ${venv}/bin/python -B ${script})
+  set_tests_properties(python/${name} PROPERTIES TIMEOUT 3000
+    ENVIRONMENT "${environment}" FIXTURES_REQUIRED python_package)
+endforeach()

@@ -143,7 +143,7 @@ namespace polar
   {
     settings.declare("Profile/File",
                      "",
-                     Patterns::Anything(),
+                     Patterns::FileName(),
                      "Coordinates in Selig's or Lednicer's layout.");
     settings.declare("Profile/NACA",
                      "",

@@ -6,8 +6,6 @@
 #include "driver/process.h"
 #include "driver/tasks/task_run.h"
 
-#include <deal.II/base/multithread_info.h>
-
 #include <iostream>
 
 namespace dtm
@@ -48,11 +46,8 @@ namespace dtm
       if (in_3d != nullptr && application.dimension(current.settings) == 3)
         return run_command(*in_3d, nullptr, command_line, ranks);
 
-      if (const unsigned int n = current.settings.count("Threads");
-          n > 0 || ranks.size() > 1)
-        dealii::MultithreadInfo::set_thread_limit(std::max(n, 1U));
-      // The BLAS's own threads would spin on the cores that assembly needs.
-      set_blas_threads(1);
+      const ThreadLimit threads(std::max(current.settings.count("Threads"),
+                                         ranks.size() > 1 ? 1U : 0U));
       return TaskRun<dim>(current).run();
     }
 

@@ -89,6 +89,10 @@ namespace dtm::internal
         command_line.read_file(settings);
         command_line.apply_options(settings);
       }
+    // A caller may change its folder.
+    for (const std::string &path : settings.file_entries())
+      if (command_line.is_embedded && !settings.text(path).empty())
+        settings.set(path, std::filesystem::absolute(settings.text(path)));
     for (const auto &[path, value] : settings.entries())
       if (value != defaults.at(path))
         changed.push_back(path);
@@ -119,7 +123,8 @@ namespace dtm::internal
     const auto clear = [&] {
       const std::filesystem::path output = settings.text("Output directory");
       const Task *const           named  = find_task(settings.text("Task"));
-      if (!command_line.wants_parameters && named != nullptr)
+      if (!command_line.wants_parameters && named != nullptr &&
+          writes_results())
         ranks.on_root([&] {
           if (access(output.c_str(), W_OK) == 0 &&
               std::filesystem::is_directory(output))
@@ -188,6 +193,13 @@ namespace dtm::internal
     command_line.read_file(settings);
     command_line.apply_options(settings);
     return stored.notes;
+  }
+
+  template <int dim>
+  bool
+  Case<dim>::writes_results() const
+  {
+    return !command_line.is_embedded && !task().has(Task::serves);
   }
 
   template <int dim>
@@ -327,10 +339,11 @@ namespace dtm::internal
   }
 
   template <int dim>
-  std::vector<dealii::Point<dim>>
-  Case<dim>::probes() const
+  Request
+  Case<dim>::request() const
   {
-    std::vector<dealii::Point<dim>> points;
+    Request request{
+      query_options(settings), {}, settings.flag("Queries/Write fields")};
     for (const auto &text : split(settings.text("Queries/Probes"), ';'))
       if (!text.empty())
         {
@@ -343,10 +356,9 @@ namespace dtm::internal
                   " coordinates. Give ",
                   dim,
                   ".");
-          std::copy(
-            coordinates.begin(), coordinates.end(), &points.emplace_back()[0]);
+          request.probes.push_back(coordinates);
         }
-    return points;
+    return request;
   }
 
   template <int dim>

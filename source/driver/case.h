@@ -6,6 +6,7 @@
 #include <dtm/online/reduced_model.h>
 
 #include "base/system/communicator.h"
+#include "driver/answers/request.h"
 #include "driver/settings/command_line.h"
 #include "driver/tables/parameter_table.h"
 #include "driver/tasks/task.h"
@@ -27,6 +28,10 @@ namespace dtm::internal
     /** Throws an InputError if none was given. */
     const Task &
     task() const;
+
+    /** Whether the run takes the output directory for its own. */
+    bool
+    writes_results() const;
 
     /** To answer with it or, under a tolerance, to extend it. */
     bool
@@ -50,6 +55,15 @@ namespace dtm::internal
     std::filesystem::path
     restart_folder();
 
+    /** Whether they stay when the run is done: for an extension, or a further
+     * search. */
+    bool
+    keeps_restart_files() const
+    {
+      return settings.number("Training/Tolerance") > 0 ||
+             task().has(Task::searches);
+    }
+
     const Problem<dim> &
     problem() const;
 
@@ -61,8 +75,9 @@ namespace dtm::internal
      */
     std::vector<std::string> changed;
 
-    std::vector<dealii::Point<dim>>
-    probes() const;
+    /** That of the section `Queries`. */
+    Request
+    request() const;
 
     /** What reading the input has found so far. */
     const std::vector<std::string> &

@@ -75,6 +75,13 @@ namespace dtm::internal
     std::signal(SIGXFSZ, SIG_IGN);
   }
 
+  void
+  end_quietly_on_signals()
+  {
+    for (const int signal : {SIGINT, SIGTERM})
+      std::signal(signal, [](int) { _exit(0); });
+  }
+
   int
   run_to_the_end(const std::string          &program,
                  const Communicator         &ranks,

@@ -18,6 +18,10 @@ namespace dtm::internal
   void
   stop_cleanly_on_signals(bool with_message);
 
+  /** For a server, which has nothing to lose: they end it with the status 0. */
+  void
+  end_quietly_on_signals();
+
   /**
    * Runs @p work on all ranks, and returns the exit status. An exception is
    * printed once, after @p program. If other ranks are still waiting for the

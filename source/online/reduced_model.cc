@@ -9,6 +9,7 @@
 #include "online/model_file/stored_element.h"
 #include "online/online_model.h"
 
+#include <list>
 #include <mutex>
 
 namespace dtm
@@ -18,6 +19,36 @@ namespace dtm
 
   namespace
   {
+    auto
+    members(const QueryOptions &options)
+    {
+      const auto
+        &[path, instructions, estimate, outputs, gradients, error, history] =
+          options;
+      return std::tuple(
+        path, instructions, estimate, outputs, gradients, error, history);
+    }
+
+    /** The user's map, data or kernel may refuse a parameter. */
+    template <typename Workspace>
+    void
+    solve_safely(Workspace &workspace, const Parameter &mu, QueryResult &result)
+    {
+      try
+        {
+          result = workspace.solve(mu);
+        }
+      catch (const InvertedCellError &error)
+        {
+          result.status  = Status::inverted;
+          result.message = error.what();
+        }
+      catch (const std::exception &error)
+        {
+          result.message = error.what();
+        }
+    }
+
     bool
     crashes(internal::QueryEngine &engine, const Parameter &mu)
     {
@@ -37,8 +68,38 @@ namespace dtm
   template <int dim>
   struct ReducedModel<dim>::Pool
   {
-    std::mutex             mutex;
-    std::vector<Workspace> idle;
+    /** Calls @p work with an idle workspace that has these @p options, or with
+     * a new one. */
+    template <typename Work>
+    void
+    lend(const ReducedModel &model,
+         const QueryOptions &options,
+         const Work         &work)
+    {
+      std::list<std::pair<QueryOptions, Workspace>> lent;
+      std::unique_lock                              lock(mutex);
+      const auto                                    found =
+        std::find_if(idle.begin(), idle.end(), [&](const auto &entry) {
+          return members(entry.first) == members(options);
+        });
+      if (found != idle.end())
+        lent.splice(lent.begin(), idle, found);
+      lock.unlock();
+      if (lent.empty())
+        lent.emplace_back(options, Workspace(model, options));
+
+      work(lent.front().second);
+      lock.lock();
+      idle.splice(idle.begin(), lent);
+      // Options may change without end.
+      if (idle.size() > 16 + 2 * internal::n_threads())
+        idle.pop_back();
+    }
+
+    std::mutex mutex;
+
+    /** The last used comes first. */
+    std::list<std::pair<QueryOptions, Workspace>> idle;
 
     /** Training has seen its kernel run on the sampled cells. A loaded model's
      * may be another. */
@@ -154,20 +215,9 @@ namespace dtm
   QueryResult
   ReducedModel<dim>::solve(const Parameter &mu) const
   {
-    std::optional<Workspace> workspace;
-    std::unique_lock         lock(pool->mutex);
-    if (!pool->idle.empty())
-      {
-        workspace = std::move(pool->idle.back());
-        pool->idle.pop_back();
-      }
-    lock.unlock();
-    if (!workspace)
-      workspace.emplace(*this);
-
-    QueryResult result = workspace->solve(mu);
-    lock.lock();
-    pool->idle.push_back(std::move(*workspace));
+    QueryResult result;
+    pool->lend(
+      *this, {}, [&](Workspace &workspace) { result = workspace.solve(mu); });
     return result;
   }
 
@@ -176,30 +226,16 @@ namespace dtm
   ReducedModel<dim>::solve_batch(const std::vector<Parameter> &parameters,
                                  const QueryOptions           &options) const
   {
-    std::vector<QueryResult>              results(parameters.size());
-    std::vector<std::optional<Workspace>> workspaces(internal::n_threads());
-    internal::parallel_for(parameters.size(),
-                           16,
-                           [&](const std::size_t k, const unsigned int thread) {
-                             if (!workspaces[thread])
-                               workspaces[thread].emplace(*this, options);
-                             try
-                               {
-                                 results[k] =
-                                   workspaces[thread]->solve(parameters[k]);
-                               }
-                             catch (const InvertedCellError &error)
-                               {
-                                 results[k].status  = Status::inverted;
-                                 results[k].message = error.what();
-                               }
-                             catch (const std::exception &error)
-                               {
-                                 // The user's map, data or kernel may refuse a
-                                 // parameter.
-                                 results[k].message = error.what();
-                               }
-                           });
+    constexpr std::size_t    chunk = 16;
+    const std::size_t        n     = parameters.size();
+    std::vector<QueryResult> results(n);
+    internal::parallel_for(
+      (n + chunk - 1) / chunk, 1, [&](const std::size_t i, unsigned int) {
+        pool->lend(*this, options, [&](Workspace &workspace) {
+          for (std::size_t k = i * chunk; k < std::min(n, (i + 1) * chunk); ++k)
+            solve_safely(workspace, parameters[k], results[k]);
+        });
+      });
     return results;
   }
 

@@ -4,12 +4,35 @@
 import json
 import math
 import os
+import re
+import shutil
 import subprocess
 import tempfile
 import unittest
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
+
+
+def cmake_setting(name):
+    cache = Path(os.environ["DTM_PROGRAMS"]).parent / "CMakeCache.txt"
+    return re.search(f"^{name}:\\w+=(.*)", cache.read_text("utf-8"), re.M)[1]
+
+
+def git_url_of_a_copy(origin):
+    """The sources as they are now, in a new repository."""
+    for name in ("applications", "benchmarks", "cmake", "doc", "include",
+                 "python", "source"):
+        shutil.copytree(ROOT / name, origin / name)
+    for name in (".gitignore", "CMakeLists.txt", "LICENSE", "README.md",
+                 "pyproject.toml"):
+        shutil.copy(ROOT / name, origin)
+    for words in (["init", "--initial-branch=main"], ["add", "."],
+                  ["commit", "-m", "All"]):
+        subprocess.run(["git", "-C", origin, "-c", "user.name=test", "-c",
+                        "user.email=test@example.org", *words],
+                       check=True, capture_output=True)
+    return origin.as_uri()
 
 
 def has_cubic_triangles():

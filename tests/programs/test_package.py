@@ -8,11 +8,11 @@ import subprocess
 import unittest
 from pathlib import Path
 
-from program import ROOT, ProgramTest, settings
+from program import (ROOT, ProgramTest, cmake_setting, git_url_of_a_copy,
+                     settings)
 
 BUILD = Path(os.environ["DTM_PROGRAMS"]).parent
-BUILD_TYPE = re.search("CMAKE_BUILD_TYPE:STRING=(.*)",
-                       (BUILD / "CMakeCache.txt").read_text("utf-8"))[1]
+BUILD_TYPE = cmake_setting("CMAKE_BUILD_TYPE")
 FIND, FETCH = re.findall("```cmake\n(.*?)```", (
     ROOT / "doc" / "install.md").read_text("utf-8"), re.DOTALL)
 
@@ -86,17 +86,8 @@ class Package(ProgramTest):
 
     @unittest.skipIf(BUILD_TYPE == "Debug", "it builds the library again")
     def test_fetch_content(self):
-        origin = self.folder / "origin"
-        for name in ("cmake", "doc", "include", "source"):
-            shutil.copytree(ROOT / name, origin / name)
-        for name in ("CMakeLists.txt", "LICENSE", "README.md"):
-            shutil.copy(ROOT / name, origin)
-        git = ["git", "-C", origin, "-c", "user.name=test", "-c",
-               "user.email=test@example.org"]
-        self.run_tool(*git, "init", "--initial-branch=main")
-        self.run_tool(*git, "add", ".")
-        self.run_tool(*git, "commit", "-m", "All")
-        self.configure("fetched", FETCH, f"-DDTM_URL={origin.as_uri()}",
+        url = git_url_of_a_copy(self.folder / "origin")
+        self.configure("fetched", FETCH, f"-DDTM_URL={url}",
                        "-DCMAKE_CXX_FLAGS_RELEASE=-O0",
                        "-DCMAKE_UNITY_BUILD=ON",
                        "-DCMAKE_UNITY_BUILD_BATCH_SIZE=40")

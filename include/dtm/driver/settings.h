@@ -30,7 +30,8 @@ namespace dtm
   public:
     /**
      * Adds an entry with its default @p value. Every value must match the
-     * @p pattern. `--print-parameters` shows the @p documentation.
+     * @p pattern. `--print-parameters` shows the @p documentation. With
+     * `Patterns::FileName`, the file may lie beside the `.prm` file.
      */
     void
     declare(const std::string                   &path,
@@ -106,6 +107,13 @@ namespace dtm
     std::map<std::string, std::string>
     entries() const;
 
+    /** The paths of those whose pattern is `FileName`. */
+    const std::set<std::string> &
+    file_entries() const
+    {
+      return files;
+    }
+
     /**
      * A fact that is costly to find, such as what a mesh file holds. It is
      * found once, and a model file brings it back.
@@ -138,5 +146,6 @@ namespace dtm
 
     /** The entries that hold one real number. */
     std::set<std::string> decimals;
+    std::set<std::string> files;
   };
 } // namespace dtm

@@ -274,7 +274,7 @@ namespace dtm
     std::shared_ptr<const internal::OnlineModel<dim>> online;
     std::shared_ptr<const internal::FieldBasis>       fields;
 
-    /** Idle workspaces, for the callers of solve() who bring none. */
+    /** Idle workspaces, for the callers who bring none. */
     std::shared_ptr<Pool> pool;
   };
 } // namespace dtm

@@ -4,6 +4,8 @@
 
 #include <dtm/base/errors.h>
 
+#include "base/system/interruption.h"
+
 #include <Eigen/Jacobi>
 
 namespace dtm::internal
@@ -85,6 +87,7 @@ namespace dtm::internal
   bool
   Nnls::step()
   {
+    Interruptible::check();
     // The limit on steps only guards against cycling in round-off.
     if (size() == q.cols() || ++n_steps > 30 * q.cols() ||
         residual_norm() <= 1e-15 * right_hand_side.norm())

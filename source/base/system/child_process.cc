@@ -2,6 +2,8 @@
 
 #include "base/system/child_process.h"
 
+#include "base/system/interruption.h"
+
 #include <fcntl.h>
 #include <poll.h>
 #include <sys/wait.h>
@@ -31,6 +33,7 @@ namespace dtm::internal
            {SIGSEGV, SIGABRT, SIGBUS, SIGFPE, SIGILL, SIGINT, SIGTERM})
         std::signal(end, [](int) { _exit(1); });
       std::atexit([] { _exit(1); });
+      const Interruptible without_host([] {});
 
       const Send send = [&](std::string_view bytes) {
         while (!bytes.empty())

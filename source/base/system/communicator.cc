@@ -4,7 +4,10 @@
 
 #include <dtm/base/errors.h>
 
+#include <unistd.h>
+
 #include <cstdlib>
+#include <map>
 #include <mutex>
 #include <numeric>
 
@@ -15,6 +18,36 @@ namespace dtm::internal
     /** MPI counts in an int. */
     constexpr std::size_t most_bytes = 1U << 30U;
     constexpr int         part_tag   = 7301;
+
+    std::map<std::string, std::string>
+    variables_of_mpi()
+    {
+      std::map<std::string, std::string> found;
+      for (char **entry = environ; *entry != nullptr; ++entry)
+        if (const std::string text = *entry; text.rfind("OMPI_", 0) == 0 ||
+                                             text.rfind("PMIX_", 0) == 0 ||
+                                             text.rfind("ORTE_", 0) == 0)
+          found[text.substr(0, text.find('='))] =
+            text.substr(text.find('=') + 1);
+      return found;
+    }
+
+    /** A program started without mpirun needs no Open MPI daemon and no
+     * network. */
+    void
+    start_mpi_alone()
+    {
+      const auto before = variables_of_mpi();
+      setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+      setenv("OMPI_MCA_pml", "ob1", 0);
+      setenv("OMPI_MCA_btl", "self", 0);
+      int provided = 0;
+      MPI_Init_thread(nullptr, nullptr, MPI_THREAD_MULTIPLE, &provided);
+      // The programs that this one starts may well have several ranks.
+      for (const auto &variable : variables_of_mpi())
+        if (before.count(variable.first) == 0)
+          unsetenv(variable.first.c_str());
+    }
   } // namespace
 
   bool
@@ -31,16 +64,10 @@ namespace dtm::internal
     std::call_once(once, [] {
       if (dealii::Utilities::MPI::job_supports_mpi())
         return;
-      // A program started without mpirun needs no Open MPI daemon and no
-      // network.
-      if (!has_launcher())
-        {
-          setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
-          setenv("OMPI_MCA_pml", "ob1", 0);
-          setenv("OMPI_MCA_btl", "self", 0);
-        }
-      int provided = 0;
-      MPI_Init_thread(nullptr, nullptr, MPI_THREAD_MULTIPLE, &provided);
+      if (int provided = 0; has_launcher())
+        MPI_Init_thread(nullptr, nullptr, MPI_THREAD_MULTIPLE, &provided);
+      else
+        start_mpi_alone();
       std::atexit([] {
         int finalized = 0;
         MPI_Finalized(&finalized);

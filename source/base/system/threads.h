@@ -20,22 +20,19 @@ namespace dtm::internal
                std::size_t                                           chunk,
                const std::function<void(std::size_t, unsigned int)> &work);
 
-  /** Holds deal.II and the BLAS to one thread while it lives. */
-  class SingleThread
+  /** While it lives, deal.II has @p n threads, or with 0 those that it had. The
+   * BLAS has one, for its own would spin on the cores that assembly needs. */
+  class ThreadLimit
   {
   public:
-    SingleThread();
-    SingleThread(const SingleThread &) = delete;
-    SingleThread &
-    operator=(const SingleThread &) = delete;
-    ~SingleThread();
+    explicit ThreadLimit(unsigned int n);
+    ThreadLimit(const ThreadLimit &) = delete;
+    ThreadLimit &
+    operator=(const ThreadLimit &) = delete;
+    ~ThreadLimit();
 
   private:
     unsigned int previous;
     int          previous_blas;
   };
-
-  /** Sets OpenBLAS's thread count, if it is the BLAS; returns the old count. */
-  int
-  set_blas_threads(int n);
 } // namespace dtm::internal

@@ -2,6 +2,8 @@
 
 #include "base/text/progress.h"
 
+#include "base/system/interruption.h"
+
 #include <unistd.h>
 
 #include <algorithm>
@@ -51,6 +53,7 @@ namespace dtm::internal
   void
   Progress::advance(const std::size_t steps)
   {
+    Interruptible::check();
     n_done                = std::min(n_done + steps, n_steps);
     const double elapsed  = stopwatch.seconds();
     const bool   finished = n_done == n_steps;

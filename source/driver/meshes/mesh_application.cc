@@ -83,6 +83,38 @@ namespace dtm
         checksums.emplace(std::filesystem::absolute(path), checksum);
       return checksums;
     }
+
+    /**
+     * Mesh/File. If that is a model's own entry and names nothing from here,
+     * then the file beside the model, or else where training found it.
+     */
+    std::filesystem::path
+    place_of_mesh(const Settings &settings)
+    {
+      std::filesystem::path named = settings.text("Mesh/File");
+      std::error_code       error;
+      if (std::filesystem::exists(named, error) ||
+          !settings.contains("Model file"))
+        return named;
+      const auto trained = nlohmann::json::parse(
+        settings.recall("mesh files", [] { return "{}"; }));
+      if (trained.value("main", "") != named)
+        return named;
+      std::vector places{
+        std::filesystem::path(settings.text("Model file")).parent_path() /
+        named.filename()};
+      for (const auto &entry : trained.value("checksums", Checksums()))
+        if (boost::ends_with(entry.first, '/' + named.string()))
+          places.emplace_back(entry.first);
+      for (const auto &place : places)
+        if (std::filesystem::exists(place, error))
+          return place;
+      throw InputError(concat(
+        "Fields and probes need the mesh that the model was trained on, ",
+        named,
+        ". It is not there: put it beside the model, or name it as "
+        "Mesh/File."));
+    }
   } // namespace
 
   template <int dim>
@@ -91,7 +123,7 @@ namespace dtm
   {
     settings.declare("Mesh/File",
                      "",
-                     dealii::Patterns::Anything(),
+                     dealii::Patterns::FileName(),
                      "Gmsh, UCD, Abaqus or VTK.");
     declare_shape_entries(settings);
   }
@@ -102,7 +134,8 @@ namespace dtm
   {
     const std::string path = settings.text("Mesh/File");
     if (files.count(path) == 0)
-      files.emplace(path, std::make_shared<const MeshFile>(path));
+      files.emplace(path,
+                    std::make_shared<const MeshFile>(place_of_mesh(settings)));
     return *files.at(path);
   }
 

@@ -4,6 +4,7 @@
 
 #include <dtm/base/compatibility.h>
 
+#include "driver/pictures/visibility.h"
 #include "model/quantities/mesh_maxima.h"
 #include "model/space/field_output.h"
 
@@ -67,7 +68,8 @@ namespace dtm::internal
       Painter(Discretization<dim>          &discretization,
               const Parameter              &mu,
               const dealii::Vector<double> &solution)
-        : discretization(discretization)
+        : visible(discretization)
+        , discretization(discretization)
         , problem(discretization.problem)
         , patches(patches_of(*problem.element))
         , mu(mu)
@@ -75,12 +77,7 @@ namespace dtm::internal
             discretization.space.to_cells(discretization.space.view(solution)))
       {
         discretization.move(mu);
-        if (dim == 3 && problem.fields.size() > 1)
-          cut_height = middle_height();
-        // The largest displacement is drawn as this share of the body's length
-        // at least.
-        constexpr double visible = 0.15;
-        double           largest = 0;
+        double largest = 0;
         for (unsigned int d = 0;
              d < dim && problem.fields.front().is_displacement;
              ++d)
@@ -90,9 +87,7 @@ namespace dtm::internal
             largest = std::max({largest, upper, -lower});
           }
         if (largest > 0)
-          magnification = visible * discretization.scales.length / largest;
-        if (largest > 0 && !is_eigenproblem(problem))
-          magnification = std::max(magnification, 1.);
+          magnification = magnification_of(discretization, largest);
       }
 
       /** In the colours of the @p quantity or, if that is null, of the first
@@ -120,40 +115,9 @@ namespace dtm::internal
       /** It is 0 unless the first field is a displacement. */
       double magnification = 0;
 
-      /** A flow's walls would hide it, so the cells above this are left out. */
-      std::optional<double> cut_height;
+      const VisibleFaces<dim> visible;
 
     private:
-      double
-      middle_height() const
-      {
-        const double infinity = std::numeric_limits<double>::infinity();
-        double       low = infinity, high = -infinity;
-        for (const auto &cell : discretization.mesh.cells())
-          {
-            low  = std::min(low, cell->center()[dim - 1]);
-            high = std::max(high, cell->center()[dim - 1]);
-          }
-        const auto ends = discretization.space.communicator().concatenate(
-          std::vector{low, -high});
-        for (std::size_t i = 0; i < ends.size(); i += 2)
-          {
-            low  = std::min(low, ends[i]);
-            high = std::max(high, -ends[i + 1]);
-          }
-        return (low + high) / 2 + 1e-9 * discretization.scales.length;
-      }
-
-      bool
-      is_seen(const CellIterator<dim> &cell, const unsigned int face) const
-      {
-        const auto is_left_out = [&](const auto &other) {
-          return cut_height && other->center()[dim - 1] > *cut_height;
-        };
-        return !is_left_out(cell) &&
-               (cell->at_boundary(face) || is_left_out(cell->neighbor(face)));
-      }
-
       bool
       shows_length() const
       {
@@ -177,7 +141,7 @@ namespace dtm::internal
           evaluator.emplace(problem, colored);
         for (unsigned int k = 0; k < mesh.n_owned_cells(); ++k)
           {
-            if (dim == 3 && !is_seen(mesh.cells()[k], p))
+            if (dim == 3 && !visible.contains(mesh.cells()[k], p))
               continue;
             for (const auto &xi : corners)
               {
@@ -233,7 +197,8 @@ namespace dtm::internal
         const NodalQuantity<dim> value{
           field.name,
           [component](const auto &node) { return node.values[component]; }};
-        if (first.cut_height && component > 0 && field.n_components == 1)
+        if (first.visible.cut_height && component > 0 &&
+            field.n_components == 1)
           pictures.emplace_back(first.paint(&value, false))["caption"] =
             "The field " + field.name + ", in the lower half of the domain.";
         component += field.n_components;

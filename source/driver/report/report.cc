@@ -2,13 +2,11 @@
 
 #include "driver/report/report.h"
 
-#include <dtm/base/version.h>
-
 #include "base/system/atomic_file.h"
+#include "base/system/installation.h"
 #include "base/text/text.h"
 #include "driver/report/scene.h"
 
-#include <dlfcn.h>
 #include <spawn.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -17,22 +15,12 @@ namespace dtm::internal
 {
   namespace
   {
-    std::filesystem::path
-    report_script()
-    {
-      Dl_info library{};
-      dladdr(reinterpret_cast<void *>(&version), &library);
-      return std::filesystem::canonical(library.dli_fname).parent_path() /
-             "../share/dtm/report/report.py";
-    }
-
     /** Runs the script without a shell, so that paths stay paths. */
     void
     run_script(const std::vector<std::filesystem::path> &files)
     {
-      const char *const        chosen = std::getenv("DTM_PYTHON");
       std::vector<std::string> words{
-        chosen != nullptr ? chosen : DTM_PYTHON, "-B", report_script()};
+        drawing_python(), "-B", installed_file("report/report.py")};
       words.insert(words.end(), files.begin(), files.end());
       std::vector<char *> arguments(words.size() + 1, nullptr);
       std::transform(words.begin(),

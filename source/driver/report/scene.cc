@@ -91,12 +91,13 @@ namespace dtm::internal
     {
       FullModel<dim>                               &full = current.full_model();
       std::vector<std::vector<std::vector<double>>> probes;
+      const auto points = current.request().template probe_points<dim>();
       try
         {
           const History history = full.solve_in_time(
             mu, [&](unsigned int, const dealii::Vector<double> &solution) {
               auto &now = probes.emplace_back();
-              for (const auto &point : current.probes())
+              for (const auto &point : points)
                 now.push_back(full.probe(mu, solution, point));
             });
           return {{"mu", mu}, {"outputs", history.outputs}, {"probes", probes}};

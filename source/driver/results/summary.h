@@ -4,7 +4,7 @@
 #include <dtm/offline/optimize.h>
 #include <dtm/online/sweep.h>
 
-#include "driver/tasks/answers.h"
+#include "driver/answers/answers.h"
 #include "driver/tasks/benchmark.h"
 #include "offline/study.h"
 
@@ -43,6 +43,10 @@ namespace dtm::internal
   /** The result file of doc/programs.md, up to its `results`. */
   void
   write_json_head(const Summary &summary, std::ostream &out);
+
+  /** The same keys, as one whole object. */
+  std::string
+  head_as_json(const Summary &summary);
 
   /** The sweep, with a row for each parameter. */
   void

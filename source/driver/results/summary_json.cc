@@ -226,6 +226,12 @@ namespace dtm::internal
     }
   } // namespace
 
+  std::string
+  head_as_json(const Summary &summary)
+  {
+    return dump(all_but_results(summary));
+  }
+
   void
   write_json_head(const Summary &summary, std::ostream &out)
   {

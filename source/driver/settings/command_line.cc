@@ -208,6 +208,19 @@ namespace dtm::internal
       }
   }
 
+  CommandLine::CommandLine(std::string                               task,
+                           std::string                               file,
+                           const std::map<std::string, std::string> &entries)
+    : is_embedded(true)
+    , task(std::move(task))
+    , file(std::move(file))
+  {
+    for (const auto &[path, value] : entries)
+      options["set"].push_back(concat(path, '=', value));
+    // The caller says what to do, whatever an entry names.
+    options["set"].push_back("Task=" + this->task);
+  }
+
   std::string
   CommandLine::usage(const std::string &program, const std::string &title)
   {
@@ -231,10 +244,8 @@ namespace dtm::internal
     if (!file.empty())
       settings.read(file);
     // What a .prm file names may lie beside it.
-    for (const char *path :
-         {"Mesh/File", "Profile/File", "Queries/Parameter file"})
-      if (!file.empty() && settings.contains(path) &&
-          !settings.text(path).empty())
+    for (const std::string &path : settings.file_entries())
+      if (!file.empty() && !settings.text(path).empty())
         {
           const auto beside =
             std::filesystem::path(file).parent_path() / settings.text(path);

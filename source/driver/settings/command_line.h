@@ -11,6 +11,11 @@ namespace dtm::internal
   public:
     CommandLine(int argc, const char *const *argv);
 
+    /** For a program that is called as a library. The @p file may be empty. */
+    CommandLine(std::string                               task,
+                std::string                               file,
+                const std::map<std::string, std::string> &entries);
+
     static std::string
     usage(const std::string &program, const std::string &title);
 
@@ -36,6 +41,9 @@ namespace dtm::internal
     bool         wants_version    = false;
     bool         wants_parameters = false;
     unsigned int more_refinements = 0;
+
+    /** Whether results go back to a caller, and not into files. */
+    bool is_embedded = false;
 
   private:
     std::string                                     task;

@@ -31,7 +31,8 @@ namespace dtm::internal
         run.trains || (task.has(Task::searches) && is_reduced);
       const bool is_sized =
         run.trains && !is_greedy && !task.has(Task::searches);
-      const bool solves = task.model != Task::Model::read;
+      const bool solves =
+        task.model != Task::Model::read || task.has(Task::serves);
       const bool draws =
         task.report == Task::Report::always ||
         (task.report == Task::Report::after_greedy && is_greedy) ||
@@ -69,12 +70,13 @@ namespace dtm::internal
         {"Estimator/", trains},
         {"Outputs/", trains},
 
-        {"Queries/Parameter", !task.has(Task::searches)},
-
-        {"Queries/Steps", settings.flag("Queries/Write fields")},
         {"Queries/Largest", is_reduced},
         {"Queries/Path", is_reduced},
         {"Queries/Instruction", is_reduced},
+        {"Queries/Parameter", !task.has(Task::searches)},
+        {"Queries/Steps", settings.flag("Queries/Write fields")},
+        {"Queries/", !task.has(Task::serves)},
+        {"Report/Window", draws || task.has(Task::serves)},
         {"Report/", draws},
         {"Mesh/Shape",
          !settings.contains("Mesh/File") || settings.text("Mesh/File").empty()},
@@ -107,6 +109,9 @@ namespace dtm::internal
       const bool is_linear = current.problem().kernel->is_linear();
       for (const std::string &warning : current.input_warnings())
         current.log.warn(warning);
+      // One set of entries then serves all tasks.
+      if (current.command_line.is_embedded)
+        return;
       const Task &task = current.task();
       const bool  is_full =
         task.model == Task::Model::none ||
@@ -138,6 +143,10 @@ namespace dtm::internal
             "The ",
             task.name,
             " times one thread. Run it without mpirun.");
+    require(!task.has(Task::serves) || current.ranks.size() == 1,
+            "The task ",
+            task.name,
+            " takes one process. Run it without mpirun.");
 
     require(
       !current.command_line.has("mu") ||

@@ -141,6 +141,8 @@ namespace dtm
       dynamic_cast<const dealii::Patterns::Double *>(&pattern);
     if (range != nullptr)
       decimals.insert(path);
+    if (dynamic_cast<const dealii::Patterns::FileName *>(&pattern) != nullptr)
+      files.insert(path);
     within_sections(handler, path, [&](const std::string &key) {
       if (range != nullptr)
         handler.declare_entry(key, value, Decimal(*range), documentation);

@@ -247,7 +247,7 @@ namespace dtm::internal
                      "between semicolons. By default, the centre of the box.");
     settings.declare("Queries/Parameter file",
                      "",
-                     Anything(),
+                     FileName(),
                      "A CSV file with a parameter in each row.");
     settings.declare("Queries/Probes",
                      "",
@@ -297,6 +297,10 @@ namespace dtm::internal
                      "The number of unseen parameters.");
     declare_design_entries(settings);
 
+    settings.declare("Explore/Port",
+                     "0",
+                     Integer(0, 65535),
+                     "Of the explorer's address. With 0, any free one.");
     settings.declare("Benchmark/Rounds",
                      "15",
                      Integer(1, 100000),

@@ -181,8 +181,8 @@ namespace dtm::internal
             const std::filesystem::path &scratch_file,
             const Log                   &log)
   {
-    const SingleThread single_thread;
-    const auto         parameters =
+    const ThreadLimit single_thread(1);
+    const auto        parameters =
       sample(model.parameters(), Sampling::random, 200, 0xbe7c4);
     const QueryOptions fe_values{
       AssemblyPath::fe_values, instruction_set, false, false};

@@ -45,7 +45,10 @@ namespace dtm::internal
       searches = 2,
 
       /** It draws parameters by `Training/Seed`. */
-      samples = 4
+      samples = 4,
+
+      /** It answers a browser, on one rank, and writes no file. */
+      serves = 8
     };
 
     template <int dim>

@@ -5,9 +5,8 @@
 #include "base/system/atomic_file.h"
 #include "driver/report/report.h"
 #include "driver/results/results.h"
-#include "driver/settings/input_checks.h"
-#include "driver/settings/shared_entries.h"
 #include "driver/tasks/leftovers.h"
+#include "driver/tasks/shared_steps.h"
 #include "model/space/discretization.h"
 #include "online/model_file/model_file.h"
 
@@ -34,23 +33,14 @@ namespace dtm::internal
   template <int dim>
   TaskRun<dim>::TaskRun(Case<dim> &current)
     : current(current)
+    , summary(begin_summary(current))
   {
-    check_input(current);
-    const auto &problem  = current.problem();
-    summary.program      = current.application.name();
-    summary.title        = current.application.title();
-    summary.task         = current.task().name;
-    summary.box          = problem.parameters;
-    summary.output_names = output_names(problem);
-    for (const Field &field : problem.fields)
-      summary.field_names.push_back(field.name);
-    summary.instruction_set = query_options(current.settings).instruction_set;
-    for (const auto &point : current.probes())
-      summary.probes.emplace_back(&point[0], &point[0] + dim);
-
-    current.ranks.on_root([&] { lock.emplace(current.output_path("")); });
-    queries.emplace(
-      current.settings, summary.box, grid_of(problem).n_steps, current.log);
+    if (current.writes_results())
+      current.ranks.on_root([&] { lock.emplace(current.output_path("")); });
+    queries.emplace(current.settings,
+                    summary.box,
+                    grid_of(current.problem()).n_steps,
+                    current.log);
   }
 
   template <int dim>
@@ -66,12 +56,11 @@ namespace dtm::internal
   {
     auto model =
       ReducedModel<dim>::load(current.model_path(), current.problem(), false);
-    if (wants_fields(current) ||
+    if (current.request().needs_mesh() || current.task().has(Task::serves) ||
         current.task().model == Task::Model::read_or_trained)
       model =
         ReducedModel<dim>::load(current.model_path(), current.full_model());
-    for (const auto &warning : model.info().warnings)
-      current.log.warn("From its training: ", warning);
+    repeat_warnings(model.info(), current.log);
     const unsigned int n_modes = model.info().modes;
     require(!current.command_line.has("modes") ||
               current.settings.count("Training/Modes") == n_modes,
@@ -123,13 +112,15 @@ namespace dtm::internal
   {
     const auto result_file = current.output_path("summary.json");
     Results    results(summary, current.ranks.rank() == 0 ? result_file : "");
+    const Request    request = current.request();
     RunFindings<dim> findings(current, summary, model);
     for (auto block = queries->next(); !block.empty(); block = queries->next())
       {
         auto answers =
           model != nullptr ?
-            reduced_answers(current, *model, block, summary.n_answers) :
-            full_answers(current, block, summary.n_answers);
+            reduced_answers(
+              current, *model, request, block, summary.n_answers) :
+            full_answers(current, request, block, summary.n_answers);
         findings.add(answers);
         results.add(std::move(answers));
       }
@@ -175,12 +166,7 @@ namespace dtm::internal
   int
   TaskRun<dim>::answer_with(const ReducedModel<dim> &model)
   {
-    summary.model   = model.info();
-    summary.box     = model.parameters();
-    summary.n_cells = summary.model->cells;
-    summary.n_dofs  = summary.model->dofs;
-    if (!current.reads_model() || current.extends_model())
-      summary.model->full_solves = current.full_model().n_solves();
+    add_model(current, model, summary);
     return answer(&model);
   }
 
@@ -223,9 +209,7 @@ namespace dtm::internal
         if (status == 0 && !is_no_gain)
           current.ranks.on_root([&] {
             std::filesystem::rename(waiting, path);
-            // Greedy training keeps its snapshots, for an extension.
-            if (current.settings.number("Training/Tolerance") == 0 &&
-                !current.task().has(Task::searches))
+            if (!current.keeps_restart_files())
               remove_restart_files(restart);
           });
         else

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+#include "driver/answers/query_stream.h"
 #include "driver/case.h"
 #include "driver/process.h"
 #include "driver/results/summary.h"
-#include "driver/tasks/query_stream.h"
 
 namespace dtm::internal
 {

@@ -2,9 +2,13 @@
 
 #include <dtm/offline/train.h>
 
+#include "driver/explorer/explorer.h"
 #include "driver/settings/design_entries.h"
 #include "driver/settings/shared_entries.h"
+#include "driver/tasks/shared_steps.h"
 #include "driver/tasks/task_run.h"
+
+#include <iostream>
 
 namespace dtm::internal
 {
@@ -65,41 +69,39 @@ namespace dtm::internal
     int
     run_optimization(TaskRun<dim> &run)
     {
-      Case<dim> &current = run.current;
-      Summary   &summary = run.summary;
-      const auto options = optimization_options(
-        current.settings, summary.box, summary.output_names);
-      const Stopwatch                  stopwatch;
       std::optional<ReducedModel<dim>> model;
-      if (current.settings.text("Optimization/Model") == "full")
-        summary.optimum = optimize_full_order(
-          current.full_model(), options, current.training());
-      else
-        {
-          if (current.reads_model())
-            model = run.load_model();
-          summary.optimum =
-            optimize(current.full_model(), model, options, current.training());
-        }
-      summary.training_seconds = stopwatch.seconds();
+      if (run.current.reads_model() &&
+          run.current.settings.text("Optimization/Model") != "full")
+        model = run.load_model();
+      const std::string doubt = find_optimum(run.current, model, run.summary);
 
-      run.queries.emplace(summary.optimum->mu);
+      run.queries.emplace(run.summary.optimum->mu);
       const bool is_new = model && !model->info().cost.seconds.empty();
       const int  status = !model ? run.answer_in_full() :
                                    (is_new ? run.save_and_answer_with(*model) :
                                              run.answer_with(*model));
-      if (!summary.optimum->is_confirmed && (!model || model->info().is_local))
-        throw ComputationError(concat(
-          "The search still gained after ",
-          summary.optimum->full_solves,
-          " full solves. Raise Training/Budget, and run it again to go on."));
-      if (!summary.optimum->is_confirmed)
-        throw ComputationError(
-          concat("The full solve still differs at the optimum after ",
-                 summary.optimum->enrichments,
-                 " enrichments. Raise Optimization/Enrichments or Agreement, "
-                 "or lower Outputs/Accuracy."));
+      if (!doubt.empty())
+        throw ComputationError(doubt);
       return status;
+    }
+
+    template <int dim>
+    int
+    run_explorer(TaskRun<dim> &run)
+    {
+      const auto model = run.load_model();
+      add_model(run.current, model, run.summary);
+      Explorer<dim> explorer(
+        run.current, model, run.summary, run.queries->next().front().mu);
+      serve_locally(explorer.site(),
+                    run.current.settings.count("Explore/Port"),
+                    [](const std::string &address) {
+                      end_quietly_on_signals();
+                      std::cout << "Open " << address
+                                << " in a browser. Ctrl-C ends it."
+                                << std::endl;
+                    });
+      return 0;
     }
 
     template <typename Generic>
@@ -173,7 +175,15 @@ namespace dtm::internal
        Task::samples,
        "Sweep/",
        "sweep.csv",
-       in_each_dimension([](auto &run) { return run_sweep(run); })}};
+       in_each_dimension([](auto &run) { return run_sweep(run); })},
+      {"explore",
+       "serves a page that shows a model live",
+       Model::read,
+       Report::never,
+       Task::serves,
+       "Explore/",
+       nullptr,
+       in_each_dimension([](auto &run) { return run_explorer(run); })}};
     return table;
   }
 

@@ -84,4 +84,15 @@ namespace dtm::internal
         element.shape_value_component(i, xi, component_of(element, i) + d);
     return value;
   }
+
+  /** Piola's map of such a vector, to a cell with this @p jacobian. */
+  template <int dim>
+  dealii::Tensor<1, dim>
+  mapped_vector(const DofKind                 kind,
+                const dealii::Tensor<2, dim> &jacobian,
+                const dealii::Tensor<1, dim> &unit)
+  {
+    return kind == DofKind::flux ? jacobian * unit / determinant(jacobian) :
+                                   unit * invert(jacobian);
+  }
 } // namespace dtm::internal

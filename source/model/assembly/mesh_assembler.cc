@@ -4,6 +4,7 @@
 
 #include <dtm/detail/pointwise_kernel.h>
 
+#include "base/system/interruption.h"
 #include "base/system/threads.h"
 #include "model/quantities/mesh_maxima.h"
 
@@ -105,6 +106,7 @@ namespace dtm::internal
                                const Compute &compute,
                                const Collect &collect) const
   {
+    Interruptible::check();
     if (&kernel == discretization.problem.kernel.get())
       discretization.require_usable_kernel();
     fails_in_lanes();

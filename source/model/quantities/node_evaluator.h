@@ -4,6 +4,8 @@
 #include <dtm/geometry/lagrange_element.h>
 #include <dtm/model/problem.h>
 
+#include "geometry/cells/element_parts.h"
+
 namespace dtm::internal
 {
   /** A cell's nodes and dofs, wherever they are kept. */
@@ -17,7 +19,8 @@ namespace dtm::internal
   };
 
   /** The solution at fixed points of any cell, without `FEValues`. Each thread
-   * needs its own. */
+   * needs its own. Dofs that are moments must come with their signs, and give
+   * no gradients. */
   template <int dim>
   class NodeEvaluator
   {
@@ -34,6 +37,12 @@ namespace dtm::internal
         points = lagrange_element<dim>(element.reference_cell(),
                                        std::max(1U, element.degree))
                    ->get_unit_support_points();
+      for (unsigned int c = 0; c < values.size(); ++c)
+        if (!base_of(element, c).is_primitive())
+          {
+            vectors.emplace_back(c, kind_of(element, c));
+            c += dim - 1;
+          }
       const auto geometry =
         lagrange_element<dim>(element.reference_cell(), problem.mapping_degree);
       for (const auto &xi : points)
@@ -92,6 +101,13 @@ namespace dtm::internal
         }
       for (auto &gradient : gradients)
         gradient = gradient * inverse;
+      for (const auto &[first, kind] : vectors)
+        {
+          dealii::Tensor<1, dim> vector;
+          std::copy_n(&values[first], dim, &vector[0]);
+          vector = mapped_vector(kind, jacobian, vector);
+          std::copy_n(&vector[0], dim, &values[first]);
+        }
       return {position(cell, node), cell.material_id, mu, values, gradients};
     }
 
@@ -111,11 +127,17 @@ namespace dtm::internal
     {
       std::vector<Shape> shapes;
       for (unsigned int i = 0; i < element.n_dofs_per_cell(); ++i)
-        if (const Shape shape{i,
-                              element.system_to_component_index(i).first,
-                              element.shape_value(i, xi),
-                              element.shape_grad(i, xi)};
-            std::abs(shape.value) + shape.gradient.norm() > 1e-13)
+        if (!element.is_primitive(i))
+          for (unsigned int d = 0; d < dim; ++d)
+            shapes.push_back({i,
+                              component_of(element, i) + d,
+                              unit_vector_shape(element, i, xi)[d],
+                              {}});
+        else if (const Shape shape{i,
+                                   element.system_to_component_index(i).first,
+                                   element.shape_value(i, xi),
+                                   element.shape_grad(i, xi)};
+                 std::abs(shape.value) + shape.gradient.norm() > 1e-13)
           shapes.push_back(shape);
       return shapes;
     }
@@ -123,6 +145,9 @@ namespace dtm::internal
     /** For each node. */
     std::vector<std::vector<Shape>> of_solution;
     std::vector<std::vector<Shape>> of_geometry;
+
+    /** The first component of each vector that Piola's map takes. */
+    std::vector<std::pair<unsigned int, DofKind>> vectors;
 
     std::vector<double>                 values;
     std::vector<dealii::Tensor<1, dim>> gradients;

@@ -204,9 +204,7 @@ namespace dtm::internal
         const Tensor<1, dim> unit = discretization.signs[dof] * cell_wise[dof] *
                                     unit_vector_shape(element, i, xi);
         const Tensor<1, dim> vector =
-          kind_of(element, c) == DofKind::flux ?
-            jacobian * unit / determinant(jacobian) :
-            unit * invert(jacobian);
+          mapped_vector(kind_of(element, c), jacobian, unit);
         for (unsigned int d = 0; d < dim; ++d)
           values[c + d] += vector[d];
       }
@@ -248,7 +246,7 @@ namespace dtm::internal
       data_out.add_data_vector(ghosted.front(), quantities);
     {
       // MappingFEField::get_vertices() is not thread-safe.
-      const SingleThread single_thread;
+      const ThreadLimit single_thread(1);
       // deal.II cuts a simplex's edges in two at most.
       const unsigned int degree = std::max(1U, element.degree);
       data_out.build_patches(discretization.mesh.mapping(),

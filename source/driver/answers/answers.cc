@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-#include "driver/tasks/answers.h"
+#include "driver/answers/answers.h"
 
-#include "driver/settings/shared_entries.h"
-#include "driver/tasks/run_recorder.h"
+#include "driver/answers/run_recorder.h"
 #include "model/quantities/singular_peaks.h"
 #include "model/solids/linear_strains.h"
 #include "model/spectrum/eigen_solver.h"
@@ -42,15 +41,16 @@ namespace dtm::internal
     template <int dim>
     void
     look_at_field(Case<dim>                                 &current,
+                  const Request                             &request,
                   const std::vector<dealii::Vector<double>> &solutions,
                   const std::size_t                          number,
                   Answer                                    &answer)
     {
       auto &full = current.full_model();
-      for (const auto &point : current.probes())
+      for (const auto &point : request.probe_points<dim>())
         answer.probes.push_back(
           full.probe(answer.mu, solutions.front(), point));
-      if (current.settings.flag("Queries/Write fields"))
+      if (request.writes_fields)
         {
           answer.field_file = field_name(number) + ".vtu";
           const auto path   = current.output_path(answer.field_file);
@@ -96,18 +96,21 @@ namespace dtm::internal
     template <int dim>
     dealii::Vector<double>
     run_in_full(Case<dim>        &current,
+                const Request    &request,
                 const std::size_t number,
                 Answer           &answer,
                 std::string      &remark)
     {
       FullModel<dim>        &full = current.full_model();
-      RunRecorder<dim>       recorder(current, number, answer);
+      RunRecorder<dim>       recorder(current, request, number, answer);
       RunWatch<dim>          watch(full.discretization());
       dealii::Vector<double> last;
       answer.result.history = full.solve_in_time(
         answer.mu,
         [&](const unsigned int k, const dealii::Vector<double> &solution) {
           recorder.add(k, last = solution);
+          if (k == request.frame)
+            answer.solutions = {solution};
           watch.add(full.discretization().space.view(solution));
         });
       recorder.finish();
@@ -129,6 +132,7 @@ namespace dtm::internal
   template <int dim>
   std::vector<Answer>
   full_answers(Case<dim>                &current,
+               const Request            &request,
                const std::vector<Query> &queries,
                const std::size_t         first)
   {
@@ -144,14 +148,16 @@ namespace dtm::internal
         if (query.fault.empty())
           attempt(answer, [&] {
             const Stopwatch stopwatch;
-            solution =
-              is_in_time(full.problem()) ?
-                run_in_full(
-                  current, first + answers.size() - 1, answer, on_run) :
-                full.solve(query.mu);
+            solution              = is_in_time(full.problem()) ?
+                                      run_in_full(current,
+                                     request,
+                                     first + answers.size() - 1,
+                                     answer,
+                                     on_run) :
+                                      full.solve(query.mu);
             answer.result.seconds = stopwatch.seconds();
             answer.result.outputs = full.outputs(query.mu, solution);
-            if (current.settings.flag("Queries/Gradients"))
+            if (request.options.with_gradients)
               {
                 const Stopwatch adjoints;
                 answer.result.gradients = full.gradients(query.mu, solution);
@@ -171,9 +177,12 @@ namespace dtm::internal
                                      full.modes(query.mu) :
                                      std::vector{solution};
             if (!is_in_time(full.problem()))
-              look_at_field(
-                current, solutions, first + answers.size() - 1, answer);
-            if (n_solved++ < Answer::most_shown)
+              look_at_field(current,
+                            request,
+                            solutions,
+                            first + answers.size() - 1,
+                            answer);
+            if (n_solved++ < Answer::most_shown && answer.solutions.empty())
               answer.solutions = solutions;
             if (remark.empty() &&
                 !(remark = remark_on(full, query.mu, solution)).empty())
@@ -188,15 +197,16 @@ namespace dtm::internal
   std::vector<Answer>
   reduced_answers(Case<dim>                &current,
                   const ReducedModel<dim>  &model,
+                  const Request            &request,
                   const std::vector<Query> &queries,
                   const std::size_t         first)
   {
     std::vector<Parameter> parameters;
+    parameters.reserve(queries.size());
     for (const auto &query : queries)
       if (query.fault.empty())
         parameters.push_back(query.mu);
-    auto results =
-      model.solve_batch(parameters, query_options(current.settings));
+    auto results = model.solve_batch(parameters, request.options);
 
     std::vector<Answer> answers;
     answers.reserve(queries.size());
@@ -207,7 +217,7 @@ namespace dtm::internal
         if (query.fault.empty())
           answer.result = std::move(*result++);
       }
-    if (!wants_fields(current))
+    if (!request.needs_mesh())
       return answers;
 
     auto    &full = current.full_model();
@@ -219,12 +229,14 @@ namespace dtm::internal
           attempt(answers[k], [&] { full.mapping(answers[k].mu); });
         if (answers[k].result.has_solution() && is_in_time(full.problem()))
           {
-            RunRecorder<dim> recorder(current, first + k, answers[k]);
+            RunRecorder<dim> recorder(current, request, first + k, answers[k]);
             recorder.add(model);
             recorder.finish();
           }
-        else if (answers[k].result.has_solution())
+        else if (answers[k].result.has_solution() &&
+                 (request.writes_fields || !request.probes.empty()))
           look_at_field(current,
+                        request,
                         solutions_of(model, answers[k].result, full),
                         first + k,
                         answers[k]);
@@ -234,9 +246,10 @@ namespace dtm::internal
 
 #define DTM_INSTANTIATE(dim)                                                   \
   template std::vector<Answer> full_answers(                                   \
-    Case<dim> &, const std::vector<Query> &, std::size_t);                     \
+    Case<dim> &, const Request &, const std::vector<Query> &, std::size_t);    \
   template std::vector<Answer> reduced_answers(Case<dim> &,                    \
                                                const ReducedModel<dim> &,      \
+                                               const Request &,                \
                                                const std::vector<Query> &,     \
                                                std::size_t)
   DTM_INSTANTIATE(1);

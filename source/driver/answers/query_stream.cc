@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-#include "driver/tasks/query_stream.h"
+#include "driver/answers/query_stream.h"
 
 #include "base/text/text.h"
+#include "driver/answers/answers.h"
 
 namespace dtm::internal
 {
@@ -10,7 +11,7 @@ namespace dtm::internal
                            const ParameterBox &box,
                            const unsigned int  n_steps,
                            Log                &log)
-    : block_size(std::clamp(200000 / (n_steps + 1), 8U, 8192U))
+    : block_size(answers_per_block(n_steps))
   {
     for (const auto &text : split(settings.text("Queries/Parameters"), ';'))
       if (!text.empty())

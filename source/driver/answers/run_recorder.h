@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
-#include "driver/tasks/answers.h"
+#include "driver/answers/answers.h"
 #include "model/space/field_output.h"
 
 namespace dtm::internal
@@ -14,7 +14,10 @@ namespace dtm::internal
   public:
     /** For the query of this @p number. It moves the mesh. The references must
      * outlive it. */
-    RunRecorder(Case<dim> &current, std::size_t number, Answer &answer);
+    RunRecorder(Case<dim>     &current,
+                const Request &request,
+                std::size_t    number,
+                Answer        &answer);
 
     /** Takes a full run's state of number @p k. */
     void
@@ -38,6 +41,7 @@ namespace dtm::internal
     Case<dim>        &current;
     FullModel<dim>   &full;
     Answer           &answer;
+    const bool        writes_fields;
     const TimeGrid    grid;
     const std::string name;
 

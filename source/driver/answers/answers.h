@@ -21,7 +21,8 @@ namespace dtm::internal
     static constexpr std::size_t most_shown = 5;
     SolveStatistics              statistics = {};
 
-    /** The one solution, or an eigenproblem's modes. */
+    /** The one solution, or an eigenproblem's modes. In time, that of
+     * Request::frame or else of the end. */
     std::vector<dealii::Vector<double>> solutions = {};
 
     /** What the gradients of a full solve took beyond it. */
@@ -38,6 +39,7 @@ namespace dtm::internal
   template <int dim>
   std::vector<Answer>
   full_answers(Case<dim>                &current,
+               const Request            &request,
                const std::vector<Query> &queries,
                std::size_t               first);
 
@@ -46,6 +48,7 @@ namespace dtm::internal
   std::vector<Answer>
   reduced_answers(Case<dim>                &current,
                   const ReducedModel<dim>  &model,
+                  const Request            &request,
                   const std::vector<Query> &queries,
                   std::size_t               first);
 
@@ -67,11 +70,10 @@ namespace dtm::internal
                                   model.reconstruct_modes(result, full);
   }
 
-  template <int dim>
-  bool
-  wants_fields(const Case<dim> &current)
+  /** So many answers of a problem with @p n_steps take little memory. */
+  inline unsigned int
+  answers_per_block(const unsigned int n_steps)
   {
-    return current.settings.flag("Queries/Write fields") ||
-           !current.probes().empty();
+    return std::clamp(200000 / (n_steps + 1), 8U, 8192U);
   }
 } // namespace dtm::internal

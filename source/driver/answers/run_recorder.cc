@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-#include "driver/tasks/run_recorder.h"
+#include "driver/answers/run_recorder.h"
 
 #include "base/system/atomic_file.h"
 #include "online/field_basis.h"
@@ -11,16 +11,18 @@ namespace dtm::internal
 {
   template <int dim>
   RunRecorder<dim>::RunRecorder(Case<dim>        &current,
+                                const Request    &request,
                                 const std::size_t number,
                                 Answer           &answer)
     : current(current)
     , full(current.full_model())
     , answer(answer)
+    , writes_fields(request.writes_fields)
     , grid(grid_of(full.problem()))
     , name(field_name(number))
   {
     full.discretization().move(answer.mu);
-    for (const auto &point : current.probes())
+    for (const auto &point : request.probe_points<dim>())
       probes.emplace_back(full.discretization(), point);
   }
 
@@ -28,7 +30,7 @@ namespace dtm::internal
   bool
   RunRecorder<dim>::is_frame(const unsigned int k) const
   {
-    return current.settings.flag("Queries/Write fields") &&
+    return writes_fields &&
            (k % current.settings.count("Queries/Steps per field") == 0 ||
             k == grid.n_steps);
   }

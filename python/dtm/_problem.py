@@ -1,0 +1,43 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""What a case and a model have in common."""
+
+import json
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _core
+
+
+class Problem:
+    """Attributes:
+        program: Such as "dtm-diffusion".
+        parameters: The lower and upper end of each, by name, in the order of
+            a row.
+        output_names: Those of `Answer.outputs`.
+    """
+
+    def __init__(self, answerer: _core.Answerer) -> None:
+        self._answerer = answerer
+        self._summary: dict[str, Any] = json.loads(answerer.summary())
+        self.program: str = self._summary["program"]
+        self.parameters: dict[str, tuple[float, float]] = {
+            entry["name"]: (entry["lower"], entry["upper"])
+            for entry in self._summary["parameters"]}
+        self.output_names: list[str] = answerer.output_names()
+
+    @cached_property
+    def triangles(self) -> NDArray[np.int64]:
+        """Rows of three indices into `Answer.points`, for plotting.
+
+        In 2D they cover the shape. In 3D they cover its surface or, for a
+        flow, that of its lower half. It builds the mesh.
+        """
+        return self._answerer.triangles()
+
+    def __repr__(self) -> str:
+        return (f"<dtm.{type(self).__name__} of {self.program}: "
+                f"{', '.join(self.parameters)} -> "
+                f"{', '.join(self.output_names)}>")
