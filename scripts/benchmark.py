@@ -3,11 +3,11 @@
 
 The parts are airfoil, ahmed, tutorials, scale, design, refined, package,
 generated, readers, rows, formulas, costs, searches, solids, bracket,
-cylinder_in_time, warming, shedding, naca_0012, polar, better_airfoil and
-flow_in_3d; by default, all. The part triangles needs deal.II 9.6, and profiles
-a folder of files in DTM_PROFILES. The parts baseline and queries need another
-build's programs in DTM_BASELINE. Results go to output/benchmark. Run it on an
-idle machine.
+cylinder_in_time, warming, shedding, naca_0012, polar, better_airfoil,
+flow_in_3d and explorer; by default, all. The part triangles needs deal.II 9.6,
+and profiles a folder of files in DTM_PROFILES. The parts baseline and queries
+need another build's programs in DTM_BASELINE. Results go to output/benchmark.
+Run it on an idle machine.
 """
 
 import os
@@ -22,6 +22,7 @@ from typing import Callable
 from aerodynamics_benchmarks import (better_airfoil, flow_in_3d, naca_0012,
                                      polar, profiles)
 from benchmark_runs import CASES, OUTPUT, PROGRAMS, Json, model_of, run, show
+from explorer_benchmark import explorer
 from generated_trials import run_trials
 from reader_scaling import measure_readers
 from solid_benchmarks import bracket, solids
@@ -417,11 +418,11 @@ PARTS: dict[str, Callable[[], None]] = {part.__name__: part for part in [
     airfoil, ahmed, tutorials, scale, design, refined, package, generated,
     readers, rows, formulas, costs, searches, solids, bracket,
     cylinder_in_time, warming, shedding, naca_0012, polar, better_airfoil,
-    flow_in_3d, airfoil_on_ranks, elasticity, greedy_airfoil, greedy_ahmed,
-    triangles, profiles, baseline, queries]}
+    flow_in_3d, explorer, airfoil_on_ranks, elasticity, greedy_airfoil,
+    greedy_ahmed, triangles, profiles, baseline, queries]}
 
 if __name__ == "__main__":
-    for chosen in sys.argv[2:] or list(PARTS)[:22]:
+    for chosen in sys.argv[2:] or list(PARTS)[:23]:
         if chosen not in PARTS:
             sys.exit(f"There is no part {chosen}. Name {', '.join(PARTS)}.")
         PARTS[chosen]()

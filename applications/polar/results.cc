@@ -69,19 +69,23 @@ namespace polar
   }
 
   std::vector<Results::Answer>
-  Results::along_angles(dtm::Parameter mu) const
+  Results::along_angles(const dtm::Parameter &mu) const
   {
-    const unsigned int  n = box[0].upper > box[0].lower ? 40 : 0;
-    std::vector<Answer> answers;
+    const unsigned int          n = box[0].upper > box[0].lower ? 40 : 0;
+    std::vector<dtm::Parameter> rows(n + 1, mu);
     for (unsigned int i = 0; i <= n; ++i)
+      rows[i][0] = i == n ?
+                     box[0].upper :
+                     box[0].lower + (box[0].upper - box[0].lower) * i / n;
+    std::vector<Answer> answers;
+    for (const auto &result : findings.model()->solve_batch(rows))
       {
-        mu[0]             = i == n ? box[0].upper :
-                                     box[0].lower + (box[0].upper - box[0].lower) * i / n;
-        const auto result = findings.model()->solve_batch({mu}).front();
-        answers.push_back({mu, result.status, {}, {}});
+        answers.push_back({rows[answers.size()], result.status, {}, {}});
         if (result.has_solution())
-          answers.back() = {
-            mu, result.status, result.outputs, result.output_bounds};
+          {
+            answers.back().outputs       = result.outputs;
+            answers.back().output_bounds = result.output_bounds;
+          }
       }
     return answers;
   }

@@ -34,7 +34,7 @@ namespace polar
 
     /** The model's, across the range of angles at the shape of @p mu. */
     std::vector<Answer>
-    along_angles(dtm::Parameter mu) const;
+    along_angles(const dtm::Parameter &mu) const;
 
     std::vector<Complex>
     points_of(const dtm::Parameter &mu, unsigned int n_per_side) const;

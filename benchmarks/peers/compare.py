@@ -1,14 +1,15 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """Measures doc/comparison.md: compare.py PROGRAMS [PART...]
 
-The parts are affine, shape, regression and nnls; by default, all. It needs the
-package dtm with pyMOR, one thread for the BLAS, and an idle machine.
+The parts are affine, shape, regression, nnls and calls; by default, all. It
+needs the package dtm with pyMOR, one thread for the BLAS, and an idle machine.
 """
 
 import sys
 import tempfile
 from pathlib import Path
 
+import calls
 import with_dtm
 import with_pymor
 import with_regression
@@ -49,7 +50,8 @@ def main(programs: Path, chosen: list[str], folder: Path) -> None:
         "affine": lambda: against_pymor("Four blocks", Blocks(mesh)),
         "shape": lambda: against_pymor("A roof of 4 waves", Roof(mesh, 4)),
         "regression": lambda: against_regression(mesh),
-        "nnls": lambda: with_scipy_nnls.compare(programs, folder)}
+        "nnls": lambda: with_scipy_nnls.compare(programs, folder),
+        "calls": lambda: calls.measure(programs, folder)}
     if not set(chosen) <= set(parts):
         sys.exit(f"The parts are {', '.join(parts)}.")
     for name in chosen or parts:

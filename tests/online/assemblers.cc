@@ -7,7 +7,7 @@
 // the same points and weights.
 
 #include "model/assembly/mesh_assembler.h"
-#include "offline/rules/full_quadrature.h"
+#include "offline/quadrature/full_quadrature.h"
 #include "online/assembly/tabulation.h"
 
 #include <deal.II/fe/fe_simplex_p.h>

@@ -6,7 +6,7 @@
 #include <dtm/model/residual_kernel.h>
 
 #include "model/assembly/mesh_assembler.h"
-#include "offline/rules/full_quadrature.h"
+#include "offline/quadrature/full_quadrature.h"
 
 #include <deal.II/fe/fe_dgq.h>
 

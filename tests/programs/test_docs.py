@@ -151,7 +151,9 @@ class Docs(ProgramTest):
                     r"^(?:mpirun -n (\d) )?build/bin/(.*)$",
                     page.read_text("utf-8"), re.M):
                 Docs.program, *words = shlex.split(line)
-                if line not in done and "benchmark-" not in line:
+                # The explorer would serve for ever.
+                if line not in done and not re.search("benchmark-| explore",
+                                                      line):
                     with self.subTest(line=line):
                         self.call(*words, *smaller.get(Docs.program, []),
                                   *quick, ranks=int(ranks or 0))

@@ -8,16 +8,19 @@ import io
 import json
 import socket
 import struct
+import sys
 import unittest
 from pathlib import Path
 from urllib.parse import urlsplit
 
 import numpy as np
-from browser import Browser, explorer
 from matplotlib import colormaps
 from matplotlib.image import imread
 from program import ROOT, ProgramTest, settings
 from selenium.webdriver import ActionChains, Keys
+
+sys.path.insert(0, str(ROOT / "scripts"))
+from browser import Browser, explorer  # noqa: E402
 
 HERE = Path(__file__).resolve().parent
 

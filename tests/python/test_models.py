@@ -257,7 +257,8 @@ class Released(PackageTest):
             statics, modes = (dtm.load(STORED / "version_5" / name / "model.h5")
                               for name in ("statics", "vibration"))
         found = statics.solve(2.5, fields=True)
-        self.assert_close(found.fields["von_mises"].max(),
+        in_region = found.points[:, 0] > 0.3 * 2.5
+        self.assert_close(found.fields["von_mises"][in_region].max(),
                           found.outputs["max_von_mises"], 1e-9)
         first, second = (next(iter(modes.solve(2.5, frame=k).fields.values()))
                          for k in (0, 1))

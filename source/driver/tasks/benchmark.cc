@@ -6,7 +6,7 @@
 
 #include "base/system/machine_limits.h"
 #include "base/system/threads.h"
-#include "offline/rules/full_quadrature.h"
+#include "offline/quadrature/full_quadrature.h"
 #include "online/field_basis.h"
 #include "online/online_model.h"
 

@@ -11,7 +11,7 @@ namespace dtm::internal
    * The incomplete LU factors, without fill, of this rank's part of a matrix
    * whose entries come in blocks: one for each pair of nodes. A node's pressure
    * is so pivoted with its velocity. Ifpack would keep a double and an index
-   * for each entry, which is three times the memory and the time.
+   * for each entry, which is three times the memory.
    */
   class BlockIlu
   {

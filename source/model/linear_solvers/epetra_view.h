@@ -29,6 +29,24 @@ namespace dtm::internal
     return epetra_view(matrix.DomainMap(), columns);
   }
 
+  /** The @p matrix, or its transpose, times each column. */
+  inline Matrix
+  times(const Epetra_CrsMatrix &matrix,
+        const MatrixView       &columns,
+        const bool              transposed = false)
+  {
+    const Epetra_Map &from =
+      transposed ? matrix.RangeMap() : matrix.DomainMap();
+    const Epetra_Map &to = transposed ? matrix.DomainMap() : matrix.RangeMap();
+    Matrix            result(to.NumMyElements(), columns.cols());
+    if (columns.cols() > 0)
+      {
+        auto destination = epetra_view(to, result);
+        matrix.Multiply(transposed, epetra_view(from, columns), destination);
+      }
+    return result;
+  }
+
   /** This rank's rows of a matrix, as its compressed arrays. */
   struct EpetraRows
   {

@@ -177,7 +177,7 @@ namespace dtm::internal
       locate_entries();
     storage->matrix      = 0;
     storage->has_met_nan = false;
-    has_symmetric_parts  = true;
+    has_symmetric_parts  = pattern.checks_symmetry;
   }
 
   void
@@ -325,14 +325,7 @@ namespace dtm::internal
   SystemMatrix::multiply(const MatrixView &vectors, const bool transposed) const
   {
     const auto lock = lock_linear_algebra();
-    Matrix     result(vectors.rows(), vectors.cols());
-    if (vectors.cols() > 0)
-      {
-        auto destination = epetra_view(epetra(), result);
-        epetra().Multiply(
-          transposed, epetra_view(epetra(), vectors), destination);
-      }
-    return result;
+    return times(epetra(), vectors, transposed);
   }
 
   Column

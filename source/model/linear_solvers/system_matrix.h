@@ -29,6 +29,9 @@ namespace dtm::internal
 
       /** Whether no component couples with another. */
       bool decoupled = false;
+
+      /** Without this, is_symmetric() is false, and an assembly quicker. */
+      bool checks_symmetry = true;
     };
 
     /** The dofs on the two sides of each of the @p faces couple too. */

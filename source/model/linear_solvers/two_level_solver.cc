@@ -62,21 +62,6 @@ namespace dtm::internal
       const std::function<Column(const ColumnView &)> function;
     };
 
-    Column
-    times(const Epetra_CrsMatrix &matrix,
-          const ColumnView       &x,
-          const bool              transposed = false)
-    {
-      const Epetra_Map &from =
-        transposed ? matrix.RangeMap() : matrix.DomainMap();
-      const Epetra_Map &to =
-        transposed ? matrix.DomainMap() : matrix.RangeMap();
-      Column y(to.NumMyElements());
-      auto   destination = epetra_view(to, y);
-      matrix.Multiply(transposed, epetra_view(from, x), destination);
-      return y;
-    }
-
     /** The owned dofs, with a column for each node. */
     Eigen::ArrayXXi
     owned_nodes(const DofSpace &space, const NodalElement &element)

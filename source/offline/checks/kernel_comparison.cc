@@ -4,7 +4,7 @@
 
 #include "model/kernel_checks/kernel_trial.h"
 #include "model/kernel_checks/local_terms.h"
-#include "offline/rules/full_quadrature.h"
+#include "offline/quadrature/full_quadrature.h"
 #include "online/assembly/reduced_triangulation.h"
 
 #include <cstring>

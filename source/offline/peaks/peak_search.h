@@ -3,7 +3,7 @@
 
 #include "offline/basis/basis.h"
 #include "offline/checks/output_sizes.h"
-#include "offline/rules/full_quadrature.h"
+#include "offline/quadrature/full_quadrature.h"
 #include "online/peak_candidates.h"
 
 namespace dtm::internal

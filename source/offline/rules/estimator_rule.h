@@ -2,7 +2,7 @@
 #pragma once
 
 #include "offline/basis/basis.h"
-#include "offline/rules/empirical_quadrature.h"
+#include "offline/quadrature/empirical_quadrature.h"
 
 namespace dtm::internal
 {

@@ -3,7 +3,7 @@
 
 #include "offline/basis/basis.h"
 #include "offline/checks/output_sizes.h"
-#include "offline/rules/empirical_quadrature.h"
+#include "offline/quadrature/empirical_quadrature.h"
 
 namespace dtm::internal
 {

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "offline/basis/basis.h"
-#include "offline/rules/empirical_quadrature.h"
-#include "offline/rules/full_quadrature.h"
+#include "offline/quadrature/empirical_quadrature.h"
+#include "offline/quadrature/full_quadrature.h"
 
 namespace dtm::internal
 {

@@ -34,10 +34,12 @@ let reduced, /** @type {Scene | undefined} */ full;
 /** @type {{rows: number[][], answers: Answer[]}} */
 let curve = {rows: [], answers: []};
 
-const question = () => ({parameters: [[...mu]], frame, view: view.selectedIndex, deformed: deformed.checked});
+// The sampled points lie in the undeformed shape.
+const question = () => ({
+  parameters: [[...mu]], frame, view: view.selectedIndex, deformed: deformed.checked && !sampled.checked});
 const isSame = (/** @type {unknown} */ a, /** @type {unknown} */ b) => JSON.stringify(a) === JSON.stringify(b);
-const duration = (/** @type {number} */ seconds) => seconds < 1e-3 ? `${shown(seconds * 1e6, 3)} µs` :
-  seconds < 1 ? `${shown(seconds * 1e3, 3)} ms` : `${shown(seconds, 3)} s`;
+const duration = (/** @type {number} */ seconds) => seconds < 1e-3 ? `${shown(seconds * 1e6, 3)}\u00a0µs` :
+  seconds < 1 ? `${shown(seconds * 1e3, 3)}\u00a0ms` : `${shown(seconds, 3)}\u00a0s`;
 
 /** The full solve's answer, while the sliders stay where it was made. */
 const truth = () => isSame(full?.answer.mu, reduced?.answer.mu) ? full?.answer : undefined;
@@ -59,10 +61,12 @@ function showPicture() {
   source.parentElement?.toggleAttribute("hidden", !other);
   const scene = !other || source.value === "reduced" ? reduced :
     source.value === "full" ? other : differenceOf(reduced, other);
+  deformed.disabled = sampled.checked;
   picture.show({...scene, sampled: sampled.checked ? scene.sampled : new Float32Array()});
 
+  const noise = 1e-9 * (scene.highest - scene.lowest);
   const [lowest, highest] = [scene.lowest, scene.highest].map(value =>
-    shown(scene.values.length ? value : null, digitsFor(scene.lowest, scene.highest)));
+    shown(scene.values.length ? (Math.abs(value) < noise ? 0 : value) : null, digitsFor(scene.lowest, scene.highest)));
   setText("lowest", lowest);
   setText("highest", highest);
   setText("magnification", scene.magnification > 0 ? `× ${shown(scene.magnification, 3)}` : "");
@@ -183,7 +187,7 @@ function addControls() {
   byId("plot", HTMLElement).hidden = output.length === 0 || along.length === 0;
   deformed.parentElement?.toggleAttribute("hidden", !model.deforms);
 
-  for (const control of [view, deformed]) control.addEventListener("change", askForPicture);
+  for (const control of [view, deformed, sampled]) control.addEventListener("change", askForPicture);
   for (const control of [source, sampled, output, along]) control.addEventListener("change", showAll);
   byId("full", HTMLElement).addEventListener("click", askForFullSolve);
   byId("closer", HTMLElement).addEventListener("click", () => picture.zoom(1.5));

@@ -5,6 +5,9 @@ import contextlib
 import re
 import signal
 import subprocess
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
 
 from selenium import webdriver
 from selenium.webdriver.chrome.service import Service
@@ -24,19 +27,20 @@ SET_AND_WAIT = """
 
 
 @contextlib.contextmanager
-def explorer(command, folder=None):
+def explorer(command: list[str], folder: Path = Path()) -> Iterator[str]:
     """Gives its address. Ctrl-C must end it quietly."""
     with subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE,
                           text=True) as process:
         try:
-            yield re.search(r"http://\S+", process.stdout.readline())[0]
+            assert process.stdout is not None
+            yield re.findall(r"http://\S+", process.stdout.readline())[0]
         finally:
             process.send_signal(signal.SIGINT)
         assert process.wait() == 0
 
 
-class Browser(webdriver.Chrome):
-    def __init__(self):
+class Browser(webdriver.Chrome):  # type: ignore[misc]
+    def __init__(self) -> None:
         options = webdriver.ChromeOptions()
         for flag in ("--headless=new", "--no-sandbox", "--disable-gpu",
                      "--disable-dev-shm-usage", "--no-proxy-server",
@@ -48,21 +52,21 @@ class Browser(webdriver.Chrome):
                          options=options)
         self.set_script_timeout(120)
 
-    def show(self, address, width=1280, height=800):
+    def show(self, address: str, width: int = 1280, height: int = 800) -> None:
         self.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", {
             "width": width, "height": height, "deviceScaleFactor": 1,
             "mobile": False})
         self.get(address)
         self.wait_for(lambda: self.text("status"))
 
-    def by_id(self, name):
+    def by_id(self, name: str) -> Any:
         return self.find_element("id", name)
 
-    def text(self, name):
-        return self.by_id(name).get_attribute("textContent")
+    def text(self, name: str) -> str:
+        return str(self.by_id(name).get_attribute("textContent"))
 
-    def wait_for(self, condition):
-        return WebDriverWait(self, 120, 0.02).until(lambda _: condition())
+    def wait_for(self, condition: Callable[[], object]) -> None:
+        WebDriverWait(self, 120, 0.02).until(lambda _: condition())
 
-    def set(self, name, value):
-        return self.execute_async_script(SET_AND_WAIT, name, value)
+    def set(self, name: str, value: object) -> float:
+        return float(self.execute_async_script(SET_AND_WAIT, name, value))

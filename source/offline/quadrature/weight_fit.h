@@ -69,6 +69,10 @@ namespace dtm::internal
 
     /** The columns that were chosen when the search ended. */
     double n_tried;
+
+    /** After a shortfall: whether the rows hold, so that more columns would not
+     * help. */
+    bool meets_rows = false;
   };
 
   WeightFit

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-#include "offline/rules/empirical_quadrature.h"
+#include "offline/quadrature/empirical_quadrature.h"
 
 namespace dtm::internal
 {
@@ -30,10 +30,68 @@ namespace dtm::internal
     , on_points(on_points)
     , negligible(negligible)
   {
+    // A rule has up to a dozen cells for each test.
+    constexpr double least_candidates = 2000, candidates_per_test = 50;
+    n_candidates =
+      least_candidates + candidates_per_test * double(tests.cols());
+    if (on_points && are_candidates_few())
+      waiting.emplace();
+
     // A rule has a few cells for each test, and needs several rows for each
     // cell.
     constexpr Index least_rows = 1000, rows_per_test = 8;
     remake_rows(least_rows + rows_per_test * tests.cols());
+  }
+
+  template <int dim>
+  Summands &
+  EmpiricalQuadrature<dim>::columns()
+  {
+    return candidates ? static_cast<Summands &>(*candidates) : cells;
+  }
+
+  template <int dim>
+  Column
+  EmpiricalQuadrature<dim>::sums_of(const Matrix &rows) const
+  {
+    Column sums = candidates ? candidates->sums_of(rows) : rows.rowwise().sum();
+    communicator.sum(sums.data(), sums.size());
+    return sums;
+  }
+
+  template <int dim>
+  bool
+  EmpiricalQuadrature<dim>::are_candidates_few() const
+  {
+    return 3 * n_candidates < communicator.sum(double(all.n_owned_cells()));
+  }
+
+  template <int dim>
+  void
+  EmpiricalQuadrature<dim>::draw_candidates()
+  {
+    candidates.reset();
+    if (are_candidates_few())
+      candidates.emplace(all, tests, importance, n_candidates);
+  }
+
+  template <int dim>
+  void
+  EmpiricalQuadrature<dim>::settle_columns(const bool with_candidates)
+  {
+    const std::vector<Matrix> first_rows = std::move(*waiting);
+    waiting.reset();
+    if (with_candidates)
+      {
+        importance = importance_of_cells(first_rows, communicator);
+        draw_candidates();
+        compressor.emplace(Index(candidates->indices.size()) + 1,
+                           WeightProblem::resolution,
+                           communicator,
+                           negligible);
+      }
+    for (const Matrix &rows : first_rows)
+      take_rows(candidates ? candidates->narrowed(rows) : rows);
   }
 
   template <int dim>
@@ -46,7 +104,7 @@ namespace dtm::internal
     if (constexpr Index high_rank = 300;
         most_rows > 0 && compressor->rank() > high_rank)
       {
-        mixer.emplace(all.n_owned_cells(), most_rows)
+        mixer.emplace(of_cells.cols(), most_rows)
           .add_rows(compressor->compressed());
         compressor.reset();
       }
@@ -58,20 +116,69 @@ namespace dtm::internal
   {
     most_rows = n_mixed;
     mixer.reset();
-    compressor.emplace(
-      all.n_owned_cells(), WeightProblem::resolution, communicator, negligible);
+    compressor.emplace(candidates ? Index(candidates->indices.size()) + 1 :
+                                    all.n_owned_cells(),
+                       WeightProblem::resolution,
+                       communicator,
+                       negligible);
     for (const auto &[rows, sums] : integrals)
-      take_rows(rows(cells));
+      take_rows(rows(columns()));
+  }
+
+  template <int dim>
+  void
+  EmpiricalQuadrature<dim>::add_rows(const Rows &rows)
+  {
+    if (!candidates)
+      return add_rows(rows, rows(cells));
+    const Matrix narrow = rows(*candidates);
+    integrals.emplace_back(rows, sums_of(narrow));
+    take_rows(narrow);
   }
 
   template <int dim>
   void
   EmpiricalQuadrature<dim>::add_rows(const Rows &rows, const Matrix &of_cells)
   {
-    take_rows(of_cells);
     Column &sums =
       integrals.emplace_back(rows, of_cells.rowwise().sum()).second;
     communicator.sum(sums.data(), sums.size());
+    if (!waiting)
+      return take_rows(candidates ? candidates->narrowed(of_cells) : of_cells);
+
+    constexpr Index enough_rows = 100, enough_blocks = 3;
+    Index           n_rows = 0;
+    waiting->push_back(of_cells);
+    for (const Matrix &block : *waiting)
+      n_rows += block.rows();
+    if (n_rows >= enough_rows && waiting->size() >= enough_blocks)
+      settle_columns(true);
+  }
+
+  template <int dim>
+  WeightFit
+  EmpiricalQuadrature<dim>::fit_cells(const StoppingRule &stopping_rule,
+                                      WeightProblem       problem)
+  {
+    problem.rows      = mixer ? mixer->mixed() : compressor->compressed();
+    problem.integrals = sums_of(problem.rows);
+    if (!candidates)
+      return fit_weights(std::move(problem), stopping_rule);
+
+    const auto spread = [&](const Column &own) {
+      Column weights               = Column::Zero(all.n_owned_cells());
+      weights(candidates->indices) = own;
+      return weights;
+    };
+    problem.rows.conservativeResize(Eigen::NoChange, problem.rows.cols() - 1);
+    if (problem.start.size() > 0)
+      problem.start = problem.start(candidates->indices).eval();
+    problem.measure = [&, of_all = problem.measure](const Column &own) {
+      return of_all(spread(own));
+    };
+    WeightFit found = fit_weights(std::move(problem), stopping_rule);
+    found.weights   = spread(found.weights);
+    return found;
   }
 
   template <int dim>
@@ -91,39 +198,54 @@ namespace dtm::internal
     const double     most =
       largest_share * communicator.sum(double(all.n_owned_cells()));
     const bool is_by_accuracy = stopping_rule.tolerance == 0;
-    const auto fit_cells      = [&](const double most_columns) {
-      Matrix rows = mixer ? mixer->mixed() : compressor->compressed();
-      Column sums = rows.rowwise().sum();
-      communicator.sum(sums.data(), sums.size());
-      return fit_weights(
-        {std::move(rows),
-         std::move(sums),
+    const auto fit_up_to      = [&](const double most_columns) {
+      return fit_cells(
+        stopping_rule,
+        {{},
+         {},
          communicator,
          signed_weights,
          on_points ? Nnls::Selection::shortlisted : Nnls::Selection::best_gain,
          most_columns,
          checks.n_states,
          measure,
-         start},
-        stopping_rule);
+         start});
+    };
+    const auto resolved_of = [&](const double n_columns) {
+      return mixer && mixer->has_mixed() ?
+               std::min(n_columns, columns_per_row * double(most_rows)) :
+               n_columns;
     };
 
     // The paper's tolerance refers to the rows as they are.
-    if (!is_by_accuracy && mixer && mixer->has_mixed())
-      remake_rows(0);
-    WeightFit found;
-    for (;; remake_rows(3 * most_rows))
+    if (waiting)
+      settle_columns(false);
+    if (!is_by_accuracy && (candidates || (mixer && mixer->has_mixed())))
       {
-        const double resolved =
-          mixer && mixer->has_mixed() ?
-            std::min(most, columns_per_row * double(most_rows)) :
-            most;
-        found = fit_cells(resolved);
-        if (resolved == most || found.n_tried <= resolved)
-          break;
+        candidates.reset();
+        remake_rows(0);
       }
-    auto &[weights, shortfall, n_tried] = found;
-    start                               = weights;
+    WeightFit found;
+    for (;;)
+      {
+        // Beyond a third of them, the candidates leave too little choice.
+        const double most_now = candidates ? n_candidates / 3 : most,
+                     resolved = resolved_of(most_now);
+        found                 = fit_up_to(resolved);
+        const bool lacks_rows = resolved < most_now && found.n_tried > resolved;
+        const bool lacks_cells =
+          candidates && !lacks_rows && found.shortfall && !found.meets_rows;
+        if (!lacks_rows && !lacks_cells)
+          break;
+        if (lacks_cells)
+          {
+            n_candidates *= 3;
+            draw_candidates();
+          }
+        remake_rows(lacks_rows ? 3 * most_rows : most_rows);
+      }
+    auto &[weights, shortfall, n_tried, meets_rows] = found;
+    start                                           = weights;
     // Rows that are spent without success would not do for points either.
     const bool takes_all = is_by_accuracy && shortfall && n_tried > 0.4 * most;
     if (takes_all)

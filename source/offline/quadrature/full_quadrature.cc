@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-#include "offline/rules/full_quadrature.h"
+#include "offline/quadrature/full_quadrature.h"
 
 #include "model/quantities/mesh_maxima.h"
 
@@ -90,6 +90,17 @@ namespace dtm::internal
     , assembler(discretization.assembler())
     , solver(*this)
   {
+    if (n_modes >= 2 * discretization.space.dofs_per_cell() + 6)
+      by_matrix = {basis,
+                   discretization.space.communicator().sum(
+                     sample.is_galerkin(n_modes) ? 0 : 1) == 0 ?
+                     Matrix() :
+                     test,
+                   std::make_unique<SystemMatrix>(
+                     discretization.dof_handler,
+                     discretization.space,
+                     discretization.faces,
+                     SystemMatrix::Pattern{false, false, false})};
   }
 
   template <int dim>
@@ -117,7 +128,31 @@ namespace dtm::internal
   FullQuadrature<dim>::prepare(const Column &coefficients)
   {
     discretization.move(parameter);
-    return product(sample.basis, coefficients);
+    return by_matrix ? on_cells(product(by_matrix->basis, coefficients)) :
+                       product(sample.basis, coefficients);
+  }
+
+  template <int dim>
+  Matrix
+  FullQuadrature<dim>::project_by_matrix(const Column &coefficients,
+                                         const bool    with_jacobian)
+  {
+    const auto &[basis, test, matrix] = *by_matrix;
+    const MatrixView modes            = basis.leftCols(n_modes),
+                     tests = test.cols() > 0 ? MatrixView(test) : modes;
+    discretization.move(parameter);
+    Matrix projected(tests.cols(), with_jacobian ? 1 + n_modes : 1);
+    projected.col(0) = transposed_product(
+      tests,
+      assembler.assemble(product(basis, coefficients),
+                         with_jacobian ? matrix.get() : nullptr));
+    if (with_jacobian && matrix->is_finite())
+      projected.rightCols(n_modes) =
+        transposed_product(tests, matrix->multiply(modes));
+    else if (with_jacobian)
+      projected.fill(std::numeric_limits<double>::quiet_NaN());
+    discretization.space.communicator().sum(projected.data(), projected.size());
+    return projected;
   }
 
   template <int dim>
@@ -126,10 +161,12 @@ namespace dtm::internal
                                 Column       &residual,
                                 Matrix       *jacobian)
   {
-    const Matrix projected = assembler.project(
-      prepare(c),
-      sample.test,
-      sample.basis.leftCols(jacobian != nullptr ? n_modes : 0));
+    const Matrix projected =
+      by_matrix ? project_by_matrix(c, jacobian != nullptr) :
+                  assembler.project(
+                    prepare(c),
+                    sample.test,
+                    sample.basis.leftCols(jacobian != nullptr ? n_modes : 0));
     residual = projected.col(0);
     if (jacobian != nullptr)
       *jacobian = kept_jacobian = projected.rightCols(n_modes);

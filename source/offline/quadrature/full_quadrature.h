@@ -139,9 +139,29 @@ namespace dtm::internal
     Discretization<dim> &discretization;
 
   private:
+    /** As MeshAssembler::project() does. */
+    Matrix
+    project_by_matrix(const Column &coefficients, bool with_jacobian);
+
     const MeshAssembler<dim> &assembler;
     ReducedSolver             solver;
     Parameter                 parameter;
+
+    /**
+     * With many modes and few dofs in a cell, it is quicker to assemble the
+     * sparse Jacobian than to differentiate each cell along each mode.
+     */
+    struct ByMatrix
+    {
+      Matrix basis;
+
+      /** Empty if it is the modes. */
+      Matrix test;
+
+      std::unique_ptr<SystemMatrix> jacobian;
+    };
+
+    std::optional<ByMatrix> by_matrix;
 
     Matrix kept_jacobian;
 

@@ -3,8 +3,8 @@
 
 #include "algebra/compression/row_compressor.h"
 #include "algebra/compression/row_mixer.h"
-#include "offline/rules/summands.h"
-#include "offline/rules/weight_fit.h"
+#include "offline/quadrature/candidate_cells.h"
+#include "offline/quadrature/weight_fit.h"
 
 namespace dtm::internal
 {
@@ -22,7 +22,8 @@ namespace dtm::internal
    * A rule on points is fitted in two passes, to the same integrals: first on
    * all cells, and then on the points of the cells that those chose. So no
    * matrix has a column for each point of the mesh, and the second pass has a
-   * solution to fall back on. All members are collective.
+   * solution to fall back on. On a large mesh, the first pass tries
+   * CandidateCells before all cells. All members are collective.
    */
   template <int dim>
   class EmpiricalQuadrature
@@ -59,10 +60,7 @@ namespace dtm::internal
                         double               negligible = 0);
 
     void
-    add_rows(const Rows &rows)
-    {
-      add_rows(rows, rows(cells));
-    }
+    add_rows(const Rows &rows);
 
     /** The same, if what they give for the `cells` is at hand. */
     void
@@ -89,6 +87,29 @@ namespace dtm::internal
 
   private:
     using Integrals = std::vector<std::pair<Rows, Column>>;
+
+    /** Of the first pass: the candidates if there are any, or all cells. */
+    Summands &
+    columns();
+
+    /** Over the whole mesh, for rows of those. */
+    Column
+    sums_of(const Matrix &rows) const;
+
+    /** Unless all cells are not many more. */
+    void
+    draw_candidates();
+
+    bool
+    are_candidates_few() const;
+
+    /** Ends the wait, with candidates or without. */
+    void
+    settle_columns(bool with_candidates);
+
+    /** The first pass, with a weight for each cell. */
+    WeightFit
+    fit_cells(const StoppingRule &stopping_rule, WeightProblem problem);
 
     /** Compresses the cells' rows while their rank is low, and mixes them from
      * then on. */
@@ -122,6 +143,13 @@ namespace dtm::internal
 
     double negligible;
     Index  most_rows;
+
+    double n_candidates;
+
+    /** On a large mesh, the first rows wait until they show where to draw. */
+    std::optional<std::vector<Matrix>> waiting;
+    Column                             importance;
+    std::optional<CandidateCells<dim>> candidates;
 
     /** One of the two holds the cells' rows. */
     std::optional<RowCompressor> compressor;

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
-#include "offline/rules/full_quadrature.h"
+#include "offline/quadrature/full_quadrature.h"
 #include "online/tuned/point_tables.h"
 
 namespace dtm::internal

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-#include "offline/rules/summands.h"
+#include "offline/quadrature/summands.h"
 
 #include "online/assembly/tabulation.h"
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-#include "offline/rules/weight_fit.h"
+#include "offline/quadrature/weight_fit.h"
 
 namespace dtm::internal
 {
@@ -81,6 +81,8 @@ namespace dtm::internal
       }
 
     nnls.start_from(problem.start);
+    const double negligible =
+      100 * WeightProblem::resolution * nnls.residual_norm();
 
     // Measuring costs reduced solves. The error follows the residual roughly,
     // so each measurement says how far the residual may fall before the next.
@@ -117,7 +119,9 @@ namespace dtm::internal
     // A rule that has fitted its rows to the end may be worse elsewhere.
     const double at_best = worst(measure(best)),
                  at_end  = worst(measure(nnls.solution()));
-    return at_best < at_end ? WeightFit{best, at_best, size()} :
-                              WeightFit{nnls.solution(), at_end, size()};
+    return {at_best < at_end ? best : nnls.solution(),
+            std::min(at_end, at_best),
+            size(),
+            nnls.residual_norm() <= negligible};
   }
 } // namespace dtm::internal
