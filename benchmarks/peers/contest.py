@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 from problems import Array, Problem
 
-TARGET = 1e-3
 N_TESTS = 40
 
 
@@ -64,10 +63,11 @@ class Contest:
             error = self.error_of(model.fields(self.tests))
             print(f"  tried {model.sizes}: {seconds:.3g} s, {error:.2g}",
                   file=sys.stderr, flush=True)
-            if error <= TARGET:
-                seconds = min(seconds, seconds_of(train))
+            if error <= self.problem.target:
+                if seconds < 10:
+                    seconds = min(seconds, seconds_of(train))
                 break
-        return error > TARGET, seconds, error, model
+        return error > self.problem.target, seconds, error, model
 
     def enter(self, name: str, *ladders: Ladder) -> None:
         _, seconds, error, model = min(

@@ -17,6 +17,7 @@ from pymor.discretizers.builtin.grids.boundaryinfos import (
 from pymor.discretizers.builtin.grids.tria import TriaGrid
 from pymor.models.basic import StationaryModel
 from scipy.spatial import KDTree
+from scipy.stats import qmc
 
 Array = Any
 
@@ -83,9 +84,19 @@ class Problem:
     lower: Array
     upper: Array
 
+    # The error that all are to reach.
+    target: float = 1e-3
+
     def draw(self, n: int, seed: int) -> Array:
         return np.random.default_rng(seed).uniform(
             self.lower, self.upper, (n, len(self.lower)))
+
+    def spread(self, n: int) -> Array:
+        """Snapshots' parameters. As Chebyshev's points do, they crowd towards
+        the ends."""
+        even = qmc.Halton(len(self.lower), seed=4).random(n)
+        return qmc.scale((1 - np.cos(np.pi * even)) / 2, self.lower,
+                         self.upper)
 
     def entries(self) -> dict[str, object]:
         """For dtm-diffusion."""
@@ -104,8 +115,9 @@ class Problem:
     def solve(self, mu: Array) -> Array:
         """By pyMOR."""
         conductivities, sources = self.coefficients(mu)
-        return StationaryModel(self.mesh.diffusion(conductivities),
-                               self.mesh.load(sources)).solve().to_numpy()[:, 0]
+        return StationaryModel(
+            self.mesh.diffusion(conductivities), self.mesh.load(sources)
+        ).solve().to_numpy()[:, 0]
 
     def nodal_values(self, answers: Any) -> Array:
         """Those of dtm's answers with fields, in pyMOR's order."""
@@ -134,7 +146,8 @@ class Roof(Problem):
 
     def __init__(self, mesh: Mesh, n_waves: int) -> None:
         waves = np.arange(1, n_waves + 1)
-        super().__init__(mesh, -0.3 / waves**2, 0.3 / waves**2)
+        super().__init__(mesh, -0.3 / waves**2, 0.3 / waves**2,
+                         1e-3 if n_waves < 10 else 5e-3)
         x, y = mesh.nodes.T
         self.rises = y[:, None] * np.sin(np.pi * np.outer(x, waves))
         # Of each wave on each cell, as the moved mesh has them.

@@ -6,7 +6,12 @@ from functools import partial
 
 import dtm
 from contest import Ladder, Trained
-from problems import Array, Problem
+from problems import Array, Blocks, Problem
+
+# By the number of waves: the modes, the snapshots and how they are spread.
+SIZES = {1: [(n, n + 1, "grid") for n in (4, 5, 6)],
+         2: [(n, 25, "grid") for n in (15, 17, 19, 21)],
+         4: [(n, 81, "grid") for n in (38, 44, 50)]}
 
 
 def case_of(problem: Problem) -> dtm.Case:
@@ -32,4 +37,17 @@ def train(problem: Problem, entries: dict[str, object]) -> Trained:
 def to_a_tolerance(problem: Problem) -> Ladder:
     """As a user would train, who has no true errors to choose by."""
     return [partial(train, problem, {"Training/Tolerance": tolerance})
-            for tolerance in (1e-3, 5e-4)]
+            for tolerance in (problem.target, problem.target / 2)]
+
+
+def to_a_size(problem: Problem) -> Ladder:
+    """The quickest training that we found. Like the peers', it makes no checks
+    of its own, so its estimate is not calibrated."""
+    sizes = ([(n, 2 * n, "sobol") for n in (14, 15, 16)]
+             if isinstance(problem, Blocks) else SIZES[len(problem.lower)])
+    return [partial(train, problem, {
+        "Training/Modes": n_modes, "Training/Snapshots": n_snapshots,
+        "Training/Sampling": sampling, "Training/Projection": "galerkin",
+        "Error bars/Calibrate": False, "Estimator/Parameters": 10,
+        "Estimator/Accuracy": 0.1, "Outputs/Accuracy": problem.target / 10})
+        for n_modes, n_snapshots, sampling in sizes]

@@ -18,6 +18,11 @@ pm.set_defaults({
     "pymor.bindings.scipy.ScipyLinearSolver.check_finite": False,
     "pymor.bindings.scipy.ScipyLUSolveSolver.check_cond": False})
 
+# By the number of waves: the interpolation's terms, and the modes.
+SHAPE_STEPS = {1: [(4, 4), (5, 5), (6, 6)],
+               2: [(12, 14), (14, 16), (16, 18), (18, 21), (20, 24)],
+               4: [(32, 32), (36, 36), (40, 42), (46, 48)]}
+
 
 def entry(problem: Problem, d: int) -> Any:
     return pm.ProjectionParameterFunctional("mu", len(problem.lower), d)
@@ -49,7 +54,7 @@ def interpolated_model(problem: Roof, n_terms: int) -> Any:
     """The map's Jacobian enters the conductivity, which is interpolated. The
     source is affine, and stays exact."""
     samples = np.array([problem.coefficients(mu)[0].ravel()
-                        for mu in problem.draw(3 * n_terms, seed=1)])
+                        for mu in problem.spread(3 * n_terms)])
     places, terms, _ = deim(pm.NumpyVectorSpace.from_numpy(samples.T),
                             modes=n_terms, rtol=0)
     inverse = np.linalg.inv(terms.dofs(places))
@@ -92,7 +97,7 @@ def by_pod(problem: Problem, make: Callable[[], Any], n_modes: int,
            n_snapshots: int, reductor_class: Any) -> Trained:
     full = make()
     snapshots = full.solution_space.empty(reserve=n_snapshots)
-    for mu in problem.draw(n_snapshots, seed=2):
+    for mu in problem.spread(n_snapshots):
         snapshots.append(full.solve(mu))
     basis, _ = pm.pod(snapshots, full.h1_product, modes=n_modes, rtol=0)
     reductor = reductor_class(full, basis, product=full.h1_product,
@@ -119,21 +124,19 @@ def ladders(problem: Problem, with_estimate: bool) -> list[Ladder]:
     if isinstance(problem, Blocks):
         coercivity = pm.GenericParameterFunctional(
             lambda mu: mu["mu"].min(), {"mu": 4})
-        steps = [(partial(affine_model, problem), n) for n in range(9, 16)]
+        steps = [(partial(affine_model, problem), n) for n in range(13, 17)]
     else:
         assert isinstance(problem, Roof)
         steps = [(partial(interpolated_model, problem, n_terms), n_modes)
-                 for n_terms, n_modes in SHAPE_STEPS]
+                 for n_terms, n_modes in SHAPE_STEPS[len(problem.lower)]]
     reductor = (partial(SimpleCoerciveRBReductor,
                         coercivity_estimator=coercivity)
                 if with_estimate else pm.StationaryRBReductor)
     found: list[Ladder] = [[
         partial(by_pod, problem, make, n, 3 * n // 2, reductor)
         for make, n in steps]]
-    if with_estimate:
+    # With many terms, each of its steps costs as much as all of POD.
+    if with_estimate and isinstance(problem, Blocks):
         found.append([partial(by_greedy, problem, make, n, coercivity)
                       for make, n in steps])
     return found
-
-
-SHAPE_STEPS = [(16, 16), (20, 20), (24, 24), (28, 28), (32, 32)]

@@ -4,11 +4,10 @@
 from functools import partial
 
 import numpy as np
-from contest import TARGET, Ladder, Trained
+from contest import Ladder, Trained
 from problems import Array, Problem
 from scipy.interpolate import RBFInterpolator
 from scipy.special import comb
-from scipy.stats import qmc
 from with_dtm import full_solutions
 
 
@@ -37,13 +36,10 @@ def interpolant(problem: Problem, points: Array, values: Array) -> Array:
 
 def train(problem: Problem, n_snapshots: int) -> Trained:
     """Its snapshots come from our solver, which is the fastest at hand."""
-    spread = qmc.Halton(len(problem.lower), seed=4).random(n_snapshots)
-    # As Chebyshev's points do, these crowd towards the ends.
-    rows = qmc.scale((1 - np.cos(np.pi * spread)) / 2, problem.lower,
-                     problem.upper)
+    rows = problem.spread(n_snapshots)
     snapshots = full_solutions(problem, rows)
     energies, vectors = np.linalg.eigh(problem.mesh.products(snapshots))
-    kept = np.cumsum(energies) > (TARGET / 10)**2 * energies.sum()
+    kept = np.cumsum(energies) > (problem.target / 10)**2 * energies.sum()
     coefficients = vectors[:, kept] * np.sqrt(energies[kept])
     modes = (coefficients / energies[kept]).T @ snapshots
     fit = interpolant(problem, rows, coefficients)
@@ -53,5 +49,6 @@ def train(problem: Problem, n_snapshots: int) -> Trained:
 
 
 def ladder(problem: Problem) -> Ladder:
-    least = {1: 4, 4: 40, 20: 400}[len(problem.lower)]
-    return [partial(train, problem, round(least * 1.3**k)) for k in range(8)]
+    counts = {1: [4, 5, 6, 7, 8], 2: [16, 20, 25, 32, 40],
+              4: [100, 140, 200, 280], 20: [300, 450]}
+    return [partial(train, problem, n) for n in counts[len(problem.lower)]]
