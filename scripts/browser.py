@@ -11,7 +11,7 @@ from typing import Any
 
 from selenium import webdriver
 from selenium.webdriver.chrome.service import Service
-from selenium.webdriver.support.ui import WebDriverWait
+from selenium.webdriver.support.wait import WebDriverWait
 
 # Sets a control as a user would, and gives the milliseconds until the frame
 # that shows the answer has been painted.
@@ -39,13 +39,14 @@ def explorer(command: list[str], folder: Path = Path()) -> Iterator[str]:
         assert process.wait() == 0
 
 
-class Browser(webdriver.Chrome):  # type: ignore[misc]
+class Browser(webdriver.Chrome):
     def __init__(self) -> None:
-        options = webdriver.ChromeOptions()
+        options: Any = webdriver.ChromeOptions()
         for flag in ("--headless=new", "--no-sandbox", "--disable-gpu",
                      "--disable-dev-shm-usage", "--no-proxy-server",
                      "--disable-background-networking",
-                     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"):
+                     "--host-resolver-rules="
+                     "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"):
             options.add_argument(flag)
         options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
         super().__init__(service=Service("/usr/bin/chromedriver"),

@@ -17,11 +17,11 @@ target_compile_definitions(dtm PRIVATE DTM_VERSION="${PROJECT_VERSION}")
 set_target_properties(dtm PROPERTIES DEFINE_SYMBOL "")
 
 # What depends on the machine is kept apart, and needs no deal.II.
-set(apart base/system/installation.cc driver/explorer/local_server.cc)
+set(apart driver/installation.cc driver/explorer/local_server.cc)
 target_sources(dtm PRIVATE ${apart})
 set_source_files_properties(${apart} PROPERTIES
   SKIP_PRECOMPILE_HEADERS ON SKIP_UNITY_BUILD_INCLUSION ON)
-set_property(SOURCE base/system/installation.cc PROPERTY
+set_property(SOURCE driver/installation.cc PROPERTY
   COMPILE_DEFINITIONS DTM_PYTHON="${DTM_PYTHON}")
 if(DTM_HTTPLIB_FOUND)
   set_property(SOURCE driver/explorer/local_server.cc PROPERTY

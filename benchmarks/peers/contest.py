@@ -30,6 +30,9 @@ class Trained:
     # If there is a faster way for many rows.
     batch: Callable[[Array], object] | None = None
 
+    # By its own clock, if its call also builds the mesh. No mesh is timed.
+    seconds: float | None = None
+
 
 # Settings that grow in cost and accuracy. Each trains from nothing.
 Ladder = Iterable[Callable[[], Trained]]
@@ -39,6 +42,12 @@ def seconds_of(work: Callable[..., object], *arguments: Any) -> float:
     start = time.perf_counter()
     work(*arguments)
     return time.perf_counter() - start
+
+
+def timed(train: Callable[[], Trained]) -> tuple[float, Trained]:
+    start = time.perf_counter()
+    model = train()
+    return model.seconds or time.perf_counter() - start, model
 
 
 class Contest:
@@ -57,15 +66,13 @@ class Contest:
     def climb(self, ladder: Ladder) -> tuple[bool, float, float, Trained]:
         """Whether it misses the target, its seconds and its error."""
         for train in ladder:
-            start = time.perf_counter()
-            model = train()
-            seconds = time.perf_counter() - start
+            seconds, model = timed(train)
             error = self.error_of(model.fields(self.tests))
             print(f"  tried {model.sizes}: {seconds:.3g} s, {error:.2g}",
                   file=sys.stderr, flush=True)
             if error <= self.problem.target:
                 if seconds < 10:
-                    seconds = min(seconds, seconds_of(train))
+                    seconds = min(seconds, timed(train)[0])
                 break
         return error > self.problem.target, seconds, error, model
 
@@ -84,12 +91,12 @@ class Contest:
             for k, (_, model, _, _) in enumerate(self.entrants):
                 single[k] += [seconds_of(model.query, model.prepare(row))
                               for row in rows[:100]]
-                batched[k].append(seconds_of(model.batch, rows) / len(rows)
-                                  if model.batch else float("nan"))
+                if model.batch:
+                    batched[k] += [seconds_of(model.batch, rows) / len(rows)]
         for (name, model, seconds, error), one, many in zip(
                 self.entrants, single, batched):
             print(f"{name} ({model.sizes}): error {error:.2g}, "
                   f"training {seconds:.3g} s, "
-                  f"query {1e6 * statistics.median(one):.3g} us, "
-                  f"in a batch {1e6 * statistics.median(many):.3g} us",
-                  flush=True)
+                  f"query {1e6 * statistics.median(one):.3g} us"
+                  + (f", in a batch {1e6 * statistics.median(many):.3g} us"
+                     if many else ""), flush=True)

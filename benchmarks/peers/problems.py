@@ -78,7 +78,7 @@ class Mesh:
                 L2ProductP1(self.grid, free).assemble().matrix)
 
 
-@dataclass
+@dataclass(eq=False)
 class Problem:
     mesh: Mesh
     lower: Array

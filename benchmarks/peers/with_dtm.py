@@ -2,7 +2,7 @@
 """Our own entries, through the Python package."""
 
 import tempfile
-from functools import partial
+from functools import cache, partial
 
 import dtm
 from contest import Ladder, Trained
@@ -14,6 +14,7 @@ SIZES = {1: [(n, n + 1, "grid") for n in (4, 5, 6)],
          4: [(n, 81, "grid") for n in (38, 44, 50)]}
 
 
+@cache
 def case_of(problem: Problem) -> dtm.Case:
     return dtm.Case("diffusion", None, problem.entries())
 
@@ -31,7 +32,8 @@ def train(problem: Problem, entries: dict[str, object]) -> Trained:
         "{modes} modes, {sampled_points} points, {full_solves} solves"
         .format(**model.info),
         lambda rows: problem.nodal_values(model.solve(rows, fields=True)),
-        model.solve, batch=model.solve)
+        model.solve, batch=model.solve,
+        seconds=model.info["training_seconds"])
 
 
 def to_a_tolerance(problem: Problem) -> Ladder:

@@ -39,7 +39,7 @@ def compare(programs: Path, folder: Path) -> None:
 
     start = time.perf_counter()
     show("to the end", nnls(matrix, sums, maxiter=10**6)[0], start)
-    for target in (1e-6 * np.linalg.norm(sums), 1e-6):
+    for target in (1e-6 * float(np.linalg.norm(sums)), 1e-6):
         for n_rows in range(100, min(shape), 10):
             start = time.perf_counter()
             weights = on_leading_rows(matrix, n_rows)

@@ -66,7 +66,7 @@ def array_of(rows: Any, names: Iterable[str]) -> Floats:
         if labels:
             rows = np.stack(np.broadcast_arrays(*rows), axis=-1)
         if type(rows) is np.ma.MaskedArray:
-            rows = rows.astype(float).filled(np.nan)
+            rows = np.where(rows.mask, np.nan, rows.data)
         return np.asarray(rows, dtype=float)
     except (TypeError, ValueError) as error:
         n = len(list(names))

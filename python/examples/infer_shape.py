@@ -17,14 +17,20 @@ model = case.train(tolerance=1e-3)
 angles = np.linspace(0, 2 * np.pi, 12, endpoint=False)
 sensors = 0.6 * np.column_stack([np.cos(angles), np.sin(angles)])
 
+
+def readings(answer: dtm.Answer) -> NDArray[np.float64]:
+    assert answer.probes is not None
+    return answer.probes[:, 0]
+
+
 # The measurement comes from a full solve, which the model has never seen.
 hidden, noise = [1.12, -0.04], 1e-3
 measured = np.random.default_rng(1).normal(
-    np.ravel(case.full(hidden, probes=sensors).probes), noise)
+    readings(case.full(hidden, probes=sensors)), noise)
 
 
 def misfits(mu: NDArray[np.float64]) -> object:
-    return (np.ravel(model.solve(mu, probes=sensors).probes) - measured) / noise
+    return (readings(model.solve(mu, probes=sensors)) - measured) / noise
 
 
 lower, upper = np.transpose(list(model.parameters.values()))

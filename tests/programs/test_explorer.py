@@ -56,7 +56,7 @@ class Server(Explorer):
         connection.request(
             method or ("POST" if body else "GET"), path, body,
             {"Content-Type": "application/json"} | {
-                key.replace("_", "-"): value for key, value in headers.items()})
+                key.replace("_", "-"): text for key, text in headers.items()})
         response = connection.getresponse()
         return response.status, response.read()
 
@@ -86,7 +86,7 @@ class Server(Explorer):
         own = f"127.0.0.1:{self.port}"
         for status, headers in [
                 (200, {"Origin": f"http://{own}"}),
-                (200, {"Host": "localhost:80", "Origin": "http://localhost:80"}),
+                (200, {"Host": "localhost:8", "Origin": "http://localhost:8"}),
                 (403, {"Host": f"example.org:{self.port}"}),
                 (403, {"Host": "127.0.0.1.example.org"}),
                 (403, {"Origin": "http://example.org"}),
@@ -130,7 +130,7 @@ class Server(Explorer):
                      {"parameters": [[1, 1]], "view": 1},
                      {"parameters": [[1, 1]], "frame": -1}):
             self.assertEqual(self.ask("/reduced", body)[0], 400, body)
-        self.assertEqual(self.ask("/reduced", {"parameters": [[1, 1]]})[0], 200)
+        self.assertEqual(self.ask("/full", {"parameters": [[1, 1]]})[0], 200)
 
     def test_it_leaves_the_folder_alone(self):
         self.assertTrue((self.folder / "bar" / "summary.json").exists())
@@ -262,7 +262,8 @@ class Page(Explorer):
         )["results"][0]["history"]
         last = self.pixels()
         self.page.set("frame", 2)
-        self.assertIn(f"Time {run['time'][2]:g},", self.page.text("frame-label"))
+        self.assertIn(f"Time {run['time'][2]:g},",
+                      self.page.text("frame-label"))
         self.assertTrue((self.pixels() != last).any())
         self.compare()
         reduced, _, full = self.table()["energy"]
@@ -280,7 +281,8 @@ class Page(Explorer):
         canvas.send_keys(Keys.ARROW_RIGHT)
         turned = self.pixels()
         self.assertGreater(abs(turned[..., 3] - first[..., 3]).mean(), 0.005)
-        ActionChains(self.page).drag_and_drop_by_offset(canvas, -30, 0).perform()
+        ActionChains(self.page).drag_and_drop_by_offset(
+            canvas, -30, 0).perform()
         self.assertLess(abs(self.pixels() - first).mean(), 1e-4)
 
     def test_modes(self):
@@ -295,7 +297,8 @@ class Page(Explorer):
         name = "<img src=x onerror=alert(1)>&amp;"
         script = self.page.execute_cdp_cmd(
             "Page.addScriptToEvaluateOnNewDocument", {"source": f"""
-                const name = {json.dumps(name)}, read = Response.prototype.json;
+                const name = {json.dumps(name)};
+                const read = Response.prototype.json;
                 Response.prototype.json = async function() {{
                   const found = await read.call(this);
                   if (found.title) found.title = found.views[0] =

@@ -65,8 +65,8 @@ class Cases(PackageTest):
                 # Just inside, since a field may jump between cells.
                 inside = [1 - 2e-6, 1e-6, 1e-6] @ found.points[corners]
                 probes = case.full(mu, probes=inside).probes
-                assert_allclose(values[corners[:, 0], :probes.shape[1]], probes,
-                                atol=1e-5 * abs(probes).max())
+                assert_allclose(values[corners[:, 0], :probes.shape[1]],
+                                probes, atol=1e-5 * abs(probes).max())
 
     def test_training_is_the_programs(self):
         model = dtm.Case("diffusion", PLATE, {"Mesh/Refinements": 0}).train(
@@ -111,7 +111,8 @@ class Cases(PackageTest):
         with self.assertRaisesRegex(dtm.InputError, "k >= 9"):
             case.optimize(model, constraints="k >= 9")
         with self.assertRaisesRegex(dtm.InputError, "another"):
-            dtm.Case("diffusion", PLATE, {"Mesh/Refinements": 0}).optimize(model)
+            dtm.Case("diffusion", PLATE, {"Mesh/Refinements": 0}
+                     ).optimize(model)
 
     def test_errors_and_warnings(self):
         for fragment, arguments in [

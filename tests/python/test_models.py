@@ -126,12 +126,12 @@ class Plate(PackageTest):
                 assert_array_equal(pool.starmap(
                     energies, [(self.trained, part) for part in parts]),
                     expected)
-                self.assertEqual(pool.map(self.model.solve, [[1, 0]])[0].status,
-                                 "ok")
+                answer, = pool.map(self.model.solve, [[1, 0]])
+                self.assertEqual(answer.status, "ok")
         with ThreadPoolExecutor(4) as pool:
-            assert_array_equal([answer.outputs["energy"] for answer in pool.map(
-                lambda part: self.model.solve(part, probes=[[0.6, 0]]), parts)],
-                expected)
+            assert_array_equal(list(pool.map(
+                lambda part: self.model.solve(part, probes=[0.6, 0])
+                .outputs["energy"], parts)), expected)
             assert_array_equal(list(pool.map(
                 lambda part: [energies(self.model, row) for row in part],
                 parts)), expected)
@@ -168,8 +168,8 @@ class Plate(PackageTest):
             probe()
         model = dtm.load("model.h5")
         os.remove("model.h5")
-        self.assertEqual(pickle.loads(pickle.dumps(model)).solve([1, 0]).status,
-                         "ok")
+        again = pickle.loads(pickle.dumps(model))
+        self.assertEqual(again.solve([1, 0]).status, "ok")
 
     def test_files_that_are_no_models(self):
         whole = (self.folder / "plate.h5").read_bytes()
@@ -207,7 +207,8 @@ class ExactSolutions(PackageTest):
     def test_a_sine_that_decays(self):
         case = dtm.Case("diffusion", None, BAR | {
             "Mesh/Subdivisions": 12, "Diffusion/Source": 0, "Time/End": 0.05,
-            "Time/Steps": 100, "Time/Initial value": "293 + sin(pi * x / length)"})
+            "Time/Steps": 100,
+            "Time/Initial value": "293 + sin(pi * x / length)"})
         model = case.train(tolerance=1e-3)
         rows = np.array([[1.5, 2], [1.9, 1]])
         for solve in (model.solve, case.full):
@@ -254,8 +255,9 @@ class Released(PackageTest):
     def test_a_solid(self):
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", dtm.DtmWarning)
-            statics, modes = (dtm.load(STORED / "version_5" / name / "model.h5")
-                              for name in ("statics", "vibration"))
+            statics, modes = (
+                dtm.load(STORED / "version_5" / name / "model.h5")
+                for name in ("statics", "vibration"))
         found = statics.solve(2.5, fields=True)
         in_region = found.points[:, 0] > 0.3 * 2.5
         self.assert_close(found.fields["von_mises"][in_region].max(),

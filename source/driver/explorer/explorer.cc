@@ -3,8 +3,8 @@
 #include "driver/explorer/explorer.h"
 
 #include "base/box/unit_box.h"
-#include "base/system/installation.h"
 #include "base/text/text.h"
+#include "driver/installation.h"
 #include "driver/pictures/sampled_points.h"
 #include "driver/pictures/visibility.h"
 #include "driver/results/answer_json.h"

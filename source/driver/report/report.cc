@@ -3,8 +3,8 @@
 #include "driver/report/report.h"
 
 #include "base/system/atomic_file.h"
-#include "base/system/installation.h"
 #include "base/text/text.h"
+#include "driver/installation.h"
 #include "driver/report/scene.h"
 
 #include <spawn.h>

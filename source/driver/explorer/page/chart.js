@@ -14,7 +14,10 @@ function shape(tag, attributes, text = "") {
   return element;
 }
 
-/** The stretches between the samples that have no value. @param {Sample[]} samples */
+/**
+ * The stretches between the samples that have no value.
+ * @param {Sample[]} samples
+ */
 function stretchesOf(samples) {
   /** @type {{x: number, y: number, bound: number}[][]} */
   const stretches = [[]];
@@ -24,7 +27,10 @@ function stretchesOf(samples) {
   return stretches.filter(stretch => stretch.length > 0);
 }
 
-/** A few round numbers. @param {number} low @param {number} high */
+/**
+ * A few round numbers.
+ * @param {number} low @param {number} high
+ */
 function ticksIn(low, high) {
   const unit = 10 ** Math.floor(Math.log10((high - low) / 2));
   const step = unit * ([1, 2, 5].find(factor => (high - low) / (factor * unit) < 5.5) ?? 10);

@@ -29,8 +29,11 @@ const [sampled, deformed] = ["sampled", "deformed"].map(id => byId(id, HTMLInput
 const mu = [...model.start];
 let frame = model.in_time ? model.frames - 1 : 0;
 
-/** The last of each that has come. @type {Scene | undefined} */
-let reduced, /** @type {Scene | undefined} */ full;
+// The last of each that has come.
+/** @type {Scene | undefined} */
+let reduced;
+/** @type {Scene | undefined} */
+let full;
 /** @type {{rows: number[][], answers: Answer[]}} */
 let curve = {rows: [], answers: []};
 

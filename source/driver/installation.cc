@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-#include "base/system/installation.h"
+#include "driver/installation.h"
 
 #include <dlfcn.h>
 
