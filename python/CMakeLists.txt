@@ -11,7 +11,8 @@ target_include_directories(dtm_all_programs PUBLIC ${PROJECT_SOURCE_DIR}/source)
 dtm_product_target(dtm_all_programs)
 
 Python_add_library(dtm_python MODULE WITH_SOABI)
-dtm_add_unit(dtm_python module source/answer_table.cc source/calls.cc source/module.cc)
+dtm_add_unit(dtm_python module source/answer_table.cc source/calls.cc source/module.cc
+  source/without_gil.cc)
 target_include_directories(dtm_python PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(dtm_python PRIVATE dtm_all_programs pybind11::headers)
 target_link_options(dtm_python PRIVATE

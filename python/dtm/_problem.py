@@ -6,9 +6,11 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from . import _core
+from ._arguments import Rows, array_of, points_of
+from .errors import InputError
 
 
 class Problem:
@@ -36,6 +38,16 @@ class Problem:
         flow, that of its lower half. It builds the mesh.
         """
         return self._answerer.triangles()
+
+    def _ask(self, mu: Rows, gradients: bool | None, probes: ArrayLike | None,
+             history: bool, fields: bool, frame: int | None) -> dict[str, Any]:
+        rows, points = array_of(mu, self.parameters), points_of(probes)
+        try:
+            return self._answerer.answer(rows, gradients, points, history,
+                                         fields, frame)
+        except TypeError:
+            raise InputError("Give gradients, history and fields as True or "
+                             "False, and frame as a whole number.") from None
 
     def __repr__(self) -> str:
         return (f"<dtm.{type(self).__name__} of {self.program}: "

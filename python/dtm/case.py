@@ -10,8 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._arguments import (Overrides, Path, Rows, array_of, entries_of,
-                         points_of)
+from ._arguments import Overrides, Path, Rows, entries_of
 from ._problem import Problem
 from .answers import Answer, Floats
 from .errors import InputError
@@ -72,6 +71,9 @@ class Case(Problem):
 
     def __init__(self, name: str, prm: Path | None = None,
                  overrides: Overrides | None = None) -> None:
+        if isinstance(prm, Mapping):
+            raise InputError("The second argument is a .prm file. Without "
+                             "one, write Case(name, overrides={...}).")
         self._core = _core.Case(name, os.fsencode(prm or ""),
                                 entries_of(overrides))
         super().__init__(self._core)
@@ -111,9 +113,8 @@ class Case(Problem):
              fields: bool = False, frame: int | None = None) -> Answer:
         """Solves on the whole mesh. It takes and gives what `Model.solve`
         does, without bounds or coefficients."""
-        return Answer(**self._core.answer(
-            array_of(mu, self.parameters), gradients, points_of(probes),
-            history, fields, frame))
+        return Answer(
+            **self._ask(mu, gradients, probes, history, fields, frame))
 
     def optimize(self, model: Model | None = None, *,
                  objective: str | None = None, maximize: bool | None = None,

@@ -10,8 +10,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._arguments import (Overrides, Path, Rows, array_of, entries_of,
-                         points_of)
+from ._arguments import Overrides, Path, Rows, entries_of
 from ._problem import Problem
 from .answers import Answer
 from .errors import DtmWarning
@@ -56,15 +55,14 @@ class Model(Problem):
             history: Whether a run in time gives all of its steps.
             fields: Whether to give the shape and the solution at all points.
                 These and probes need the mesh, and take milliseconds.
-            frame: The time step or the mode of the fields. By default, the
-                last step or the first mode.
+            frame: The time step of the fields, or the mode of those and of
+                the probes. By default, the last step or the first mode.
 
         Raises:
             InputError: If an argument has the wrong shape.
         """
-        return Answer(**self._core.answer(
-            array_of(mu, self.parameters), gradients, points_of(probes),
-            history, fields, frame))
+        return Answer(
+            **self._ask(mu, gradients, probes, history, fields, frame))
 
     def save(self, path: Path) -> None:
         """Writes the model file, which the programs read too."""

@@ -4,8 +4,9 @@
 
 #include <dtm/base/errors.h>
 
-#include "base/system/interruption.h"
 #include "base/text/text.h"
+
+#include "without_gil.h"
 
 namespace dtm::python
 {
@@ -13,11 +14,6 @@ namespace dtm::python
 
   namespace
   {
-    /** No `std::exception`, so that the library lets it pass. */
-    struct PythonHasRaised
-    {
-    };
-
     py::object
     error_class(const char *name)
     {
@@ -36,13 +32,27 @@ namespace dtm::python
                       py::module_::import("sys").attr("stderr"));
     }
 
+    /** That of the nearest frame outside the package. */
+    int
+    callers_level()
+    {
+      int level = 1;
+      for (py::object frame = py::module_::import("sys").attr("_getframe")();
+           !frame.is_none() && frame.attr("f_globals")
+                                 .attr("get")("__package__")
+                                 .equal(py::str("dtm"));
+           frame = frame.attr("f_back"))
+        ++level;
+      return level;
+    }
+
     void
     issue_warnings(const internal::Messages &messages)
     {
-      // The first level is the package's own function.
       for (const std::string &warning : messages.warnings)
         py::module_::import("warnings")
-          .attr("warn")(text_of(warning), error_class("DtmWarning"), 2);
+          .attr("warn")(
+            text_of(warning), error_class("DtmWarning"), callers_level());
     }
   } // namespace
 
@@ -57,30 +67,16 @@ namespace dtm::python
   call_library(const bool                                       is_verbose,
                const std::function<void(internal::Messages &)> &work)
   {
-    internal::Messages            messages;
-    std::exception_ptr            failure;
-    const internal::Interruptible by_python([&] {
-      const py::gil_scoped_acquire gil;
-      try
-        {
-          if (PyErr_CheckSignals() != 0)
-            throw py::error_already_set();
-          show_progress(is_verbose, messages);
-        }
-      catch (const py::error_already_set &)
-        {
-          failure = std::current_exception();
-          throw PythonHasRaised();
-        }
-    });
-
+    internal::Messages messages;
+    std::exception_ptr failure;
     try
       {
-        const py::gil_scoped_release without_gil;
-        work(messages);
-      }
-    catch (const PythonHasRaised &)
-      {
+        without_gil([&] { work(messages); },
+                    [&] {
+                      if (PyErr_CheckSignals() != 0)
+                        throw py::error_already_set();
+                      show_progress(is_verbose, messages);
+                    });
       }
     catch (const std::exception &)
       {

@@ -9,6 +9,7 @@
 #include "answer_table.h"
 #include "calls.h"
 #include "programs.h"
+#include "without_gil.h"
 
 namespace dtm::python
 {
@@ -134,6 +135,8 @@ namespace dtm::python
     define_module(py::module_ &module)
     {
       py::register_local_exception_translator(translate_error);
+      py::module_::import("atexit").attr("register")(
+        py::cpp_function(stop_other_threads));
       module.attr("version") = version();
 
       py::class_<Answerer, std::shared_ptr<Answerer>>(module, "Answerer")

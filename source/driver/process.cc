@@ -144,7 +144,8 @@ namespace dtm::internal
         throw InputError(
           concat("Another run is writing to the output directory ",
                  folder,
-                 ". Wait for it, or choose another with --output."));
+                 ". Wait for it, or choose another with --output, or as the "
+                 "entry Output directory."));
       }
   }
 

@@ -264,7 +264,8 @@ namespace dtm
       provenance.n_cells,
       " cells; this one has ",
       discretization.dof_handler.get_triangulation().n_global_active_cells(),
-      "). Use the mesh settings of the training run, or train again.");
+      ", and their nodes and tags must agree too). Use the mesh and the "
+      "settings of the training run, or train again.");
   }
 
   template <int dim>

@@ -92,6 +92,9 @@ class Cases(PackageTest):
         for suffix in (".prm", ".msh"):
             shutil.copy(PLATE.with_suffix(suffix), "gone")
         case = dtm.Case("diffusion", "gone/plate.prm", {"Mesh/Refinements": 0})
+        os.utime("gone/plate.msh", (0, 0))
+        with self.assertWarnsRegex(dtm.DtmWarning, "Make a new case"):
+            case.full([1, 0])
         shutil.rmtree("gone")
         self.assert_close(case.train(modes=8).solve([1, 0]).outputs["energy"],
                           case.full([1, 0]).outputs["energy"], 1e-4)
@@ -169,6 +172,29 @@ class Cases(PackageTest):
                          fresh.info["full_solves"] - n_stored)
         assert_array_equal(resumed.solve([1, 0]).coefficients,
                            fresh.solve([1, 0]).coefficients)
+
+    def test_threads_at_a_fork_and_at_the_exit(self):
+        script = f"""if True:
+            import dtm, os, threading, time
+            case = dtm.Case("diffusion", None, {BAR!r})
+            model = case.train(modes=1)
+
+            def keep_asking():
+                while True:
+                    model.solve([1, 1])
+
+            for work in (keep_asking, lambda: case.full([[1, 1]] * 10**6)):
+                threading.Thread(target=work, daemon=True).start()
+            time.sleep(1)
+            if os.fork() == 0:
+                try:
+                    case.full([1, 1])
+                except dtm.ComputationError as error:
+                    print(error, flush=True)
+                os._exit(0)
+            os.wait()"""
+        self.assertIn("spawn", subprocess.check_output(
+            [sys.executable, "-c", script], text=True, timeout=200))
 
     def test_mpi_needs_no_setup_and_leaves_no_trace(self):
         script = f"""if True:

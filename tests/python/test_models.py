@@ -86,6 +86,7 @@ class Plate(PackageTest):
         for fragment, words in [
                 ("no value for shift", {"mu": {"aspect": 1}}),
                 ("2 finite coordinates", {"mu": [1, 0], "probes": [[1]]}),
+                ("whole number", {"mu": [1, 0], "frame": 0.5}),
                 ("no frame 1", {"mu": [1, 0], "frame": 1})]:
             with self.assertRaisesRegex(dtm.InputError, fragment):
                 self.model.solve(**words)
@@ -163,6 +164,8 @@ class Plate(PackageTest):
         expected = probe()
         os.rename("../own/mine.msh", "mine.msh")
         assert_array_equal(probe(), expected)
+        assert_array_equal(pickle.loads(pickle.dumps(dtm.load("model.h5")))
+                           .solve([1, 0], probes=[0.6, 0]).probes, expected)
         os.remove("mine.msh")
         with self.assertRaisesRegex(dtm.InputError, "beside the model"):
             probe()
@@ -266,6 +269,16 @@ class Released(PackageTest):
                          for k in (0, 1))
         self.assertLess(abs(np.corrcoef(first.ravel(), second.ravel())[0, 1]),
                         0.7)
+        found = modes.solve(2.5, frame=1, probes=found.points[9])
+        assert_allclose(found.probes[0], second[9], 1e-9)
+
+    def test_an_override_that_is_the_default_is_pickled(self):
+        with self.assertWarns(dtm.DtmWarning):
+            model = dtm.load(STORED / "version_6" / "warming" / "model.h5",
+                             {"Time/Steps": 100})
+        again = pickle.loads(pickle.dumps(model))
+        self.assertEqual(len(again.solve([0.1, 0.05, 0.1, 0.1]).history.time),
+                         101)
 
 
 if __name__ == "__main__":

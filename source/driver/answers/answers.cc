@@ -48,8 +48,8 @@ namespace dtm::internal
     {
       auto &full = current.full_model();
       for (const auto &point : request.probe_points<dim>())
-        answer.probes.push_back(
-          full.probe(answer.mu, solutions.front(), point));
+        answer.probes.push_back(full.probe(
+          answer.mu, solutions.at(request.frame.value_or(0)), point));
       if (request.writes_fields)
         {
           answer.field_file = field_name(number) + ".vtu";

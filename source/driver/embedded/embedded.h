@@ -34,7 +34,7 @@ namespace dtm::internal
     /** What the user's entries ask for. */
     Request usual_request;
 
-    /** Those that differ from their defaults, with absolute paths. */
+    /** Those that the user has set, with absolute paths. */
     Entries entries;
   };
 

@@ -38,7 +38,12 @@ namespace dtm::internal
         : application(open->application)
         , in_full(std::move(open))
       {
-        about = in_full->describe();
+        about                    = in_full->describe();
+        const Settings &settings = in_full->current.settings;
+        for (const std::string &path : settings.file_entries())
+          if (std::error_code error; !settings.text(path).empty())
+            files_read[settings.text(path)] =
+              std::filesystem::last_write_time(settings.text(path), error);
       }
 
       void
@@ -49,6 +54,7 @@ namespace dtm::internal
       {
         check_request(about, request);
         const HostCall call(messages);
+        warn_of_changes(messages);
         // A solve that is interrupted may leave its solver half way.
         const auto open = in_full ? std::move(in_full) : open_for("full", {});
         const ThreadLimit threads = open->limit_threads();
@@ -83,7 +89,8 @@ namespace dtm::internal
       std::shared_ptr<EmbeddedModel>
       train(const Entries &more, Messages &messages) const override
       {
-        const HostCall                   call(messages);
+        const HostCall call(messages);
+        warn_of_changes(messages);
         const auto                       open    = open_for("train", more);
         const ThreadLimit                threads = open->limit_threads();
         Case<dim>                       &current = open->current;
@@ -103,7 +110,8 @@ namespace dtm::internal
                const std::shared_ptr<EmbeddedModel> &start,
                Messages                             &messages) const override
       {
-        const HostCall                   call(messages);
+        const HostCall call(messages);
+        warn_of_changes(messages);
         const auto                       open    = open_for("optimize", more);
         const ThreadLimit                threads = open->limit_threads();
         Case<dim>                       &current = open->current;
@@ -161,6 +169,19 @@ namespace dtm::internal
           }
       }
 
+      void
+      warn_of_changes(Messages &messages) const
+      {
+        for (const auto &[file, then] : files_read)
+          if (std::error_code error;
+              std::filesystem::last_write_time(file, error) != then && !error)
+            messages.warnings.push_back(
+              concat("The file ",
+                     file,
+                     " was written after this case had read it. Make a new "
+                     "case to use its new contents."));
+      }
+
       /** Each task gets a case of its own, as it would a process. */
       std::shared_ptr<OpenCase<dim>>
       open_for(const std::string &task, Entries more) const
@@ -171,6 +192,9 @@ namespace dtm::internal
       }
 
       const std::shared_ptr<const Application<dim>> application;
+
+      std::map<std::filesystem::path, std::filesystem::file_time_type>
+        files_read;
 
       /** It keeps its mesh, factors and solutions from one call to the next. It
        * may be null. */

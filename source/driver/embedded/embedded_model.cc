@@ -95,13 +95,14 @@ namespace dtm::internal
   {
     template <int dim>
     std::shared_ptr<EmbeddedModel>
-    load_in(const std::shared_ptr<OpenCase<dim>> &open)
+    load_in(const std::shared_ptr<OpenCase<dim>> &open, const std::string &home)
     {
       Case<dim>  &current = open->current;
       Description about   = open->describe();
       // With its fields, for the file may be gone when they are needed.
       const auto model =
         ReducedModel<dim>::load(current.model_path(), current.problem());
+      current.settings.set("Model file", about.entries["Model file"] = home);
       repeat_warnings(model.info(), current.log);
       return std::make_shared<ModelInDimension<dim>>(
         open, std::move(about), model);
@@ -125,10 +126,14 @@ namespace dtm::internal
                           " belongs to the problem \"",
                           name,
                           "\", whose code only its own program has."));
+    // A copy of a model looks for the mesh beside the original.
+    const std::string home =
+      entries.emplace("Model file", std::filesystem::absolute(path))
+        .first->second;
     entries["Model file"] = std::filesystem::absolute(path);
     return open_in_its_dimension(
-      program, CommandLine("solve", "", entries), [](const auto &open) {
-        return load_in(open);
+      program, CommandLine("solve", "", entries), [&](const auto &open) {
+        return load_in(open, home);
       });
   }
 

@@ -2,8 +2,13 @@
 
 #include "driver/embedded/host_call.h"
 
+#include <dtm/base/errors.h>
+
 #include "base/system/interruption.h"
 
+#include <unistd.h>
+
+#include <atomic>
 #include <sstream>
 #include <utility>
 
@@ -12,6 +17,9 @@ namespace dtm::internal
   namespace
   {
     std::recursive_timed_mutex host_mutex;
+
+    /** The process in which it was last taken. */
+    std::atomic<pid_t> host_process = 0;
 
     /** A Log flushes each message. */
     struct MessageBuffer : std::stringbuf
@@ -38,8 +46,16 @@ namespace dtm::internal
     : turn(host_mutex, std::defer_lock)
   {
     while (!turn.try_lock_for(std::chrono::milliseconds(100)))
-      Interruptible::check();
-    outer = std::exchange(message_buffer.listener, &messages);
+      {
+        Interruptible::check();
+        if (host_process != getpid() && host_process != 0)
+          throw ComputationError(
+            "This process was forked while another thread was training, "
+            "solving in full or using a mesh or a file. "
+            "Start the workers before that, or by the method \"spawn\".");
+      }
+    host_process = getpid();
+    outer        = std::exchange(message_buffer.listener, &messages);
   }
 
   HostCall::~HostCall()

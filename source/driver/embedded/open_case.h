@@ -33,8 +33,9 @@ namespace dtm::internal
       for (unsigned int k = 0; k < about.n_frames && is_in_time(problem); ++k)
         about.times.push_back(grid_of(problem).time(k));
 
-      for (const std::string &path : current.changed)
-        about.entries[path] = current.settings.text(path);
+      for (const auto &paths : {current.changed, command_line.given})
+        for (const std::string &path : paths)
+          about.entries[path] = current.settings.text(path);
 
       const Request request       = current.request();
       about.usual_request.options = request.options;

@@ -216,7 +216,10 @@ namespace dtm::internal
     , file(std::move(file))
   {
     for (const auto &[path, value] : entries)
-      options["set"].push_back(concat(path, '=', value));
+      {
+        given.push_back(path);
+        options["set"].push_back(concat(path, '=', value));
+      }
     // The caller says what to do, whatever an entry names.
     options["set"].push_back("Task=" + this->task);
   }

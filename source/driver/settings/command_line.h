@@ -45,6 +45,9 @@ namespace dtm::internal
     /** Whether results go back to a caller, and not into files. */
     bool is_embedded = false;
 
+    /** The paths of that caller's entries. */
+    std::vector<std::string> given;
+
   private:
     std::string                                     task;
     std::string                                     file;
