@@ -10,8 +10,8 @@ from problems import Array, Blocks, Problem
 
 # By the number of waves: the modes, the snapshots and how they are spread.
 SIZES = {1: [(n, n + 1, "grid") for n in (4, 5, 6)],
-         2: [(n, 25, "grid") for n in (15, 17, 19, 21)],
-         4: [(n, 81, "grid") for n in (38, 44, 50)]}
+         2: [(n, 25, "grid") for n in (14, 15, 17)],
+         4: [(n, 100, "sobol") for n in (40, 42, 44)]}
 
 
 @cache

@@ -21,7 +21,7 @@ pm.set_defaults({
 # By the number of waves: the interpolation's terms, and the modes.
 SHAPE_STEPS = {1: [(4, 4), (5, 5), (6, 6)],
                2: [(12, 14), (14, 16), (16, 18), (18, 21), (20, 24)],
-               4: [(32, 32), (36, 36), (40, 42), (46, 48)]}
+               4: [(36, 40), (40, 42), (46, 48)]}
 
 
 def entry(problem: Problem, d: int) -> Any:
