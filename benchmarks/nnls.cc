@@ -54,11 +54,15 @@ namespace
   }
 
   void
-  measure(const Matrix &matrix, const char *name, const double target)
+  measure(const Matrix &matrix,
+          const char   *name,
+          const double  target,
+          const double  negligible)
   {
     const double    unit = seconds_per_product(matrix);
     const Stopwatch stopwatch;
-    RowCompressor   compressor(matrix.cols(), WeightProblem::resolution);
+    RowCompressor   compressor(
+      matrix.cols(), WeightProblem::resolution, Communicator(), negligible);
     compressor.add_rows(matrix);
     const Matrix compressed  = compressor.compressed();
     const double compression = stopwatch.seconds();
@@ -94,8 +98,15 @@ main(int argc, char **argv)
           out.write(reinterpret_cast<const char *>(matrix.data()),
                     std::streamsize(matrix.size() * sizeof(double)));
         });
-      measure(matrix, "1e-6 of |b|", 1e-6 * matrix.rowwise().sum().norm());
-      measure(matrix, "1e-6", 1e-6);
+      const double relative = 1e-6 * matrix.rowwise().sum().norm();
+      measure(matrix, "1e-6 of |b|", relative, 0);
+      measure(matrix, "1e-6", 1e-6, 0);
+      // Training cannot do this, for it learns the residual that it needs on
+      // the way.
+      constexpr double share = 3e-3;
+      measure(
+        matrix, "1e-6 of |b|, compressed for that", relative, share * relative);
+      measure(matrix, "1e-6, compressed for that", 1e-6, share * 1e-6);
     }
   catch (const std::exception &error)
     {

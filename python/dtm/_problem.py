@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _core
 from ._arguments import Rows, array_of, points_of
+from .answers import Answer
 from .errors import InputError
 
 
@@ -40,11 +41,11 @@ class Problem:
         return self._answerer.triangles()
 
     def _ask(self, mu: Rows, gradients: bool | None, probes: ArrayLike | None,
-             history: bool, fields: bool, frame: int | None) -> dict[str, Any]:
+             history: bool, fields: bool, frame: int | None) -> Answer:
         rows, points = array_of(mu, self.parameters), points_of(probes)
         try:
-            return self._answerer.answer(rows, gradients, points, history,
-                                         fields, frame)
+            return Answer(*self._answerer.answer(rows, gradients, points,
+                                                 history, fields, frame))
         except TypeError:
             raise InputError("Give gradients, history and fields as True or "
                              "False, and frame as a whole number.") from None

@@ -113,8 +113,7 @@ class Case(Problem):
              fields: bool = False, frame: int | None = None) -> Answer:
         """Solves on the whole mesh. It takes and gives what `Model.solve`
         does, without bounds or coefficients."""
-        return Answer(
-            **self._ask(mu, gradients, probes, history, fields, frame))
+        return self._ask(mu, gradients, probes, history, fields, frame)
 
     def optimize(self, model: Model | None = None, *,
                  objective: str | None = None, maximize: bool | None = None,

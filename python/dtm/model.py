@@ -61,8 +61,7 @@ class Model(Problem):
         Raises:
             InputError: If an argument has the wrong shape.
         """
-        return Answer(
-            **self._ask(mu, gradients, probes, history, fields, frame))
+        return self._ask(mu, gradients, probes, history, fields, frame)
 
     def save(self, path: Path) -> None:
         """Writes the model file, which the programs read too."""

@@ -247,64 +247,64 @@ namespace dtm::python
     return named;
   }
 
-  py::dict
+  py::tuple
   AnswerTable::release(const bool is_single)
   {
-    py::dict   members;
-    const auto put = [&](const char *name, const py::object &value) {
-      PyDict_SetItemString(members.ptr(), name, value.ptr());
-    };
+    py::object status, message, n_iterations;
     if (is_single)
       {
-        put("status", py::str(to_string(Status(statuses.front()))));
-        put("message",
-            text_of(messages.empty() ? "" : messages.front().second));
-        put("iterations", py::int_(iterations.front()));
+        status       = py::str(to_string(Status(statuses.front())));
+        message      = text_of(messages.empty() ? "" : messages.front().second);
+        n_iterations = py::int_(iterations.front());
       }
     else
       {
-        const py::object texts = py::module_::import("numpy").attr("full")(
+        status  = status_array(statuses);
+        message = py::module_::import("numpy").attr("full")(
           n_rows, "", "dtype"_a = "object");
-        for (const auto &[row, message] : messages)
-          texts[py::int_(row)] = text_of(message);
-        put("status", status_array(statuses));
-        put("message", texts);
-        put("iterations",
-            py::array_t<unsigned int>(py::ssize_t(n_rows), iterations.data())
-              .attr("astype")("int64"));
+        for (const auto &[row, text] : messages)
+          message[py::int_(row)] = text_of(text);
+        n_iterations =
+          py::array_t<unsigned int>(py::ssize_t(n_rows), iterations.data())
+            .attr("astype")("int64");
       }
-    put("mu", mu.release(is_single));
-    put("outputs", by_output(outputs, is_single));
-    put("output_bounds", by_output(output_bounds, is_single));
-    put("error_bound", error_bound.release(is_single));
-    put("error_lower_bound", error_lower_bound.release(is_single));
-    put("estimate", estimate.release(is_single));
-    put("seconds", seconds.release(is_single));
-    put("coefficients", coefficients.release(is_single));
+
+    const auto if_asked = [is_single](std::optional<GrowingArray> &array) {
+      return array ? array->release(is_single) : py::none();
+    };
+    py::object slopes = py::none(), history = py::none(),
+               named_fields = py::none();
     if (coefficient_gradients)
-      {
-        put("gradients", by_output(gradients, is_single));
-        put("coefficient_gradients", coefficient_gradients->release(is_single));
-      }
-    if (probes)
-      put("probes", probes->release(is_single));
+      slopes = by_output(gradients, is_single);
     if (n_times > 0)
-      put("history",
-          py::module_::import("dtm.answers")
-            .attr("History")(
-              py::array_t<double>(py::ssize_t(n_times), about.times.data()),
-              by_output(output_histories, is_single),
-              coefficient_history->release(is_single),
-              probe_history ? probe_history->release(is_single) : py::none()));
+      history = py::module_::import("dtm.answers")
+                  .attr("History")(py::array_t<double>(py::ssize_t(n_times),
+                                                       about.times.data()),
+                                   by_output(output_histories, is_single),
+                                   if_asked(coefficient_history),
+                                   if_asked(probe_history));
     if (points)
-      {
-        py::dict named;
-        for (std::size_t f = 0; f < fields.size(); ++f)
-          named[text_of(about.pictured_fields[f].name)] =
-            fields[f].release(is_single);
-        put("points", points->release(is_single));
-        put("fields", named);
-      }
-    return members;
+      named_fields = py::dict();
+    for (std::size_t f = 0; f < fields.size(); ++f)
+      named_fields[text_of(about.pictured_fields[f].name)] =
+        fields[f].release(is_single);
+
+    return py::make_tuple(mu.release(is_single),
+                          status,
+                          message,
+                          by_output(outputs, is_single),
+                          by_output(output_bounds, is_single),
+                          error_bound.release(is_single),
+                          error_lower_bound.release(is_single),
+                          estimate.release(is_single),
+                          coefficients.release(is_single),
+                          n_iterations,
+                          seconds.release(is_single),
+                          slopes,
+                          if_asked(coefficient_gradients),
+                          if_asked(probes),
+                          history,
+                          if_asked(points),
+                          named_fields);
   }
 } // namespace dtm::python

@@ -63,7 +63,9 @@ namespace dtm::python
     std::vector<std::string>
     warnings() const;
 
-    pybind11::dict
+    /** In the order of that class, since names would take a microsecond more.
+     */
+    pybind11::tuple
     release(bool is_single);
 
   private:

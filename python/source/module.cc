@@ -55,7 +55,7 @@ namespace dtm::python
                            '.'));
     }
 
-    py::dict
+    py::tuple
     answer(Answerer                 &answerer,
            const Numbers            &rows,
            const std::optional<bool> with_gradients,

@@ -195,28 +195,31 @@ namespace dtm::internal
 
   template <int dim>
   std::vector<Answer>
-  reduced_answers(Case<dim>                &current,
-                  const ReducedModel<dim>  &model,
-                  const Request            &request,
-                  const std::vector<Query> &queries,
-                  const std::size_t         first)
+  reduced_answers(Case<dim>               &current,
+                  const ReducedModel<dim> &model,
+                  const Request           &request,
+                  std::vector<Query>       queries,
+                  const std::size_t        first)
   {
     std::vector<Parameter> parameters;
     parameters.reserve(queries.size());
-    for (const auto &query : queries)
+    for (Query &query : queries)
       if (query.fault.empty())
-        parameters.push_back(query.mu);
+        parameters.push_back(std::move(query.mu));
     auto results = model.solve_batch(parameters, request.options);
 
     std::vector<Answer> answers;
     answers.reserve(queries.size());
-    auto result = results.begin();
-    for (const auto &query : queries)
-      {
-        Answer &answer = answers.emplace_back(refusal(query));
-        if (query.fault.empty())
-          answer.result = std::move(*result++);
-      }
+    std::size_t n_solved = 0;
+    for (const Query &query : queries)
+      if (!query.fault.empty())
+        answers.push_back(refusal(query));
+      else
+        {
+          answers.push_back(
+            {std::move(parameters[n_solved]), std::move(results[n_solved])});
+          ++n_solved;
+        }
     if (!request.needs_mesh())
       return answers;
 
@@ -250,7 +253,7 @@ namespace dtm::internal
   template std::vector<Answer> reduced_answers(Case<dim> &,                    \
                                                const ReducedModel<dim> &,      \
                                                const Request &,                \
-                                               const std::vector<Query> &,     \
+                                               std::vector<Query>,             \
                                                std::size_t)
   DTM_INSTANTIATE(1);
   DTM_INSTANTIATE(2);

@@ -46,11 +46,11 @@ namespace dtm::internal
   /** Reduced solves. The mesh is built only for probes and fields. */
   template <int dim>
   std::vector<Answer>
-  reduced_answers(Case<dim>                &current,
-                  const ReducedModel<dim>  &model,
-                  const Request            &request,
-                  const std::vector<Query> &queries,
-                  std::size_t               first);
+  reduced_answers(Case<dim>               &current,
+                  const ReducedModel<dim> &model,
+                  const Request           &request,
+                  std::vector<Query>       queries,
+                  std::size_t              first);
 
   /** How the files of a query's fields begin. */
   inline std::string

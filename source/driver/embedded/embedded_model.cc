@@ -40,16 +40,19 @@ namespace dtm::internal
       }
     request.options.with_history |= request.needs_mesh();
 
-    const Index block =
-      request.frame ? 16 : answers_per_block(about.times.size());
+    const unsigned int in_the_cache = 512 * n_threads();
+    const Index        block =
+      request.frame ?
+               16 :
+               std::min(in_the_cache, answers_per_block(about.times.size()));
     for (Index first = 0; first < parameters.cols(); first += block)
       {
         std::vector<Query> queries(std::min(block, parameters.cols() - first));
         for (std::size_t k = 0; k < queries.size(); ++k)
           queries[k].mu.assign(parameters.col(first + Index(k)).begin(),
                                parameters.col(first + Index(k)).end());
-        const auto answers =
-          reduced_answers(open->current, model, request, queries, first);
+        const auto answers = reduced_answers(
+          open->current, model, request, std::move(queries), first);
         receive(answers,
                 request.frame ? pictures(answers, *request.frame) :
                                 std::vector<Picture>());
