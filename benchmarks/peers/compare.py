@@ -30,9 +30,10 @@ def compete(title: str, problem: Problem, peers: str) -> None:
     if not difference < 1e-9:
         sys.exit(f"The two full models differ by {difference}.")
     print(f"The two full models differ by {difference:.1g}.")
-    contest.enter("deal.DtM, to a tolerance", with_dtm.to_a_tolerance(problem))
+    contest.enter("deal.DtM, to a size", with_dtm.to_a_size(problem))
     if "pyMOR" in peers:
-        contest.enter("deal.DtM, to a size", with_dtm.to_a_size(problem))
+        contest.enter("deal.DtM, to a tolerance",
+                      with_dtm.to_a_tolerance(problem))
         contest.enter("pyMOR", *with_pymor.ladders(problem, True))
         contest.enter("pyMOR, no estimate",
                       *with_pymor.ladders(problem, False))

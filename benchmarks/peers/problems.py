@@ -147,7 +147,7 @@ class Roof(Problem):
     def __init__(self, mesh: Mesh, n_waves: int) -> None:
         waves = np.arange(1, n_waves + 1)
         super().__init__(mesh, -0.3 / waves**2, 0.3 / waves**2,
-                         1e-3 if n_waves < 10 else 5e-3)
+                         1e-3 if n_waves < 10 else 1e-2)
         x, y = mesh.nodes.T
         self.rises = y[:, None] * np.sin(np.pi * np.outer(x, waves))
         # Of each wave on each cell, as the moved mesh has them.

@@ -11,7 +11,8 @@ from problems import Array, Blocks, Problem
 # By the number of waves: the modes, the snapshots and how they are spread.
 SIZES = {1: [(n, n + 1, "grid") for n in (4, 5, 6)],
          2: [(n, 25, "grid") for n in (14, 15, 17)],
-         4: [(n, 100, "sobol") for n in (40, 42, 44)]}
+         4: [(n, 100, "sobol") for n in (40, 42, 44)],
+         20: [(n, 120, "sobol") for n in (42, 46)]}
 
 
 @cache

@@ -50,5 +50,5 @@ def train(problem: Problem, n_snapshots: int) -> Trained:
 
 def ladder(problem: Problem) -> Ladder:
     counts = {1: [4, 5, 6, 7, 8], 2: [16, 20, 25, 32, 40],
-              4: [120, 140, 200], 20: [150, 300, 450]}
+              4: [120, 140, 200], 20: [340, 420, 520]}
     return [partial(train, problem, n) for n in counts[len(problem.lower)]]
