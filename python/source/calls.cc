@@ -89,15 +89,14 @@ namespace dtm::python
   }
 
   void
-  translate_error(
-    std::exception_ptr error) // NOLINT(performance-unnecessary-value-param)
+  translate_error(std::exception_ptr error)
   {
     const auto raise = [](const char *name, const std::string &message) {
       PyErr_SetObject(error_class(name).ptr(), text_of(message).ptr());
     };
     try
       {
-        std::rethrow_exception(error);
+        std::rethrow_exception(std::move(error));
       }
     catch (const InputError &fault)
       {

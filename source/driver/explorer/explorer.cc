@@ -57,14 +57,14 @@ namespace dtm::internal
         }
     }
 
-    std::map<std::string, Site::Reply>
+    std::map<std::string, Website::Reply>
     files_of_the_page()
     {
       const std::map<std::string, std::string> types{
         {".html", "text/html"},
         {".css", "text/css"},
         {".js", "text/javascript"}};
-      std::map<std::string, Site::Reply> files;
+      std::map<std::string, Website::Reply> files;
       for (const std::filesystem::path name : {"index.html",
                                                "explorer.css",
                                                "explorer.js",
@@ -125,10 +125,10 @@ namespace dtm::internal
   }
 
   template <int dim>
-  Site
+  Website
   Explorer<dim>::site()
   {
-    Site site{files_of_the_page(), {}};
+    Website site{files_of_the_page(), {}};
     site.files["/model"]     = {"application/json", description()};
     const auto &triangles    = lattice.connectivity.triangles;
     site.files["/triangles"] = {binary_type,
@@ -168,7 +168,7 @@ namespace dtm::internal
   }
 
   template <int dim>
-  Site::Reply
+  Website::Reply
   Explorer<dim>::reduced_picture(const Question &question)
   {
     const Parameter &mu = question.parameters.front();
@@ -186,7 +186,7 @@ namespace dtm::internal
   }
 
   template <int dim>
-  Site::Reply
+  Website::Reply
   Explorer<dim>::full_picture(const Question &question)
   {
     const Parameter      &mu = question.parameters.front();
@@ -210,7 +210,7 @@ namespace dtm::internal
   }
 
   template <int dim>
-  Site::Reply
+  Website::Reply
   Explorer<dim>::outputs(const Question &question) const
   {
     Request without_history = request;
@@ -228,7 +228,7 @@ namespace dtm::internal
   }
 
   template <int dim>
-  Site::Reply
+  Website::Reply
   Explorer<dim>::reply(const Question &question,
                        const Answer   &answer,
                        Picture         picture) const
@@ -272,9 +272,9 @@ namespace dtm::internal
     head += '}';
     head.resize((head.size() + 3) / 4 * 4, ' ');
 
-    const auto  length = std::uint32_t(head.size());
-    Site::Reply reply{binary_type, bytes_of(&length, 1) + head};
-    const auto  append = [&](const Eigen::MatrixXf &numbers) {
+    const auto     length = std::uint32_t(head.size());
+    Website::Reply reply{binary_type, bytes_of(&length, 1) + head};
+    const auto     append = [&](const Eigen::MatrixXf &numbers) {
       reply.body += bytes_of(numbers.data(), numbers.size());
     };
     const Column middle = extent.rowwise().mean();

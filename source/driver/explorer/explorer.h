@@ -26,7 +26,7 @@ namespace dtm::internal
              Parameter                start);
 
     /** It refers to this object. */
-    Site
+    Website
     site();
 
   private:
@@ -42,17 +42,17 @@ namespace dtm::internal
     std::string
     description() const;
 
-    Site::Reply
+    Website::Reply
     reduced_picture(const Question &question);
 
-    Site::Reply
+    Website::Reply
     full_picture(const Question &question);
 
-    Site::Reply
+    Website::Reply
     outputs(const Question &question) const;
 
     /** The @p picture may be empty. */
-    Site::Reply
+    Website::Reply
     reply(const Question &question,
           const Answer   &answer,
           Picture         picture) const;

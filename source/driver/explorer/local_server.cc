@@ -71,11 +71,11 @@ namespace dtm::internal
     }
 
     void
-    answer(const Site             &site,
+    answer(const Website          &site,
            const httplib::Request &request,
            httplib::Response      &response)
     {
-      const auto send = [&](const Site::Reply &reply) {
+      const auto send = [&](const Website::Reply &reply) {
         response.set_content(reply.body, reply.type);
       };
       try
@@ -100,7 +100,7 @@ namespace dtm::internal
   } // namespace
 
   void
-  serve_locally(const Site                                     &site,
+  serve_locally(const Website                                  &site,
                 const unsigned int                              port,
                 const std::function<void(const std::string &)> &announce)
   {
@@ -152,7 +152,7 @@ namespace dtm::internal
 #else
 
 void
-dtm::internal::serve_locally(const Site &,
+dtm::internal::serve_locally(const Website &,
                              unsigned int,
                              const std::function<void(const std::string &)> &)
 {

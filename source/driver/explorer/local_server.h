@@ -8,7 +8,7 @@
 namespace dtm::internal
 {
   /** All that a server answers with. */
-  struct Site
+  struct Website
   {
     struct Reply
     {
@@ -33,7 +33,7 @@ namespace dtm::internal
    * @throws InputError if it cannot have the port.
    */
   void
-  serve_locally(const Site                                     &site,
+  serve_locally(const Website                                  &site,
                 unsigned int                                    port,
                 const std::function<void(const std::string &)> &announce);
 } // namespace dtm::internal
