@@ -151,6 +151,8 @@ class Page(Explorer):
         cls.page = cls.stack.enter_context(Browser())
 
     def tearDown(self):
+        # The page must not outlive its server.
+        self.page.get("about:blank")
         self.assertEqual(self.page.get_log("browser"), [])
 
     def show_stored(self, program, model):

@@ -101,8 +101,7 @@ namespace dtm::internal
           model = dtm::train(current.full_model(), current.training());
           trained.summary.training_seconds = stopwatch.seconds();
         });
-        return std::make_shared<ModelInDimension<dim>>(
-          open, std::move(trained), *model);
+        return std::make_shared<ModelInDimension<dim>>(open, trained, *model);
       }
 
       std::pair<Summary, std::shared_ptr<EmbeddedModel>>

@@ -9,7 +9,7 @@ namespace dtm::internal
   template <int dim>
   ModelInDimension<dim>::ModelInDimension(
     std::shared_ptr<OpenCase<dim>>       open_,
-    Description                          description,
+    const Description                   &description,
     ReducedModel<dim>                    model_,
     std::shared_ptr<const EmbeddedModel> origin)
     : open(std::move(open_))
@@ -17,7 +17,7 @@ namespace dtm::internal
     , model(std::move(model_))
     , has_thread_limit(open->current.settings.count("Threads") > 0)
   {
-    about = std::move(description);
+    about = description;
     add_model(open->current, model, about.summary);
     // Faults of the kernel or the options show now, and not at the first query.
     typename ReducedModel<dim>::Workspace(model, about.usual_request.options);
@@ -107,8 +107,7 @@ namespace dtm::internal
         ReducedModel<dim>::load(current.model_path(), current.problem());
       current.settings.set("Model file", about.entries["Model file"] = home);
       repeat_warnings(model.info(), current.log);
-      return std::make_shared<ModelInDimension<dim>>(
-        open, std::move(about), model);
+      return std::make_shared<ModelInDimension<dim>>(open, about, model);
     }
   } // namespace
 

@@ -12,7 +12,7 @@ namespace dtm::internal
   public:
     /** The @p model's problem may refer to the case, and to any @p origin. */
     ModelInDimension(std::shared_ptr<OpenCase<dim>>       open,
-                     Description                          description,
+                     const Description                   &description,
                      ReducedModel<dim>                    model,
                      std::shared_ptr<const EmbeddedModel> origin = {});
 
