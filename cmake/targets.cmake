@@ -16,7 +16,7 @@ if(DTM_CCACHE)
   # With these settings ccache accepts a precompiled header, and reads it once.
   # No generated source names a folder, so one checkout's objects serve another.
   set(CMAKE_CXX_COMPILER_LAUNCHER ${CMAKE_COMMAND} -E env
-    CCACHE_SLOPPINESS=pch_defines,time_macros
+    CCACHE_SLOPPINESS=pch_defines,time_macros,locale
     CCACHE_DEPEND=1 CCACHE_INODECACHE=1 CCACHE_BASEDIR=${PROJECT_SOURCE_DIR} ${DTM_CCACHE})
 endif()
 
